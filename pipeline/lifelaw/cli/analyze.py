@@ -1,0 +1,5 @@
+from lifelaw.cli import Commands
+
+
+def register(commands: Commands) -> None:
+    pass

@@ -1,0 +1,28 @@
+"""Command-line flags made from the declared options."""
+
+import argparse
+from dataclasses import fields
+from typing import Any, Literal, get_args, get_origin
+
+from lifelaw.options import Options
+
+
+def add_options(parser: argparse.ArgumentParser, declared: Any, title: str) -> None:
+    """Add a flag for each option of one of the classes that make up `Options`."""
+    group = parser.add_argument_group(title)
+    for field in fields(declared):
+        flag, text = f"--{field.name.replace('_', '-')}", field.metadata["help"].replace("%", "%%")
+        if field.type is bool:
+            group.add_argument(flag, action="store_true", default=None, help=text)
+            continue
+        choices = [kind for kind in (field.type, *get_args(field.type)) if get_origin(kind) is Literal]
+        group.add_argument(
+            flag,
+            action="append" if get_origin(field.type) is tuple else "store",
+            metavar="|".join(get_args(choices[0])) if choices else field.metadata["metavar"],
+            help=text if field.default in (None, ()) else f"{text} (default: {field.default})",
+        )
+
+
+def given_options(arguments: argparse.Namespace) -> Options:
+    return Options.parse({field.name: getattr(arguments, field.name, None) for field in fields(Options)})

@@ -1,0 +1,61 @@
+"""Kaplan-Meier and Nelson-Aalen for exact ages, and their counterparts on an inspection grid."""
+
+import numpy as np
+from scipy import special
+
+from lifelaw.empirical.curve import LawFreeCurve, log_log_band
+from lifelaw.empirical.grid import Grid
+from lifelaw.lifetimes import Array, Lifetimes
+
+
+def at_risk(lifetimes: Lifetimes, ages: Array) -> Array:
+    """Units with entry < age <= exit, for exact ages."""
+    order = np.argsort(lifetimes.entry, kind="stable")
+    entered = np.append(0, np.cumsum(lifetimes.count[order]))[np.searchsorted(lifetimes.entry[order], ages)]
+    return entered - np.append(0, np.cumsum(lifetimes.count))[np.searchsorted(lifetimes.lower, ages)]
+
+
+def kaplan_meier(lifetimes: Lifetimes, confidence: float) -> LawFreeCurve:
+    from lifelines import KaplanMeierFitter, NelsonAalenFitter
+
+    lives = _longest_watch(lifetimes.select(lifetimes.count > 0))
+    ages = np.unique(np.concatenate([[lives.entry.min()], lives.lower[lives.failed], lives.lower[-1:]]))
+    # lifelines takes units that enter on its first age to be at risk there, so ages are counted from that one.
+    first = ages[0]
+    entry = lives.entry - first if (lives.entry > first).any() else None
+    given = {"timeline": ages - first, "entry": entry, "weights": lives.count.astype(np.int64), "alpha": 1 - confidence}
+    with np.errstate(all="ignore"):
+        product = KaplanMeierFitter().fit(lives.lower - first, lives.failed, **given)
+        summed = NelsonAalenFitter(nelson_aalen_smoothing=False).fit(lives.lower - first, lives.failed, **given)
+    survival = np.column_stack([product.survival_function_, product.confidence_interval_]).T
+    survival[1:, survival[0] == 0] = [[0], [np.nan]]
+    hazard = np.column_stack([summed.cumulative_hazard_, summed.confidence_interval_]).T
+    return LawFreeCurve("kaplan_meier", ages, survival, hazard)
+
+
+def _longest_watch(lifetimes: Lifetimes) -> Lifetimes:
+    """Where the units at risk run out before others enter, no curve can bridge the gap: take the richest stretch."""
+    if not lifetimes.entry.any():
+        return lifetimes
+    order = np.argsort(lifetimes.entry, kind="stable")
+    # A suspension at the very age of an entry hands the watch over; a last failure there ends it.
+    watched_to = np.where(lifetimes.failed, lifetimes.lower, np.nextafter(lifetimes.lower, np.inf))
+    stretch = np.empty(order.size, dtype=int)
+    stretch[order] = np.cumsum(
+        np.append(False, lifetimes.entry[order][1:] >= np.maximum.accumulate(watched_to[order])[:-1])
+    )
+    worth = np.bincount(stretch, lifetimes.count * (lifetimes.failed + 1 / (lifetimes.units + 1)))
+    return lifetimes.select(stretch == worth.argmax())
+
+
+def actuarial(grid: Grid, confidence: float) -> LawFreeCurve:
+    """The product of the intervals' survival shares, with Greenwood's variance."""
+    watched = np.flatnonzero(grid.at_risk)
+    cells = slice(watched[0], watched[-1] + 1)
+    exposed, failed = np.append(1, np.maximum(grid.at_risk[cells], 1)), np.append(0, grid.failed[cells])
+    z = special.ndtri((1 + confidence) / 2)
+    with np.errstate(all="ignore"):
+        survival = log_log_band(np.cumprod(1 - failed / exposed), np.cumsum(failed / (exposed * (exposed - failed))), z)
+        return LawFreeCurve(
+            "life_table", grid.edges[watched[0] : watched[-1] + 2], survival, -np.log(survival[[0, 2, 1]])
+        )

@@ -1,0 +1,132 @@
+"""The one likelihood: exact, censored, grouped and truncated records, for many samples at once."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, Literal, Self
+
+import numpy as np
+
+from lifelaw.laws import jets
+from lifelaw.laws.jets import Value
+from lifelaw.laws.law import Formulas, Law, Params
+from lifelaw.lifetimes import Array, Lifetimes
+
+# Terms are summed this many at a time, which keeps the intermediate arrays in the processor's cache.
+_CHUNK = 16_000
+
+
+@dataclass(frozen=True)
+class Terms:
+    """Weighted log f(age), log P(age), or log (P(lower) - P(age)). An array's first axis is the sample, or 1."""
+
+    kind: Literal["density", "survival", "interval"]
+    weight: Array
+    age: Array
+    lower: Array | None = None
+
+    def cut(self, samples: Any = slice(None), columns: slice = slice(None)) -> "Terms":
+        def part(array: Array) -> Array:
+            return array[samples if len(array) > 1 else slice(None), columns]
+
+        return Terms(self.kind, part(self.weight), part(self.age), None if self.lower is None else part(self.lower))
+
+    def evaluate(self, formulas: Formulas) -> Value:
+        log_density, log_survival = formulas
+        if self.kind == "density":
+            return log_density(self.age)
+        at_age = log_survival(self.age)
+        if self.lower is None:
+            return at_age
+        # A first interval is open below, so the laws that allow negative ages put that mass in it.
+        later = self.lower > 0
+        if not later.any():
+            return jets.log1m_exp(at_age)
+        at_lower = log_survival(np.where(later, self.lower, self.age))
+        at_lower = at_lower if later.all() else jets.where(later, at_lower, 0.0)
+        return at_lower + jets.log1m_exp(at_age - at_lower)
+
+
+@dataclass(frozen=True)
+class Likelihood:
+    law: Law
+    terms: Sequence[Terms]
+    reference_age: Any  # a number, or a column with a row for each sample
+
+    @classmethod
+    def of(cls, law: Law, lifetimes: Lifetimes, reference_age: float) -> Self:
+        """Entry ages divide by P(entry), so they are survival terms with a negative weight."""
+        lower, upper, count, entry = lifetimes.lower, lifetimes.upper, lifetimes.count, lifetimes.entry
+        seen = count > 0
+        exact, working = seen & (lower == upper), seen & ~lifetimes.failed
+        between, late = seen & ~exact & ~working, seen & (entry > 0)
+        failures = count[exact], lower[exact]
+        survivals = count[working], lower[working]
+        if late.any():
+            failures = _merged(*failures)
+            survivals = _merged(np.concatenate([count[working], -count[late]]), np.append(lower[working], entry[late]))
+        terms = (
+            Terms("density", failures[0][None], failures[1][None]),
+            Terms("survival", survivals[0][None], survivals[1][None]),
+            Terms("interval", count[between][None], upper[between][None], lower[between][None]),
+        )
+        return cls(law, [term for term in terms if term.age.size], reference_age)
+
+    def for_samples(self, samples: Any) -> "Likelihood":
+        reference = self.reference_age[samples] if np.ndim(self.reference_age) else self.reference_age
+        return Likelihood(self.law, [term.cut(samples) for term in self.terms], reference)
+
+    def params(self, free: Array) -> Params:
+        """Each parameter as a column, with a row for each row of `free`."""
+        return self.law.from_free(list(free.T[..., None]), self.reference_age)
+
+    def value(self, free: Array) -> Array:
+        formulas = self.law.formulas(self.params(free))
+        total = np.zeros(len(free))
+        for term in self._chunks(len(free)):
+            total += np.vecdot(term.evaluate(formulas), term.weight)
+        return np.where(np.isnan(total), -np.inf, total)
+
+    def derivatives(self, free: Array) -> tuple[Array, Array, Array]:
+        """The value, gradient and Hessian; the value is -inf wherever any of them is not finite."""
+        samples, size = free.shape
+        # Arithmetic on scalars is ten times quicker than on arrays of one element.
+        formulas = self.law.differentiated(free[0] if samples == 1 else free.T[..., None], self.reference_age)
+        sums: dict[Any, Any] = {}
+        for term in self._chunks(samples):
+            jet = term.evaluate(formulas)
+            for key, values in (("value", jet.value), *jet.first.items(), *jet.second.items()):
+                part = _weighted_sum(values, term.weight)
+                sums[key] = sums[key] + part if key in sums else part
+        table = np.zeros((1 + size + size * size, samples))
+        for row, key in enumerate(_layout(size)):
+            table[row] = sums.get(key, 0.0)
+        finite = np.isfinite(table.sum(axis=0))
+        if not finite.all():
+            table[0, ~finite], table[1:, ~finite] = -np.inf, 0
+        return table[0], table[1 : 1 + size].T, table[1 + size :].T.reshape(samples, size, size)
+
+    def _chunks(self, samples: int) -> Iterator[Terms]:
+        width = max(_CHUNK // samples, 256)
+        for term in self.terms:
+            columns = term.age.shape[1]
+            if columns <= width:
+                yield term
+            else:
+                yield from (term.cut(columns=slice(first, first + width)) for first in range(0, columns, width))
+
+
+@cache
+def _layout(size: int) -> list[Any]:
+    return ["value", *range(size), *((min(i, j), max(i, j)) for i in range(size) for j in range(size))]
+
+
+def _weighted_sum(values: Any, weight: Array) -> Any:
+    if getattr(values, "shape", ())[-1:] == weight.shape[-1:]:
+        return np.vecdot(values, weight)
+    return np.ravel(values) * weight.sum(axis=1)
+
+
+def _merged(weight: Array, age: Array) -> tuple[Array, Array]:
+    ages, row = np.unique(age, return_inverse=True)
+    return np.bincount(row, weight, ages.size).astype(float), ages

@@ -1,0 +1,49 @@
+"""Carrying a fit's uncertainty into later calculations, as draws of its parameters."""
+
+import numpy as np
+from scipy import special
+from scipy.stats import qmc
+
+from lifelaw.fitting.fitted import Maximum
+from lifelaw.laws import jets
+from lifelaw.laws.distribution import Distribution
+from lifelaw.lifetimes import Array
+from lifelaw.result.lives import Uncertainty
+
+
+def uncertainty_of(maximum: Maximum) -> Uncertainty | None:
+    reference_age = float(maximum.likelihood.reference_age)
+    with np.errstate(all="ignore"):
+        jacobian = _jacobian(maximum.distribution, maximum.free, reference_age)
+        covariance = jacobian @ np.linalg.inv(maximum.information) @ jacobian.T
+    if not np.isfinite(covariance).all():
+        return None
+    return Uncertainty(covariance=covariance.tolist(), reference_age=reference_age, failures=maximum.failures)
+
+
+def draw_laws(fitted: Distribution, uncertainty: Uncertainty, draws: int, rng: np.random.Generator) -> Distribution:
+    """Columns of plausible parameters, drawn in the solver's coordinates, where the likelihood is nearly normal.
+
+    The tails are Student's, with one degree of freedom for each failure, since the covariance is itself estimated.
+    """
+    law, reference_age = fitted.law, uncertainty.reference_age
+    centre = np.array(law.to_free(fitted.params, reference_age), dtype=float)
+    jacobian = _jacobian(fitted, centre, reference_age)
+    row_size = np.abs(jacobian).max(axis=1)
+    back = np.linalg.inv(jacobian / row_size[:, None])
+    values, vectors = np.linalg.eigh(back @ (np.array(uncertainty.covariance) / np.outer(row_size, row_size)) @ back.T)
+    even = qmc.LatinHypercube(law.size + 1, seed=rng).random(draws)
+    freedom = max(uncertainty.failures, 3)
+    stretch = np.sqrt(freedom / special.chdtri(freedom, even[:, :1]))
+    free = centre + stretch * (special.ndtri(even[:, 1:]) * np.sqrt(np.maximum(values, 0))) @ vectors.T
+    for _ in range(40):
+        outside = law.escaped(free)
+        free[outside] = centre + 0.8 * (free[outside] - centre)
+    return Distribution(law, law.from_free(list(free.T[..., None]), reference_age))
+
+
+def _jacobian(fitted: Distribution, free: Array, reference_age: float) -> Array:
+    """Of the fitted parameters, by the solver's coordinates."""
+    params = fitted.law.from_free(jets.variables(free), reference_age)
+    moving = [value for value in params if isinstance(value, jets.Jet)]
+    return np.array([[value.first.get(column, 0.0) for column in range(free.size)] for value in moving], dtype=float)

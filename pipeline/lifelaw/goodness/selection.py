@@ -1,0 +1,41 @@
+"""The rule that turns fits and tests into a verdict."""
+
+from collections.abc import Mapping
+
+from lifelaw.fitting.fitted import Maximum
+from lifelaw.result.lives import FitTest, Selection
+
+FEWEST_FAILURES = 5
+_AICC_TIE = 2
+_BIC_FOR_COMPOSITE = 6
+_AICC_RIVAL = 4
+
+
+def select(fits: Mapping[str, Maximum], tests: Mapping[str, FitTest], failures: int, alpha: float) -> Selection:
+    if not fits:
+        return Selection(verdict="too_few_failures")
+    if failures < FEWEST_FAILURES:
+        return Selection(verdict="too_few_failures", closest=_simplest_of_best(fits))
+    standing = {name: fit for name, fit in fits.items() if _stands(tests[name], alpha)}
+    simple = {name: fit for name, fit in standing.items() if not fit.likelihood.law.composite}
+    chosen = _simplest_of_best(simple) if simple else None
+    composite = min(standing.keys() - simple.keys(), key=lambda name: (fits[name].bic, name), default=None)
+    if composite and (chosen is None or fits[chosen].bic - fits[composite].bic > _BIC_FOR_COMPOSITE):
+        chosen = composite
+    if chosen is None:
+        return Selection(verdict="none_fits", closest=min(fits, key=lambda name: fits[name].aicc), tested=True)
+    peers = simple if chosen in simple else standing
+    rivals = [name for name, fit in peers.items() if name != chosen and fit.aicc <= fits[chosen].aicc + _AICC_RIVAL]
+    rivals.sort(key=lambda name: fits[name].aicc)
+    return Selection(verdict="fits", law=chosen, rivals=rivals, tested=tests[chosen].p_value is not None)
+
+
+def _stands(test: FitTest, alpha: float) -> bool:
+    """A law that these records cannot test stays in the running; one whose own test broke down does not."""
+    return test.reason != "unstable" if test.p_value is None else test.p_value > alpha
+
+
+def _simplest_of_best(fits: Mapping[str, Maximum]) -> str:
+    best = min(fit.aicc for fit in fits.values())
+    close = [name for name, fit in fits.items() if fit.aicc <= best + _AICC_TIE]
+    return min(close, key=lambda name: (fits[name].free.size, fits[name].aicc))

@@ -1,0 +1,51 @@
+"""What the laws built from Weibull parts share."""
+
+from typing import Any
+
+import numpy as np
+
+from lifelaw.laws.law import Law, Params
+from lifelaw.laws.sketch import Point, Sketch
+from lifelaw.laws.weibull import WEIBULL
+from lifelaw.lifetimes import Array
+
+
+class Composite(Law):
+    """Coordinates come as those of each Weibull part, then at most one logit."""
+
+    composite = True
+    limit = "simpler"
+
+    def escaped(self, free: Array) -> Any:
+        parts = [free[..., first : first + 2] for first in range(0, self.size - 1, 2)]
+        gone = np.any([WEIBULL.escaped(part) | (part[..., 1] > 7) for part in parts], axis=0)
+        return gone | (np.abs(free[..., -1]) > 16) if self.size % 2 else gone
+
+
+def weibull_through(early: Point, late: Point, sketch: Sketch) -> Params:
+    """A Weibull law through the later point, as steep as the two ask for, within reason."""
+    slope = np.log(late[1] / early[1]) / np.log(late[0] / early[0]) if late[0] > early[0] else np.inf
+    shape = float(np.clip(np.nan_to_num(slope, nan=1), 0.15, 15 * max(sketch.shape, 1)))
+    return shape, late[0] * late[1] ** (-1 / shape)
+
+
+def weibull_within(sketch: Sketch, shares: tuple[float, float], before: float, fraction: float) -> Params:
+    """The Weibull law of a sub-population: a `fraction` of units that fail after the share `before` has."""
+    early, late = (
+        (age, -np.log1p(-np.clip((-np.expm1(-hazard) - before) / fraction, 1e-9, 0.99)))
+        for age, hazard in map(sketch.point, shares)
+    )
+    return weibull_through(early, late, sketch)
+
+
+def rests_on_few_points(share: Array, shape: float, sketch: Sketch) -> bool:
+    """Whether a part, answering for this share of each row's failures, is held up by too few distinct ages."""
+    _, age = np.unique(sketch.age, return_inverse=True)
+    weight = np.bincount(age, np.nan_to_num(share) * sketch.failures)
+    distinct = weight.sum() ** 2 / (weight @ weight)
+    if sketch.lifetimes.observation != "exact":
+        needed = 1.5
+    else:
+        # A chance cluster of a few close ages supports a very steep part.
+        needed = 7.5 if shape > 10 * max(sketch.shape, 1) else 2.5
+    return not (weight.sum() >= 2.5 and distinct >= needed)

@@ -1,0 +1,31 @@
+"""The smallest extreme value law."""
+
+from typing import Any
+
+import numpy as np
+
+from lifelaw.laws.jets import Jet, Value, plain
+from lifelaw.laws.location_scale import LocationScale
+
+
+class SmallestExtreme(LocationScale):
+    def standard_log_density(self, z: Value) -> Value:
+        fall = -np.exp(plain(z))
+        return z.chain(z.value + fall, 1 + fall, fall) if isinstance(z, Jet) else z + fall
+
+    def standard_log_survival(self, z: Value) -> Value:
+        fall = -np.exp(plain(z))
+        return z.chain(fall, fall, fall) if isinstance(z, Jet) else fall
+
+    def score(self, cumulative_hazard: Any) -> Any:
+        return np.log(cumulative_hazard)
+
+
+class Gumbel(SmallestExtreme):
+    name = "gumbel"
+    formula = "P(t) = exp(−exp((t − μ)/σ))"
+    parameters = {"mu": "real", "sigma": "positive"}
+    negative_ages = True
+
+    def mean(self, *params: Any) -> Any:
+        return params[0] - np.euler_gamma * params[1]

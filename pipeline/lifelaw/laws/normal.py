@@ -1,0 +1,30 @@
+from typing import Any
+
+from lifelaw.laws.jets import Value, log_normal_density, log_normal_tail
+from lifelaw.laws.law import normal_score
+from lifelaw.laws.location_scale import LocationScale
+
+
+class Gaussian(LocationScale):
+    parameters = {"mu": "real", "sigma": "positive"}
+
+    def standard_log_density(self, z: Value) -> Value:
+        return log_normal_density(z)
+
+    def standard_log_survival(self, z: Value) -> Value:
+        return log_normal_tail(z)
+
+    def score(self, cumulative_hazard: Any) -> Any:
+        return normal_score(cumulative_hazard)
+
+
+class Normal(Gaussian):
+    name = "normal"
+    formula = "P(t) = 1 − Φ((t − μ)/σ)"
+    negative_ages = True
+
+    def mean(self, *params: Any) -> Any:
+        return params[0]
+
+
+NORMAL = Normal()

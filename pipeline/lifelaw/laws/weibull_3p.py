@@ -1,0 +1,63 @@
+"""A Weibull law that starts after a failure-free period."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from lifelaw.laws.composite import Composite, weibull_through
+from lifelaw.laws.jets import Value, exp, expit, log, plain, where
+from lifelaw.laws.law import Params
+from lifelaw.laws.sketch import Sketch
+from lifelaw.laws.weibull import WEIBULL
+
+
+class Weibull3p(Composite):
+    name = "weibull_3p"
+    formula = "P(t) = exp(−((t − t₀)/η)^β)"
+    parameters = {"shape": "positive", "scale": "positive", "threshold": "positive"}
+    min_failures = 6
+    limit = "threshold"
+
+    def log_density(self, t: Any, *params: Value) -> Value:
+        shape, scale, _ = params
+        begun, log_age = _log_age(t, *params)
+        return where(begun, (shape - 1) * log_age - exp(shape * log_age) + log(shape / scale), -np.inf)
+
+    def log_survival(self, t: Any, *params: Value) -> Value:
+        begun, log_age = _log_age(t, *params)
+        return where(begun, -exp(params[0] * log_age), 0.0)
+
+    def age_at(self, cumulative_hazard: Any, *params: Any) -> Any:
+        return params[2] + WEIBULL.age_at(cumulative_hazard, *params[:2])
+
+    def mean(self, *params: Any) -> Any:
+        return params[2] + WEIBULL.mean(*params[:2])
+
+    def reference_age(self, typical_age: Any, first_failure: Any) -> Any:
+        return first_failure
+
+    def from_free(self, free: Sequence[Value], reference_age: Any) -> Params:
+        return exp(free[1]), reference_age * exp(free[0]), reference_age * expit(free[2])
+
+    def to_free(self, params: Params, reference_age: Any) -> Params:
+        shape, scale, threshold = params
+        return log(scale / reference_age), log(shape), log(threshold / (reference_age - threshold))
+
+    def starts(self, sketch: Sketch) -> list[Params]:
+        (early, low), (late, high) = sketch.point(0.2), sketch.point(0.8)
+        first = sketch.age[sketch.failures > 0].min()
+        return [
+            (*weibull_through((early - threshold, low), (late - threshold, high), sketch), threshold)
+            for threshold in first * np.array([0.3, 0.7, 0.95])
+        ]
+
+    def is_spike(self, params: Params, sketch: Sketch) -> bool:
+        # With a shape below 1 the density is infinite at the threshold, and the first failure draws it there.
+        return bool(params[0] <= 1 and sketch.lifetimes.observation == "exact")
+
+
+def _log_age(t: Any, *params: Value) -> tuple[Any, Value]:
+    _, scale, threshold = params
+    begun = t > plain(threshold)
+    return begun, log(where(begun, t - threshold, 1.0)) - log(scale)

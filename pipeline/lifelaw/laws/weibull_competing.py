@@ -1,0 +1,63 @@
+"""Two mechanisms act on every unit, and the first to strike ends it: the bathtub. `shape_1` is the smaller."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from lifelaw.laws.composite import Composite, rests_on_few_points, weibull_through
+from lifelaw.laws.jets import Value, exp, log
+from lifelaw.laws.law import Params
+from lifelaw.laws.sketch import Sketch
+from lifelaw.laws.weibull import WEIBULL
+
+
+class WeibullCompeting(Composite):
+    name = "weibull_competing"
+    formula = "P(t) = exp(−(t/η₁)^β₁ − (t/η₂)^β₂)"
+    parameters = {"shape_1": "positive", "scale_1": "positive", "shape_2": "positive", "scale_2": "positive"}
+    min_failures = 10
+    closed_quantile = False
+
+    def log_density(self, t: Any, *params: Value) -> Value:
+        first, second = _cumulative_hazards(t, params)
+        return log(first * params[0] + second * params[2]) - np.log(t) - (first + second)
+
+    def log_survival(self, t: Any, *params: Value) -> Value:
+        first, second = _cumulative_hazards(t, params)
+        return -(first + second)
+
+    def rough_age_at(self, cumulative_hazard: Any, *params: Any) -> Any:
+        return np.minimum(
+            WEIBULL.age_at(cumulative_hazard, *params[:2]), WEIBULL.age_at(cumulative_hazard, *params[2:])
+        )
+
+    def from_free(self, free: Sequence[Value], reference_age: Any) -> Params:
+        return WEIBULL.from_free(free[:2], reference_age) + WEIBULL.from_free(free[2:], reference_age)
+
+    def to_free(self, params: Params, reference_age: Any) -> Params:
+        return WEIBULL.to_free(params[:2], reference_age) + WEIBULL.to_free(params[2:], reference_age)
+
+    def in_order(self, params: Params) -> Params:
+        return params if params[0] <= params[2] else params[2:] + params[:2]
+
+    def starts(self, sketch: Sketch) -> list[Params]:
+        """The early mechanism from the failures before a split; the late one makes up the rest, gently or steeply."""
+        starts: list[Params] = []
+        last_age, last_hazard = sketch.point(0.97)
+        for split in (0.15, 0.45, 0.8):
+            early = weibull_through(sketch.point(0.2 * split), sketch.point(split), sketch)
+            rest = max(last_hazard + WEIBULL.log_survival(last_age, *early), 0.2 * last_hazard)
+            late = max(weibull_through(sketch.point(split), (last_age, last_hazard), sketch)[0], early[0])
+            starts += [(*early, shape, last_age * rest ** (-1 / shape)) for shape in (1.5 * late, 5 * late)]
+        return starts
+
+    def is_spike(self, params: Params, sketch: Sketch) -> bool:
+        first, second = _cumulative_hazards(sketch.age, params)
+        share = 1 / (1 + second * params[2] / (first * params[0]))
+        return rests_on_few_points(share, params[0], sketch) or rests_on_few_points(1 - share, params[2], sketch)
+
+
+def _cumulative_hazards(t: Any, params: Params) -> tuple[Value, Value]:
+    log_age = np.log(t)
+    return exp((log_age - log(params[1])) * params[0]), exp((log_age - log(params[3])) * params[2])

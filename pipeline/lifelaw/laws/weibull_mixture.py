@@ -1,0 +1,83 @@
+"""Two populations; `fraction` is the share of the first, whose scale is the smaller."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from lifelaw.laws.composite import Composite, rests_on_few_points, weibull_within
+from lifelaw.laws.jets import Value, exp, expit, log, log_add_exp, plain
+from lifelaw.laws.law import Params
+from lifelaw.laws.sketch import Sketch
+from lifelaw.laws.weibull import WEIBULL
+
+
+class WeibullMixture(Composite):
+    name = "weibull_mixture"
+    formula = "P(t) = p·exp(−(t/η₁)^β₁) + (1 − p)·exp(−(t/η₂)^β₂)"
+    parameters = {
+        "shape_1": "positive",
+        "scale_1": "positive",
+        "shape_2": "positive",
+        "scale_2": "positive",
+        "fraction": "fraction",
+    }
+    min_failures = 12
+    closed_quantile = False
+
+    def log_density(self, t: Any, *params: Value) -> Value:
+        return log_add_exp(*_weighted_densities(t, params))
+
+    def log_survival(self, t: Any, *params: Value) -> Value:
+        fraction = params[4]
+        first, second = _capped(t, params[:2]), _capped(t, params[2:4])
+        first, second = WEIBULL.log_survival(first, *params[:2]), WEIBULL.log_survival(second, *params[2:4])
+        mixed = log_add_exp(first + log(fraction), second + log(1 - fraction))
+        failed = -plain(fraction) * np.expm1(plain(first)) - (1 - plain(fraction)) * np.expm1(plain(second))
+        # The sum of logs loses a small failure probability; this puts its digits back.
+        return (mixed - plain(mixed)) + np.where(failed < 0.5, np.log1p(-failed), plain(mixed))
+
+    def rough_age_at(self, cumulative_hazard: Any, *params: Any) -> Any:
+        return np.sqrt(WEIBULL.age_at(cumulative_hazard, *params[:2]) * WEIBULL.age_at(cumulative_hazard, *params[2:4]))
+
+    def moment(self, power: int, *params: Any) -> Any:
+        return params[4] * WEIBULL.moment(power, *params[:2]) + (1 - params[4]) * WEIBULL.moment(power, *params[2:4])
+
+    def from_free(self, free: Sequence[Value], reference_age: Any) -> Params:
+        return exp(free[1]), reference_age * exp(free[0]), exp(free[3]), reference_age * exp(free[2]), expit(free[4])
+
+    def to_free(self, params: Params, reference_age: Any) -> Params:
+        shape_1, scale_1, shape_2, scale_2, fraction = params
+        parts = log(scale_1 / reference_age), log(shape_1), log(scale_2 / reference_age), log(shape_2)
+        return *parts, log(fraction / (1 - fraction))
+
+    def in_order(self, params: Params) -> Params:
+        return params if params[1] <= params[3] else (*params[2:4], *params[:2], 1 - params[4])
+
+    def starts(self, sketch: Sketch) -> list[Params]:
+        """The failures split into early and late at several ages, and a narrow population inside a broad one."""
+        starts: list[Params] = []
+        for split in (0.1, 0.3, 0.5, 0.7, 0.9):
+            early = -np.expm1(-sketch.point(split)[1])
+            first = weibull_within(sketch, (0.2 * split, 0.8 * split), 0, early)
+            second = weibull_within(sketch, (0.2 + 0.8 * split, 0.8 + 0.2 * split), early, 1 - early)
+            starts.append((*first, *second, early))
+        broad = weibull_within(sketch, (0.1, 0.9), 0, 1)
+        narrow = -0.3 * np.expm1(-sketch.point(1)[1])
+        return starts + [(4 * max(broad[0], 1), sketch.point(at)[0], *broad, narrow) for at in (0.25, 0.55, 0.85)]
+
+    def is_spike(self, params: Params, sketch: Sketch) -> bool:
+        first, second = _weighted_densities(sketch.age, params)
+        share = expit(first - second)
+        return rests_on_few_points(share, params[0], sketch) or rests_on_few_points(1 - share, params[2], sketch)
+
+
+def _weighted_densities(t: Any, params: Params) -> tuple[Value, Value]:
+    first = WEIBULL.log_density(_capped(t, params[:2]), *params[:2])
+    second = WEIBULL.log_density(_capped(t, params[2:4]), *params[2:4])
+    return first + log(params[4]), second + log(1 - params[4])
+
+
+def _capped(t: Any, part: Params) -> Any:
+    """A population long dead adds nothing, but its derivatives would overflow."""
+    return np.minimum(t, plain(part[1]) * np.exp(100 / plain(part[0])))

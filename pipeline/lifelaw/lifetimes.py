@@ -1,0 +1,133 @@
+"""The one data type that the statistics accept."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from lifelaw.errors import InputError
+
+Array = NDArray[np.float64]
+Observation = Literal["exact", "grouped", "one_inspection", "intervals"]
+
+
+@dataclass(frozen=True, eq=False)
+class Lifetimes:
+    """Ages at failure, each known to lie in (lower, upper], sorted, with identical rows merged.
+
+    `lower == upper` is an exact failure and an infinite `upper` a unit still working. `entry` is the age at which
+    watching began. A row with a count of 0 records an interval that was inspected and found empty.
+    """
+
+    lower: Array
+    upper: Array
+    count: Array
+    entry: Array
+
+    @classmethod
+    def from_ages(
+        cls, time: ArrayLike, failed: ArrayLike = True, *, count: ArrayLike = 1, entry: ArrayLike = 0
+    ) -> Self:
+        """Units that failed at `time`, or were still working then where `failed` is false."""
+        time, failed = _columns(time=time, failed=failed)
+        _require((failed == 0) | (failed == 1), "failed", failed, "use 1 for a failure and 0 for a unit still working")
+        return cls.from_intervals(time, np.where(failed, time, np.inf), count=count, entry=entry)
+
+    @classmethod
+    def from_intervals(cls, lower: ArrayLike, upper: ArrayLike, *, count: ArrayLike = 1, entry: ArrayLike = 0) -> Self:
+        """Units that failed in (lower, upper]; an infinite `upper` means still working at `lower`."""
+        lower, upper, count, entry = _columns(lower=lower, upper=upper, count=count, entry=entry)
+        _require((lower >= 0) & (lower < np.inf), "age", lower, "an age is a finite number, 0 or more")
+        _require(upper >= lower, "upper", upper, "it cannot be below lower; use inf for a unit still working")
+        _require((count >= 0) & (count < np.inf) & (count == np.floor(count)), "count", count, "use a whole number")
+        watched = (entry >= 0) & (entry <= lower) & ((entry < upper) | (upper == 0))
+        _require(watched, "entry", entry, "watching must begin at an age of 0 or more, before the failure")
+        return cls(*_merge(lower, upper, count, entry))
+
+    @classmethod
+    def joined(cls, parts: Iterable["Lifetimes"]) -> Self:
+        """Several sets of lives as one."""
+        return cls(*_merge(*np.hstack([(part.lower, part.upper, part.count, part.entry) for part in parts])))
+
+    @cached_property
+    def failed(self) -> NDArray[np.bool_]:
+        return self.upper < np.inf
+
+    @property
+    def units(self) -> int:
+        return int(self.count.sum())
+
+    @property
+    def failures(self) -> int:
+        return int(self.count @ self.failed)
+
+    @property
+    def dead_on_arrival(self) -> int:
+        return int(self.count @ (self.upper == 0))
+
+    @cached_property
+    def oldest(self) -> float:
+        """The greatest age that any record reaches."""
+        return float(np.where(self.failed, self.upper, self.lower)[self.count > 0].max(initial=0))
+
+    def select(self, rows: NDArray[np.bool_]) -> Self:
+        return type(self)(self.lower[rows], self.upper[rows], self.count[rows], self.entry[rows])
+
+    def informative(self) -> Self:
+        """Without the rows that say nothing of the law: dead on arrival, or suspended as soon as watching began."""
+        useful = np.where(self.failed, self.upper, self.lower) > self.entry
+        return self if useful.all() else self.select(useful)
+
+    @cached_property
+    def observation(self) -> Observation:
+        """How the units were watched, which the empirical curve and the fit test must respect."""
+        lower, upper = self.lower[self.failed], self.upper[self.failed]
+        if (lower == upper).all():
+            return "exact"
+        if (lower == upper).any():
+            return "intervals"
+        if (np.searchsorted(self.edges, upper) - np.searchsorted(self.edges, lower) == 1).all():
+            return "grouped"
+        return "intervals" if lower.any() or self.entry.any() else "one_inspection"
+
+    @cached_property
+    def edges(self) -> Array:
+        """Every age that the records name, from 0 up: the inspection grid of grouped data."""
+        return np.unique(np.concatenate([[0.0], self.entry, self.lower, self.upper[self.failed]]))
+
+
+def _columns(**columns: ArrayLike) -> list[Array]:
+    try:
+        arrays = [np.asarray(values, dtype=np.float64) for values in columns.values()]
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{', '.join(columns)} must be numbers: {error}.") from None
+    shape = arrays[0].shape
+    if len(shape) != 1 or any(array.shape not in ((), shape) for array in arrays):
+        raise InputError(f"{', '.join(columns)} must be flat arrays of one length.")
+    return [array if array.ndim else np.full(shape, array) for array in arrays]
+
+
+def _require(holds: NDArray[np.bool_], name: str, values: Array, remedy: str) -> None:
+    if not holds.all():
+        position = int(np.argmin(holds))
+        raise InputError(f"{name} is {values[position]:g} at position {position}: {remedy}.")
+
+
+def _merge(lower: Array, upper: Array, count: Array, entry: Array) -> tuple[Array, Array, Array, Array]:
+    order = np.argsort(lower)
+    ordered = lower[order]
+    tied = np.flatnonzero(ordered[1:] == ordered[:-1])
+    if not tied.size:
+        return ordered, upper[order], count[order], entry[order]
+    # Only tied rows pay for a sort on all three keys.
+    among = np.zeros(lower.size, dtype=bool)
+    among[tied] = among[tied + 1] = True
+    rows = order[among]
+    order[among] = rows[np.lexsort((entry[rows], upper[rows], lower[rows]))]
+    upper, entry = upper[order], entry[order]
+    differs = (ordered[1:] != ordered[:-1]) | (upper[1:] != upper[:-1]) | (entry[1:] != entry[:-1])
+    first = np.flatnonzero(np.concatenate([[True], differs]))
+    return ordered[first], upper[first], np.add.reduceat(count[order], first), entry[first]

@@ -1,0 +1,23 @@
+"""Options that say what to estimate, and how."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from lifelaw.options.declaration import option
+
+MAX_RESAMPLES = 100_000
+
+
+@dataclass(frozen=True, kw_only=True)
+class FittingOptions:
+    laws: tuple[str, ...] = option((), "the candidate laws (default: all fifteen)", "A,B", comma_list=True)
+    shape: float | None = option(None, "fix the Weibull shape, when it is known from experience", "B", ge=0.01, le=100)
+    at: tuple[float, ...] = option((), "give P, f and λ at this age (repeatable)", "AGE", ge=0)
+    gamma: tuple[float, ...] = option((), "add this γ-percent life to the 90% one (repeatable)", "G", gt=0, lt=100)
+    confidence: float = option(0.95, "confidence level of the bounds", "C", ge=0.5, lt=1)
+    bounds: Literal["corrected", "profile", "wald"] = option("corrected", "how bounds are found")
+    alpha: float = option(0.05, "a law is rejected when its p-value is at most this", "A", gt=0, le=0.5)
+    resamples: int = option(999, "the most resamples that a fit test draws", "N", ge=0, le=MAX_RESAMPLES)
+    seed: int = option(0, "seed of the resampling", "N", ge=0)
+    lang: Literal["en", "ru"] = option("en", "language of the report and summary")
+    workers: int = option(1, "spread groups over this many processes", "N", ge=1, le=256)

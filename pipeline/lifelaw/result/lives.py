@@ -1,0 +1,236 @@
+"""The result for one set of lives: what the records show, the laws tried, and the verdict."""
+
+from typing import Literal
+
+from lifelaw.result.common import AtAge, Curve, GammaLife, Number, Part, Quantity
+
+Status = Literal["ok", "no_finite_maximum", "too_few_failures", "failed"]
+Scheme = Literal[
+    "complete",
+    "stopped_at_time",
+    "stopped_at_failure",
+    "censored",
+    "truncated",
+    "grouped",
+    "one_inspection",
+    "intervals",
+]
+
+
+class LifeTableRow(Part):
+    """`survival` is P at the interval's end."""
+
+    start: float
+    end: float
+    at_risk: float
+    failed: float
+    withdrawn: float
+    survival: Number
+    density: Number
+    hazard: Number
+
+
+class Description(Part):
+    """Law-free figures. Unless every unit failed, `mean` is restricted to ages up to `restricted_to`."""
+
+    mean: Number
+    restricted_to: Number
+    sd: Number
+    variation: Number
+    median: Number
+
+
+class Empirical(Part):
+    """Law-free curves, conditional on reaching their first age, which is 0 unless units entered late.
+
+    Kaplan-Meier's is a step function; the other two are known only at their points.
+    """
+
+    method: Literal["kaplan_meier", "life_table", "turnbull"]
+    survival: Curve
+    cumulative_hazard: Curve
+    smoothed_hazard: Curve | None
+    description: Description
+
+
+class FitTest(Part):
+    """`p_value` is null, with a `reason`, where no valid test exists. `others` are shown but decide nothing."""
+
+    name: Literal[
+        "anderson_darling", "anderson_darling_exposure", "deviance", "turnbull_distance", "chi_square", "none"
+    ]
+    statistic: Number = None
+    p_value: Number = None
+    resamples: int = 0
+    degrees_of_freedom: int | None = None
+    others: dict[Literal["kolmogorov", "cramer_von_mises", "pearson"], Number] = {}
+    reason: str | None = None
+
+
+class Uncertainty(Part):
+    """What later calculations need to carry a fit's uncertainty: the covariance of its fitted parameters."""
+
+    covariance: list[list[float]]
+    reference_age: float
+    failures: int
+
+
+class LawFit(Part):
+    law: str
+    status: Status
+    reason: str | None = None
+    params: dict[str, Quantity] = {}
+    lambda0: Number = None
+    loglik: Number = None
+    aicc: Number = None
+    bic: Number = None
+    mean: Quantity | None = None
+    gamma_life: list[GammaLife] = []
+    survival: list[AtAge] = []
+    density: list[AtAge] = []
+    hazard: list[AtAge] = []
+    test: FitTest | None = None
+    uncertainty: Uncertainty | None = None
+
+    @property
+    def b10(self) -> GammaLife | None:
+        return next((life for life in self.gamma_life if life.gamma == 90), None)
+
+
+class Selection(Part):
+    """`law` is set only when the verdict is `fits`; otherwise `closest` names the law drawn for reference.
+
+    `tested` is false when no valid test exists and the law was chosen by likelihood alone. `largest_gap` is the
+    greatest distance between that law's P(t) and the empirical one, in percentage points.
+    """
+
+    verdict: Literal["fits", "none_fits", "too_few_failures"]
+    law: str | None = None
+    rivals: list[str] = []
+    closest: str | None = None
+    tested: bool = False
+    largest_gap: Number = None
+
+
+class HazardTrend(Part):
+    """How the failure rate moves over the observed ages; `certain` when the data rule out a constant one."""
+
+    kind: Literal["falls", "holds", "rises", "bathtub", "hump", "uneven"]
+    certain: bool
+    run_in_ends: Number = None
+    wear_out_begins: Number = None
+    peak: Number = None
+
+
+class ProbabilityPlot(Part):
+    """Failures and the shown law on the probability paper of the law `paper`.
+
+    `value` is the height on that paper, and `ticks` pair a failed share Q with its height.
+    """
+
+    paper: str
+    log_age: bool
+    points: Curve
+    line: Curve
+    ticks: list[tuple[float, float]]
+
+
+class LawCurves(Part):
+    """The chosen law (or else the closest) over the observed ages, with P(t) of its rivals.
+
+    `anchor` is the law's P where the empirical curve begins; times it, that curve is comparable with the law.
+    """
+
+    law: str
+    anchor: float
+    survival: Curve
+    density: Curve
+    hazard: Curve
+    rivals: dict[str, Curve]
+    probability_plot: ProbabilityPlot
+
+
+class AssumedShape(Part):
+    """One-sided bounds that hold with few or no failures, if the Weibull shape is `shape` (1 is a constant rate)."""
+
+    shape: float
+    rate: Quantity | None
+    scale: Quantity
+    mean: Quantity
+    gamma_life: list[GammaLife]
+    survival: list[AtAge]
+
+
+class Lives(Part):
+    """`failures` includes those dead on arrival; every curve and fit describes the units that began to work."""
+
+    name: str
+    units: int
+    failures: int
+    dead_on_arrival: int = 0
+    oldest: float = 0
+    scheme: Scheme | None = None
+    rounding_step: Number = None
+    warnings: list[str] = []
+    life_table: list[LifeTableRow] = []
+    survival: list[AtAge] = []
+    empirical: Empirical | None = None
+    fits: list[LawFit] = []
+    selection: Selection | None = None
+    trend: HazardTrend | None = None
+    curves: LawCurves | None = None
+    assumed_shapes: list[AssumedShape] = []
+
+    @property
+    def shown(self) -> LawFit | None:
+        """The fit of the chosen law, or else of the closest."""
+        name = self.selection and (self.selection.law or self.selection.closest)
+        return next((fit for fit in self.fits if fit.law == name), None)
+
+
+class Mode(Lives):
+    """One failure mode, the others counted as suspensions. Shares are of all failures."""
+
+    share: float
+    cumulative_share: float
+
+
+class CombinedModes(Part):
+    """The product of the modes' P(t). A mode with no accepted law is named in `approximated`."""
+
+    curve: Curve
+    survival: list[AtAge]
+    gamma_life: list[GammaLife]
+    approximated: list[str]
+
+
+class GroupDifference(Part):
+    """One group against all the others. `p_adjusted` allows for the number of comparisons (Holm)."""
+
+    name: str
+    observed: float
+    expected: Number
+    p_value: Number
+    p_adjusted: Number
+    verdict: Literal["worse", "better", "same"]
+
+
+class PairDifference(Part):
+    first: str
+    second: str
+    p_value: Number
+    p_adjusted: Number
+    differs: bool
+
+
+class Comparison(Part):
+    """Whether the groups differ at all, which stand out, and (for a few groups) which pairs differ."""
+
+    test: Literal["log_rank", "likelihood_ratio"]
+    statistic: Number = None
+    degrees_of_freedom: int = 0
+    p_value: Number = None
+    differ: bool = False
+    groups: list[GroupDifference] = []
+    pairs: list[PairDifference] = []
+    reason: str | None = None

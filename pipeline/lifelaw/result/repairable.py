@@ -1,0 +1,7 @@
+"""The result for repairable equipment."""
+
+from lifelaw.result.common import Part
+
+
+class Repairable(Part):
+    pass

@@ -1,0 +1,146 @@
+"""True laws, and ways of observing units that follow them. Lives are drawn by SciPy, not by the product."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from scipy import stats
+
+from lifelaw import Lifetimes
+
+
+class TwoWeibulls:
+    """Lives made of two Weibull draws, which is all that the scenarios ask of a law."""
+
+    def __init__(self, combine: Callable[[Any, Any, Any], Any], first: Any, second: Any) -> None:
+        self.combine, self.first, self.second = combine, first, second
+        self._many = self.rvs(200_000, np.random.default_rng(0))
+
+    def rvs(self, size: int, random_state: np.random.Generator) -> Any:
+        first, second = (law.rvs(size, random_state) for law in (self.first, self.second))
+        return self.combine(first, second, random_state.random(size))
+
+    def ppf(self, share: Any) -> Any:
+        return np.quantile(self._many[self._many < 1e12], share)
+
+
+def weibull(shape: float, scale: float) -> Any:
+    return stats.weibull_min(shape, scale=scale)
+
+
+SIMPLE = {
+    "exponential": stats.expon(scale=1000),
+    "rayleigh": stats.rayleigh(scale=800),
+    "weibull": weibull(1.5, 1000),
+    "normal": stats.norm(1000, 200),
+    "truncated_normal": stats.truncnorm(-1.5, np.inf, 900, 600),
+    "lognormal": stats.lognorm(0.75, scale=1000),
+    "gamma": stats.gamma(2.5, scale=400),
+    "loglogistic": stats.fisk(3, scale=1000),
+    "gumbel": stats.gumbel_l(1000, 60),
+    "inverse_gaussian": stats.invgauss(0.4, scale=2500),
+    "birnbaum_saunders": stats.fatiguelife(0.6, scale=1000),
+}
+COMPOSITE = {
+    "weibull_3p": stats.weibull_min(2, loc=500, scale=600),
+    "weibull_defective": TwoWeibulls(lambda a, b, u: np.where(u < 0.6, a, 1e15), weibull(2, 500), weibull(1, 1)),
+    "weibull_mixture": TwoWeibulls(lambda a, b, u: np.where(u < 0.35, a, b), weibull(2, 250), weibull(4, 1200)),
+    "weibull_competing": TwoWeibulls(lambda a, b, u: np.minimum(a, b), weibull(0.7, 3000), weibull(6, 1200)),
+}
+
+
+def _censored(life: Any, end: Any, entry: Any = 0) -> Lifetimes:
+    return Lifetimes.from_ages(np.minimum(life, end), life <= end, entry=entry)
+
+
+def table(life: Any, edges: Any, last_inspection: Any) -> Lifetimes:
+    """Units inspected at the edges, each until the edge numbered `last_inspection`."""
+    cell = np.searchsorted(edges, life)
+    failed = cell <= last_inspection
+    lower = np.where(failed, edges[np.minimum(cell, edges.size) - 1], edges[last_inspection])
+    upper = np.where(failed, edges[np.minimum(cell, edges.size - 1)], np.inf)
+    count = np.append(np.ones(life.size), np.zeros(edges.size - 1))
+    return Lifetimes.from_intervals(np.append(lower, edges[:-1]), np.append(upper, edges[1:]), count=count)
+
+
+def _edges(law: Any, intervals: int, reach: float) -> Any:
+    first, last = law.ppf([0.01, reach])
+    return np.append(0, np.linspace(first, last, intervals + 1)[1:])
+
+
+def complete(law: Any, rng: np.random.Generator, units: int = 40) -> Lifetimes:
+    return Lifetimes.from_ages(law.rvs(units, rng))
+
+
+def stopped_at_time(law: Any, rng: np.random.Generator, units: int = 60, share: float = 0.6) -> Lifetimes:
+    return _censored(law.rvs(units, rng), law.ppf(share))
+
+
+def stopped_at_failure(law: Any, rng: np.random.Generator, units: int = 50, failures: int = 30) -> Lifetimes:
+    life = np.sort(law.rvs(units, rng))
+    return _censored(life, life[failures - 1])
+
+
+def randomly_censored(law: Any, rng: np.random.Generator, units: int = 60) -> Lifetimes:
+    first, last = law.ppf([0.02, 0.9])
+    return _censored(law.rvs(units, rng), rng.uniform(first, 2 * last - first, units))
+
+
+def left_truncated(law: Any, rng: np.random.Generator, units: int = 80) -> Lifetimes:
+    """Records cover a window of the calendar; most units were installed before it opened."""
+    first, middle, last = law.ppf([0.02, 0.5, 0.9])
+    entry = np.where(rng.random(units) < 0.3, 0, rng.uniform(first, middle, units))
+    life = law.rvs(units, rng)
+    seen = life > entry
+    return _censored(life[seen], np.where(entry > 0, entry + last - middle, middle)[seen], entry[seen])
+
+
+def rounded(law: Any, rng: np.random.Generator, units: int = 60) -> Lifetimes:
+    """To the nearest third of the interquartile range; the earliest failures are recorded at age 0."""
+    step = float(f"{np.diff(law.ppf([0.25, 0.75]))[0] / 3:.1g}")
+    return Lifetimes.from_ages(np.rint(law.rvs(units, rng) / step) * step)
+
+
+def rounded_up_and_censored(law: Any, rng: np.random.Generator, units: int = 80) -> Lifetimes:
+    step = float(f"{np.diff(law.ppf([0.25, 0.75]))[0] / 3:.1g}")
+    return _censored(np.ceil(law.rvs(units, rng) / step) * step, np.ceil(law.ppf(0.75) / step) * step)
+
+
+def grouped_with_survivors(law: Any, rng: np.random.Generator, units: int = 200) -> Lifetimes:
+    return table(law.rvs(units, rng), _edges(law, 10, 0.8), 10)
+
+
+def grouped_with_withdrawals(law: Any, rng: np.random.Generator, units: int = 200) -> Lifetimes:
+    return table(law.rvs(units, rng), _edges(law, 10, 0.8), np.minimum(rng.geometric(0.08, units), 10))
+
+
+def thin_table(law: Any, rng: np.random.Generator, units: int = 25) -> Lifetimes:
+    return table(law.rvs(units, rng), _edges(law, 20, 0.9), 20)
+
+
+def one_inspection(law: Any, rng: np.random.Generator, units: int = 100) -> Lifetimes:
+    age = rng.uniform(*law.ppf([0.03, 0.95]), units)
+    failed = law.rvs(units, rng) <= age
+    return Lifetimes.from_intervals(np.where(failed, 0, age), np.where(failed, age, np.inf))
+
+
+def large(law: Any, rng: np.random.Generator) -> Lifetimes:
+    return randomly_censored(law, rng, 1500)
+
+
+SCHEMES: dict[str, Callable[..., Lifetimes]] = {
+    scheme.__name__: scheme
+    for scheme in (
+        complete,
+        stopped_at_time,
+        stopped_at_failure,
+        randomly_censored,
+        left_truncated,
+        rounded,
+        grouped_with_survivors,
+        grouped_with_withdrawals,
+        thin_table,
+        one_inspection,
+        large,
+    )
+}
