@@ -81,6 +81,21 @@ class Lifetimes:
         useful = np.where(self.failed, self.upper, self.lower) > self.entry
         return self if useful.all() else self.select(useful)
 
+    def thinned(self, rows: int) -> "Lifetimes":
+        """About this many rows of each kind, each standing for a run of its neighbours with the run's count."""
+        if self.count.size <= 2 * rows:
+            return self
+        # Runs are shortest at both ends, where single ages weigh most.
+        spacing = (1 - np.cos(np.linspace(0, np.pi, rows + 1))) / 2
+        middles, counts = [], []
+        for members in (np.flatnonzero(self.failed), np.flatnonzero(~self.failed)):
+            if members.size:
+                bounds = np.unique(np.rint(spacing * members.size).astype(int))
+                middles.append(members[(bounds[:-1] + bounds[1:] - 1) // 2])
+                counts.append(np.add.reduceat(self.count[members], bounds[:-1]))
+        kept = np.concatenate(middles)
+        return Lifetimes(*_merge(self.lower[kept], self.upper[kept], np.concatenate(counts), self.entry[kept]))
+
     @cached_property
     def observation(self) -> Observation:
         """How the units were watched, which the empirical curve and the fit test must respect."""

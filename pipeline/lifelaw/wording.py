@@ -22,6 +22,9 @@ class Wording:
         shown = {name: self.number(value) if _is_number(value) else value for name, value in fields.items()}
         return catalogue(self.lang)[key].format(**shown)
 
+    def knows(self, key: str) -> bool:
+        return key in catalogue(self.lang)
+
     def number(self, value: Any, digits: int = 4) -> str:
         """A whole number in full, any other to `digits` significant digits, and a dash for none."""
         if value is None or math.isnan(value):
@@ -40,6 +43,9 @@ def _is_number(value: object) -> bool:
 def _significant(value: float, digits: int) -> str:
     if value == 0:
         return "0"
+    if 0.99 < value < 1:
+        # A reliability of 0.99996 must not be shown as 1.
+        digits = min(max(digits, 2 - math.floor(math.log10(1 - value))), 15)
     mantissa, _, exponent = f"{value:.{digits - 1}e}".partition("e")
     if not -3 <= int(exponent) < 7:
         return f"{float(mantissa):.{digits}g}·10{str(int(exponent)).translate(_SUPERSCRIPTS)}"

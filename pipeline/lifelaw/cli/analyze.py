@@ -1,5 +1,60 @@
+"""`lifelaw analyze`."""
+
+import argparse
+import sys
+from pathlib import Path
+
 from lifelaw.cli import Commands
+from lifelaw.cli.flags import add_inputs, add_options, given_options
+from lifelaw.options import FittingOptions, OutlookOptions, OutputOptions, RepairOptions
 
 
 def register(commands: Commands) -> None:
-    pass
+    parser = commands.add_parser("analyze", help="choose the law that fits, and write a report")
+    parser.add_argument("--out", type=Path, metavar="DIR", help="the report's folder (default: reports/<name>)")
+    parser.add_argument("--json", action="store_true", help="print the result, and nothing else, on standard output")
+    parser.add_argument("--no-report", action="store_true", help="write no files")
+    add_inputs(parser)
+    add_options(parser, FittingOptions, "fitting and testing")
+    add_options(parser, OutlookOptions, "forecast and requirements")
+    add_options(parser, RepairOptions, "with --repairable")
+    add_options(parser, OutputOptions, "report")
+    parser.set_defaults(run=run)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from tqdm import tqdm
+
+    from lifelaw.analysis import analyze_dataset, checked
+    from lifelaw.ingest import read
+    from lifelaw.report import report_files
+    from lifelaw.report.pages import result_document
+    from lifelaw.report.render.text import as_text
+    from lifelaw.storage import check_writable, safe_name, write_folder
+    from lifelaw.wording import Wording
+
+    options = checked(given_options(arguments))
+    words = Wording(options.lang)
+    dataset = read(arguments.files, options)
+    folder = arguments.out or Path("reports") / safe_name(dataset.name)
+    if not arguments.no_report:
+        check_writable(folder)
+    with tqdm(
+        total=1.0,
+        desc=words("report.progress"),
+        bar_format="{l_bar}{bar}| {elapsed}<{remaining}",
+        delay=1.5,
+        disable=None,
+        leave=False,
+    ) as bar:
+        result = analyze_dataset(dataset, options, lambda share: bar.update(min(share, 1 - bar.n)))
+    document = result_document(result, options.all_pages)
+    if not arguments.no_report:
+        write_folder(folder, report_files(result, document, dataset.set_aside, options))
+    print(result.to_json() if arguments.json else as_text(document))
+    if not arguments.no_report:
+        print(
+            "\n" + words("report.written", path=str(folder / "report.html")),
+            file=sys.stderr if arguments.json else sys.stdout,
+        )
+    return 0

@@ -1,5 +1,35 @@
+"""`lifelaw check`."""
+
+import argparse
+import json
+
 from lifelaw.cli import Commands
+from lifelaw.cli.flags import add_inputs, given_options
 
 
 def register(commands: Commands) -> None:
-    pass
+    parser = commands.add_parser("check", help="show how files will be read, without fitting")
+    parser.add_argument("--json", action="store_true", help="print the account of the reading and the records as JSON")
+    parser.add_argument("--lang", metavar="en|ru", help="language of the account (default: en)")
+    add_inputs(parser)
+    parser.set_defaults(run=run)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from lifelaw.ingest import read
+    from lifelaw.report.pages.reading import check_document
+    from lifelaw.report.render.text import as_text
+
+    options = given_options(arguments)
+    dataset = read(arguments.files, options)
+    if arguments.json:
+        records = json.loads(dataset.records.to_json(orient="records", double_precision=15))
+        print(
+            json.dumps(
+                {"reading": dataset.reading.model_dump(), "warnings": dataset.warnings, "records": records},
+                ensure_ascii=False,
+            )
+        )
+    else:
+        print(as_text(check_document(dataset, options.lang)))
+    return 0

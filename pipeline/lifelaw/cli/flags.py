@@ -4,7 +4,7 @@ import argparse
 from dataclasses import fields
 from typing import Any, Literal, get_args, get_origin
 
-from lifelaw.options import Options
+from lifelaw.options import Options, ReadingOptions
 
 
 def add_options(parser: argparse.ArgumentParser, declared: Any, title: str) -> None:
@@ -22,6 +22,13 @@ def add_options(parser: argparse.ArgumentParser, declared: Any, title: str) -> N
             metavar="|".join(get_args(choices[0])) if choices else field.metadata["metavar"],
             help=text if field.default in (None, ()) else f"{text} (default: {field.default})",
         )
+
+
+def add_inputs(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "files", nargs="+", metavar="FILE", help="the files of one data set; - for standard input; or a database URL"
+    )
+    add_options(parser, ReadingOptions, "reading")
 
 
 def given_options(arguments: argparse.Namespace) -> Options:

@@ -25,11 +25,7 @@ def describe(curve: LawFreeCurve) -> Description:
     mass = -np.diff(survival)
     mean = mass @ at + left * curve.age[-1]
     sd = np.nan if left > 0 else np.sqrt(mass @ (at - mean) ** 2)
-    past = int(np.argmax(survival <= 0.5 + 1e-12))
-    if not past or curve.method == "kaplan_meier":
-        median = curve.age[past] if past else np.nan
-    else:
-        median = np.interp(0.5, survival[[past, past - 1]], curve.age[[past, past - 1]])
+    median = curve.age_at(0.5)[0]
     return Description(
         mean=mean, restricted_to=curve.age[-1] if left > 0 else None, sd=sd, variation=sd / mean, median=median
     )

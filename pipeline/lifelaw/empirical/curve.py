@@ -31,6 +31,15 @@ class LawFreeCurve:
             values = np.array([np.interp(ages, self.age, self.survival[0]), self.survival[1, after], values[2]])
         return np.where((ages < self.age[0]) | ((ages > self.age[-1]) & (self.survival[0, -1] > 0)), np.nan, values)
 
+    def age_at(self, survival: float) -> Array:
+        """The ages at which the curve and its two bounds fall to this P; NaN for one that never does."""
+        ages = np.full(3, np.nan)
+        for row, values in enumerate(self.survival):
+            if past := int(np.argmax(values <= survival + 1e-12)):
+                between = np.interp(survival, values[[past, past - 1]], self.age[[past, past - 1]])
+                ages[row] = self.age[past] if self.method == "kaplan_meier" else between
+        return ages
+
 
 def log_log_band(survival: Array, variance_of_log: Array, z: float) -> Array:
     """P with bounds that are symmetric in log(-log P), so that they stay within [0, 1]."""

@@ -47,15 +47,19 @@ def _counts(lifetimes: Lifetimes, curve: LawFreeCurve) -> tuple[Array, Array, Ar
     return edges, at_risk(lifetimes, np.nextafter(edges[:-1], np.inf)), failed.astype(float), withdrawn.astype(float)
 
 
-def _round_bins(lifetimes: Lifetimes) -> Array:
+def round_edges(youngest: float, oldest: float, failures: int) -> Array:
     """About as many equal bins as Sturges' rule gives for the failures, of a round width."""
-    oldest = lifetimes.oldest
-    youngest = lifetimes.lower[0] if 0.5 * oldest < lifetimes.lower[0] < oldest and lifetimes.failures else 0
-    rough = (oldest - youngest) / max(1 + np.log2(max(lifetimes.failures, 1)), 5)
+    rough = (oldest - youngest) / max(1 + np.log2(max(failures, 1)), 5)
     widths = 10 ** np.floor(np.log10(rough)) * np.array([1, 2, 2.5, 5, 10])
     width = widths[np.abs(np.log(widths / rough)).argmin()]
-    first = max(np.ceil(youngest / width) - 1, 0)
-    edges = np.array([float(f"{edge:.15g}") for edge in np.arange(first, np.ceil(oldest / width - 1e-9) + 1) * width])
+    steps = np.arange(np.floor(youngest / width + 1e-9), np.ceil(oldest / width - 1e-9) + 1)
+    return np.array([float(f"{edge:.15g}") for edge in steps * width])
+
+
+def _round_bins(lifetimes: Lifetimes) -> Array:
+    oldest, youngest = lifetimes.oldest, lifetimes.lower[0]
+    narrow = 0.5 * oldest < youngest < oldest and lifetimes.failures
+    edges = round_edges(youngest - 1e-6 * (oldest - youngest) if narrow else 0, oldest, lifetimes.failures)
     # Survivors tell nothing of the ages past the oldest of them, so the table stops there.
     still_working = (~lifetimes.failed & (lifetimes.lower == oldest)).any()
     return np.append(edges[:-1], oldest) if still_working else edges

@@ -8,7 +8,7 @@ from scipy import special
 from lifelaw.laws.distribution import Distribution
 from lifelaw.laws.weibull import WEIBULL
 from lifelaw.lifetimes import Lifetimes
-from lifelaw.result.common import AtAge, GammaLife, Quantity
+from lifelaw.result.common import FAR, AtAge, GammaLife, Quantity
 from lifelaw.result.lives import AssumedShape
 
 
@@ -26,8 +26,9 @@ def assume_shape(
     scale = oldest * (exposure / expected) ** (1 / shape)
     law = Distribution(WEIBULL, (shape, scale))
 
-    def at_least(values: np.ndarray) -> dict:
-        return {"estimate": values[0, 0], "lower": values[1, 0], "method": "exact"}
+    def at_least(values: np.ndarray, age: float | None = None) -> dict:
+        far = bool((values[1, 0] if age is None else age) > FAR * oldest)
+        return {"estimate": values[0, 0], "lower": values[1, 0], "method": "exact", "extrapolated": far}
 
     with np.errstate(divide="ignore"):
         rate = Quantity(estimate=1 / scale[0, 0], lower=0, upper=1 / scale[1, 0], method="exact")
@@ -37,5 +38,5 @@ def assume_shape(
         scale=Quantity(**at_least(scale)),
         mean=Quantity(**at_least(law.mean())),
         gamma_life=[GammaLife(gamma=gamma, **at_least(law.gamma_life(gamma))) for gamma in gammas],
-        survival=[AtAge(age=age, upper=1, **at_least(law.survival(age))) for age in ages],
+        survival=[AtAge(age=age, upper=1, **at_least(law.survival(age), age)) for age in ages],
     )

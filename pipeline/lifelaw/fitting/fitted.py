@@ -1,7 +1,7 @@
 """A law fitted to one set of lives."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -31,6 +31,9 @@ class Maximum:
     def distribution(self) -> Distribution:
         law = self.likelihood.law
         return Distribution(law, law.from_free(list(self.free), self.likelihood.reference_age))
+
+    def with_information_over(self, dispersion: float) -> "Maximum":
+        return replace(self, information=self.information / dispersion)
 
     @property
     def aicc(self) -> float:

@@ -38,7 +38,7 @@ def find_maximum(lifetimes: Lifetimes, law: Law) -> Maximum | NoFit:
     if law.size > 1 and lifetimes.lower[seen][-1] <= first_failure:
         return NoFit("no_finite_maximum", "one_age")
     with np.errstate(all="ignore"):
-        sketch = Sketch(_thinned(lifetimes))
+        sketch = Sketch(lifetimes.thinned(_SEARCH_ROWS))
         reference_age = law.reference_age(sketch.typical_age, first_failure)
         rough = Likelihood.of(law, sketch.lifetimes, reference_age)
         whole = rough if sketch.lifetimes is lifetimes else Likelihood.of(law, lifetimes, reference_age)
@@ -79,22 +79,3 @@ def _best_regular_summit(likelihood: Likelihood, starts: Array, sketch: Sketch) 
             # Still climbing above every peak: a lower peak would not be the maximum.
             return NoFit("no_finite_maximum", law.limit)
     return NoFit("no_finite_maximum", reason)
-
-
-def _thinned(lifetimes: Lifetimes) -> Lifetimes:
-    """Runs of neighbouring rows, each stood for by its middle one with the run's count."""
-    if lifetimes.count.size <= 2 * _SEARCH_ROWS:
-        return lifetimes
-    rows, counts = [], []
-    for kind in (lifetimes.failed, ~lifetimes.failed):
-        members = np.flatnonzero(kind)
-        if members.size:
-            # Runs are shortest at both ends, where single ages weigh most.
-            spacing = (1 - np.cos(np.linspace(0, np.pi, _SEARCH_ROWS + 1))) / 2
-            bounds = np.unique(np.rint(spacing * members.size).astype(int))
-            rows.append(members[(bounds[:-1] + bounds[1:] - 1) // 2])
-            counts.append(np.add.reduceat(lifetimes.count[members], bounds[:-1]))
-    kept, count = np.concatenate(rows), np.concatenate(counts)
-    return Lifetimes.from_intervals(
-        lifetimes.lower[kept], lifetimes.upper[kept], count=count, entry=lifetimes.entry[kept]
-    )

@@ -36,7 +36,7 @@ def age_bands(maximum: Maximum) -> tuple[Array, Expectation]:
     def expectation(fitted: Distribution) -> tuple[Array, Array]:
         spent, hidden = np.zeros((2, edges.size + 1))
         for index, term in enumerate(terms):
-            hazard, variance = _hazard_at_exit(term, fitted)
+            hazard, variance = hazard_at_exit(term, fitted)
             spent += by_band(index, hazard)
             hidden += by_band(index, variance)
         expected = np.diff(np.cumsum(spent) + staying * np.append(fitted.cumulative_hazard(edges), 0), prepend=0)
@@ -78,7 +78,7 @@ def _band_edges(ages: Array, weight: Array) -> Array:
     return edges[edges < ages[-1]]
 
 
-def _hazard_at_exit(term: Terms, fitted: Distribution) -> tuple[Array, Array | float]:
+def hazard_at_exit(term: Terms, fitted: Distribution) -> tuple[Array, Array | float]:
     """Its mean and variance, given the record. Within a rounding cell it is a truncated unit exponential."""
     hazard = fitted.cumulative_hazard(term.age[0])
     if term.lower is None:

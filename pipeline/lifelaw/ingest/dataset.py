@@ -9,14 +9,14 @@ from lifelaw.result.reading import Reading
 
 @dataclass(frozen=True, eq=False)
 class Dataset:
-    """Checked records with the account of how they were read.
-
-    For lives, `records` has the text columns `group` ("all" without --by) and `mode` ("" for a unit still working or
-    when there is no mode column), and the numbers `lower`, `upper` (inf when still working), `count` and `entry`.
-    Identical rows are merged. An empty interval of a grouped table stays, with a count of 0.
-    """
+    """Checked records, with the account of how they were read. `schemas.py` gives the columns of `records`."""
 
     name: str
     records: pd.DataFrame
     reading: Reading
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[str, ...]
+    set_aside: pd.DataFrame
+
+    @property
+    def repairable(self) -> bool:
+        return "kind" in self.records

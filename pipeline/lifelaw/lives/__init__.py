@@ -22,6 +22,7 @@ from lifelaw.laws import LAWS, Law
 from lifelaw.lifetimes import Lifetimes
 from lifelaw.lives.cautions import cautions
 from lifelaw.lives.curves import largest_gap, law_curves
+from lifelaw.lives.estimates import Estimates, estimate
 from lifelaw.lives.summary import gammas_of, summarise
 from lifelaw.lives.trend import hazard_trend
 from lifelaw.options import Options
@@ -32,38 +33,9 @@ Fits = Mapping[str, Maximum | NoFit]
 Tests = Mapping[str, FitTest]
 
 
-@dataclass(frozen=True)
-class Estimates:
-    curve: LawFreeCurve
-    life_table: list[LifeTableRow]
-    survival: list[AtAge]
-    empirical: Empirical
-
-
 def candidates(options: Options) -> list[Law]:
     names = options.laws or (("weibull",) if options.shape else LAWS)
     return [candidate(name, options.shape) for name in names]
-
-
-def estimate(lifetimes: Lifetimes, options: Options) -> Estimates | None:
-    lives = lifetimes.informative()
-    if not lives.units:
-        return None
-    curve = law_free_curve(lives, options.confidence)
-    smooth = smoothed_hazard(lives, curve)
-    empirical = Empirical(
-        method=curve.method,
-        survival=Curve.of(curve.age, *curve.survival),
-        cumulative_hazard=Curve.of(curve.age, *curve.cumulative_hazard),
-        smoothed_hazard=Curve.of(smooth[0][::3], smooth[1][::3]) if smooth else None,
-        description=describe(curve),
-    )
-    survival = []
-    for age, (value, lower, upper) in zip(options.at, curve.at(options.at).T, strict=True):
-        # Before the first failure Greenwood's band has no width, which would claim certainty.
-        band = {"lower": lower, "upper": upper, "method": "wald" if curve.method == "turnbull" else "greenwood"}
-        survival.append(AtAge(age=age, estimate=value, **(band if lower < upper else {})))
-    return Estimates(curve, life_table(lives, curve), survival, empirical)
 
 
 def fit_laws(lifetimes: Lifetimes, options: Options) -> Fits:
@@ -95,6 +67,7 @@ def conclude(
         found = {
             "life_table": estimates.life_table,
             "survival": estimates.survival,
+            "gamma_life": estimates.gamma_life,
             "empirical": estimates.empirical,
             "scheme": scheme_of(lives),
             "assumed_shapes": [

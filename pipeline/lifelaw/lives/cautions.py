@@ -2,15 +2,11 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-
 from lifelaw.goodness.rounding import tied_share
 from lifelaw.lifetimes import Lifetimes
 from lifelaw.options import Options
 from lifelaw.result.lives import Lives
 from lifelaw.wording import Wording
-
-_OUTLIER_FACTOR = 20
 
 
 def cautions(lifetimes: Lifetimes, result: Lives, options: Options) -> Iterator[str]:
@@ -23,9 +19,6 @@ def cautions(lifetimes: Lifetimes, result: Lives, options: Options) -> Iterator[
         distinct = lives.failures * (1 - tied_share(lives))
         if distinct <= min(lives.failures / 3, 20):
             yield words("lives.caution.ties", failures=lives.failures, ages=round(distinct))
-    ages = np.unique(np.where(lives.failed, lives.upper, lives.lower)[lives.count > 0])
-    if ages.size >= 5 and ages[-1] > _OUTLIER_FACTOR * ages[-2] and lives.count[lives.lower > ages[-2]].sum() <= 2:
-        yield words("lives.caution.outlier", age=float(ages[-1]), next=float(ages[-2]))
     shown, selection = result.shown, result.selection
     if shown and selection and selection.verdict == "fits":
         if not selection.tested and shown.test:

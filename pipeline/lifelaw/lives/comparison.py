@@ -36,7 +36,7 @@ def compare(groups: Mapping[str, Lifetimes], alpha: float, words: Wording) -> Co
     if len(parts) == 2:
         p_values = adjusted = np.full(2, p_value)
     else:
-        adjusted = _holm(p_values)
+        adjusted = holm(p_values)
     pairs = list(combinations(lives, 2)) if 2 < len(parts) <= _MOST_GROUPS_IN_PAIRS else []
     pair_p = np.array([_p_value(*method([lives[first], lives[second]]).overall()) for first, second in pairs])
     return Comparison(
@@ -60,7 +60,7 @@ def compare(groups: Mapping[str, Lifetimes], alpha: float, words: Wording) -> Co
             PairDifference(
                 first=first, second=second, p_value=p, p_adjusted=corrected, differs=bool(corrected <= alpha)
             )
-            for (first, second), p, corrected in zip(pairs, pair_p, _holm(pair_p), strict=True)
+            for (first, second), p, corrected in zip(pairs, pair_p, holm(pair_p), strict=True)
         ],
     )
 
@@ -69,7 +69,7 @@ def _p_value(statistic: float, freedom: int) -> float:
     return float(special.chdtrc(freedom, max(statistic, 0))) if freedom > 0 else 1.0
 
 
-def _holm(p_values: Array) -> Array:
+def holm(p_values: Array) -> Array:
     from statsmodels.stats.multitest import multipletests
 
     return multipletests(p_values, method="holm")[1] if p_values.size else p_values

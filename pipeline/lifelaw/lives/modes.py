@@ -1,6 +1,6 @@
 """A law for each failure mode, with the other modes as suspensions, and the curve that they make together."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
@@ -9,22 +9,22 @@ from lifelaw.lifetimes import Array, Lifetimes
 from lifelaw.lives import analyze_lives
 from lifelaw.lives.curves import plot_ages
 from lifelaw.lives.stored import distribution_of
-from lifelaw.lives.summary import FAR, gammas_of
+from lifelaw.lives.summary import gammas_of
 from lifelaw.options import Options
-from lifelaw.result.common import AtAge, Curve, GammaLife, Quantity
+from lifelaw.result.common import FAR, AtAge, Curve, GammaLife, Quantity
 from lifelaw.result.lives import CombinedModes, Mode
 from lifelaw.wording import Wording
 
 _DRAWS = 400
 
 
-def analyze_modes(modes: Mapping[str, Lifetimes], options: Options) -> list[Mode]:
+def analyze_modes(modes: Mapping[str, Lifetimes], options: Options, tick: Callable[[], object]) -> list[Mode]:
     """`modes` come in Pareto order."""
     failures = np.array([lifetimes.failures for lifetimes in modes.values()])
     shares = failures / failures.sum()
     analysed = []
     for (name, lifetimes), share, cumulative in zip(modes.items(), shares, np.cumsum(shares), strict=True):
-        lives = analyze_lives(name, lifetimes, options)
+        lives = analyze_lives(name, lifetimes, options, tick)
         grouped = [Wording(options.lang)("lives.caution.grouped_modes")] * (lifetimes.observation != "exact")
         analysed.append(
             Mode(**vars(lives) | {"warnings": lives.warnings + grouped}, share=share, cumulative_share=cumulative)
@@ -65,5 +65,5 @@ def combine(modes: Sequence[Mode], oldest: float, options: Options) -> CombinedM
             AtAge(age=age, **spread(values, age)) for age, values in zip(options.at, np.exp(-at_ages.T), strict=True)
         ],
         gamma_life=[GammaLife(gamma=gamma, **spread(values, values[0])) for gamma, values in lives.items()],
-        approximated=[mode.name for mode in modes if not (mode.selection and mode.selection.law)],
+        approximated=[mode.name for mode in modes if not mode.chosen],
     )

@@ -18,19 +18,23 @@ class Sample:
     name: str
     lifetimes: Lifetimes
     modes: dict[str, Lifetimes]
+    in_service: Lifetimes
 
 
 def samples_of(records: pd.DataFrame, words: Wording) -> list[Sample]:
-    numbers = records[["lower", "upper", "count", "entry"]].to_numpy(dtype=float).T
+    numbers = records[["lower", "upper", "count", "entry", "in_service"]].to_numpy(dtype=float).T
     mode = records["mode"].to_numpy(dtype=object)
     samples = []
     for name, rows in records.groupby("group", observed=True, sort=False).indices.items():
-        lower, upper, count, entry = numbers[:, rows]
+        lower, upper, count, entry, serving = numbers[:, rows]
         modes = {
             label: Lifetimes.from_intervals(lower, np.where(own, upper, np.inf), count=count, entry=entry)
             for label, own in _mode_rows(mode[rows], count * (upper < np.inf), words).items()
         }
-        samples.append(Sample(str(name), Lifetimes.from_intervals(lower, upper, count=count, entry=entry), modes))
+        in_service = Lifetimes.from_ages(lower[serving > 0], False, count=serving[serving > 0])
+        samples.append(
+            Sample(str(name), Lifetimes.from_intervals(lower, upper, count=count, entry=entry), modes, in_service)
+        )
     return samples
 
 

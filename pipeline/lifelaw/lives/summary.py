@@ -11,12 +11,10 @@ from lifelaw.fitting.targets import Target
 from lifelaw.fitting.uncertainty import uncertainty_of
 from lifelaw.laws import LAWS
 from lifelaw.options import Options
-from lifelaw.result.common import AtAge, GammaLife, Quantity
+from lifelaw.result.common import FAR, AtAge, GammaLife, Quantity
 from lifelaw.result.lives import FitTest, LawFit
 from lifelaw.wording import Wording
 
-# An age this many times the oldest one seen is marked as extrapolated.
-FAR = 1.5
 # With this many failures the profile is Wald's parabola, and following it through every row would only cost time.
 _PARABOLIC_FAILURES = 5000
 _CHEAP_ROWS = 20_000

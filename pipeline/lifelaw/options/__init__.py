@@ -10,6 +10,7 @@ from typing import Any, get_args, get_origin
 
 from lifelaw.errors import InputError, suggest
 from lifelaw.options.fitting import FittingOptions
+from lifelaw.options.outlook import OutlookOptions
 from lifelaw.options.output import OutputOptions
 from lifelaw.options.reading import ReadingOptions
 from lifelaw.options.repair import RepairOptions
@@ -23,7 +24,7 @@ _LIMITS = {
 
 
 @dataclass(frozen=True, kw_only=True)
-class Options(OutputOptions, RepairOptions, FittingOptions, ReadingOptions):
+class Options(OutputOptions, RepairOptions, OutlookOptions, FittingOptions, ReadingOptions):
     @staticmethod
     def parse(given: Mapping[str, Any]) -> "Options":
         """Check options as typed on the command line, in Python or in `lifelaw.toml`. None means not given."""
@@ -36,6 +37,11 @@ class Options(OutputOptions, RepairOptions, FittingOptions, ReadingOptions):
             if value is not None:
                 values[name] = _parse(known[name], value)
         return Options(**values)
+
+    def __post_init__(self) -> None:
+        """Options written as pairs are read here, so that a slip is reported before any work is done."""
+        self.required_survival()
+        self.part_counts()
 
 
 def _parse(field: Field[Any], value: Any) -> Any:

@@ -1,13 +1,13 @@
-"""A report as plain blocks. Every page is built from these, and HTML, PDF, CSV and workbook are drawn from them."""
+"""A report as plain blocks. Every page is built from these, and HTML, PDF and terminal text are drawn from them."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-Tone = Literal["plain", "good", "caution", "alarm"]
+Tone = Literal["plain", "good", "caution", "alarm", "aside"]
 
 
 @dataclass(frozen=True)
@@ -16,7 +16,7 @@ class Link:
     target: str
 
 
-# Numbers stay numbers, so that exports keep their digits; a page rounds them.
+# Numbers stay numbers, so that a column can be sorted and aligned.
 Cell = str | int | float | Link | None
 
 
@@ -47,13 +47,13 @@ class KeyFigures:
 
 @dataclass(frozen=True)
 class Table:
-    """`name` is the stem of its CSV file."""
+    """`marked` rows stand out."""
 
-    name: str
     caption: str
     headers: Sequence[str]
     rows: Sequence[Sequence[Cell]]
     sortable: bool = False
+    marked: Sequence[int] = ()
 
 
 @dataclass(frozen=True)
@@ -64,6 +64,7 @@ class Figure:
     caption: str
     draw: Callable[["Axes"], None]
     wide: bool = False
+    height: float = 3.3  # inches
 
 
 @dataclass(frozen=True)
@@ -82,3 +83,11 @@ class Document:
     subtitle: str
     lang: str
     blocks: Sequence[Block]
+
+
+def walk(blocks: Sequence[Block], depth: int = 0) -> Iterator[tuple[Block, int]]:
+    """Every block in reading order, with the number of sections around it."""
+    for block in blocks:
+        yield block, depth
+        if isinstance(block, Section):
+            yield from walk(block.blocks, depth + 1)

@@ -7,17 +7,35 @@ from typing import Any, Literal, Self
 from pydantic import ValidationError
 
 from lifelaw.errors import InputError
-from lifelaw.result.common import Part
+from lifelaw.result.common import Part, Quantity
 from lifelaw.result.lives import CombinedModes, Comparison, Lives, Mode
-from lifelaw.result.monitoring import Monitored
+from lifelaw.result.outlook import Change, Forecast, Requirement
 from lifelaw.result.reading import Reading
-from lifelaw.result.repairable import Repairable
+from lifelaw.result.repairable import MaintenanceEffect, Repairable
 
 
-class Group(Monitored, Lives):
+class Group(Lives):
+    """For repairable equipment, the fits and curves are those of the times between failures."""
+
     modes: list[Mode] = []
     combined_modes: CombinedModes | None = None
     repairable: Repairable | None = None
+    forecast: Forecast | None = None
+    requirements: list[Requirement] = []
+    changes: list[Change] = []
+
+    @property
+    def headline(self) -> Quantity | None:
+        """The figure to follow from run to run: the chosen law's B10 life, or the mean time between failures."""
+        if self.repairable:
+            return self.repairable.mtbf
+        return self.chosen.b10 if self.chosen else None
+
+    @property
+    def alarm(self) -> bool:
+        return any(change.significant for change in self.changes) or any(
+            each.verdict == "not_met" for each in self.requirements
+        )
 
 
 class Settings(Part):
@@ -39,6 +57,7 @@ class Result(Part):
     settings: Settings
     reading: Reading
     comparison: Comparison | None = None
+    maintenance_effect: MaintenanceEffect | None = None
     groups: list[Group]
 
     def to_dict(self) -> dict[str, Any]:

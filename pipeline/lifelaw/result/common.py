@@ -8,7 +8,9 @@ from pydantic import AfterValidator, BaseModel, ConfigDict
 
 # JSON has no infinity or NaN: an unbounded or unknown value is null.
 Number = Annotated[float | None, AfterValidator(lambda x: x if x is not None and math.isfinite(x) else None)]
-BoundsMethod = Literal["corrected", "profile", "wald", "exact", "greenwood", "likelihood_ratio", "simulation", "fixed"]
+BoundsMethod = Literal["corrected", "profile", "wald", "exact", "greenwood", "chi_square", "simulation", "fixed"]
+# An age past this many times the oldest one seen is marked as extrapolated.
+FAR = 1.5
 _MOST_POINTS = 400
 
 

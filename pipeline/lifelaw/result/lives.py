@@ -162,7 +162,10 @@ class AssumedShape(Part):
 
 
 class Lives(Part):
-    """`failures` includes those dead on arrival; every curve and fit describes the units that began to work."""
+    """`failures` includes those dead on arrival; every curve and fit describes the units that began to work.
+
+    `survival` and `gamma_life` here are law-free.
+    """
 
     name: str
     units: int
@@ -174,6 +177,7 @@ class Lives(Part):
     warnings: list[str] = []
     life_table: list[LifeTableRow] = []
     survival: list[AtAge] = []
+    gamma_life: list[GammaLife] = []
     empirical: Empirical | None = None
     fits: list[LawFit] = []
     selection: Selection | None = None
@@ -186,6 +190,10 @@ class Lives(Part):
         """The fit of the chosen law, or else of the closest."""
         name = self.selection and (self.selection.law or self.selection.closest)
         return next((fit for fit in self.fits if fit.law == name), None)
+
+    @property
+    def chosen(self) -> LawFit | None:
+        return self.shown if self.selection and self.selection.law else None
 
 
 class Mode(Lives):

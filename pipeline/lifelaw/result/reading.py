@@ -9,13 +9,27 @@ class SetAside(Part):
     reason: str
 
 
-class Reading(Part):
-    """`rows_read` is `rows_used` plus `rows_set_aside`. `age_unit` is a key of the catalogue `reading.unit`, or null."""
+class FileRead(Part):
+    """`columns` gives the header that was taken for each role."""
 
-    files: list[str]
+    name: str
+    format: str
     layout: str
     columns: dict[str, str]
+    rows: int
+
+
+class Reading(Part):
+    """`rows_read` is `rows_used` plus `rows_set_aside`, of which `rows_invalid` were bad. Blank rows are not counted.
+
+    `set_aside` lists the first of those rows; `set_aside.csv` beside the report has them all. `as_of` is the end of
+    a dated log, and `calendar` says that ages were taken from dates.
+    """
+
+    files: list[FileRead]
     age_unit: str | None = None
+    calendar: bool = False
+    as_of: str | None = None
     rows_read: int
     rows_used: int
     rows_set_aside: int = 0

@@ -1,7 +1,97 @@
 """The result for repairable equipment."""
 
-from lifelaw.result.common import Part
+from typing import Literal
+
+from lifelaw.result.common import AtAge, Curve, GammaLife, Number, Part, Quantity
+from lifelaw.result.lives import Lives, Uncertainty
 
 
-class Repairable(Part):
-    pass
+class MeanCumulative(AtAge):
+    """`se` is Lawless and Nadeau's, and null for a single unit."""
+
+    se: Number
+
+
+class FlowRow(Part):
+    start: float
+    end: float
+    failures: int
+    exposure: float
+    flow: Quantity
+
+
+class TrendTest(Part):
+    statistic: Number
+    p_value: Number
+
+
+class FleetTrend(Part):
+    """`robust` decides. `dispersion` is above 1 when failures come in clusters, and widens the other bounds."""
+
+    verdict: Literal["improving", "steady", "ageing", "too_few_failures"]
+    laplace: TrendTest
+    robust: TrendTest
+    dispersion: float
+
+
+class PowerLaw(Part):
+    """The expected failures of a unit by age t are (t / scale)^shape."""
+
+    params: dict[str, Quantity]
+    loglik: float
+    curve: Curve
+    uncertainty: Uncertainty | None
+
+
+class Indicators(Part):
+    """Those that need downtime are null for a log of events."""
+
+    name: str
+    failures: int
+    operating_time: float
+    restoration_time: float
+    maintenance_time: float
+    mtbf: Quantity
+    mttr: Quantity | None = None
+    availability: Quantity | None = None
+    utilization: Quantity | None = None
+    readiness: Quantity | None = None
+    forced_downtime: Quantity | None = None
+    maintenance_ratio: Quantity | None = None
+
+
+class Restoration(Part):
+    """`gamma_time` is the time by which γ percent are restored. Both lists are law-free unless a law fits."""
+
+    times: Lives
+    gamma_time: list[GammaLife]
+    within: list[AtAge]
+
+
+class Cause(Part):
+    name: str
+    failures: int
+    downtime: float
+    relative_failure_ratio: Quantity | None = None
+
+
+class Repairable(Indicators):
+    mission: Number = None
+    mcf: list[MeanCumulative]
+    mcf_curve: Curve
+    flow: list[FlowRow]
+    trend: FleetTrend
+    power_law: PowerLaw | None
+    restoration: Restoration | None
+    causes: list[Cause]
+    by_unit: list[Indicators]
+    by_period: list[Indicators]
+    operating_cost_ratio: Number = None
+
+
+class MaintenanceEffect(Part):
+    """The mean time between failures with maintenance, over that without."""
+
+    maintained: str
+    unmaintained: str
+    ratio: Quantity

@@ -1,0 +1,74 @@
+"""Any source as a block of text cells, before anything is known of their meaning."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from datetime import date, datetime
+from itertools import zip_longest
+from typing import Any, Self
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from lifelaw.ingest import limits
+
+SPACES = " \t\r\n\u00a0\u2007\u2009\u202f\u200b\ufeff\u3000\x1a"
+
+
+@dataclass(frozen=True)
+class Cells:
+    """`first_row` is the number that a spreadsheet would show beside the first row.
+
+    In a `typed` source numbers were stored as numbers, so a point in them is always the decimal mark.
+    """
+
+    name: str
+    format: str
+    columns: Sequence[pa.Array]
+    first_row: int = 1
+    typed: bool = False
+    delimiter: str = ""
+    sideways: bool = False
+
+    @classmethod
+    def of_rows(cls, name: str, format: str, rows: Sequence[Sequence[str]], **details: Any) -> Self:
+        limits.refuse_past(max(map(len, rows), default=0), limits.COLUMNS, "columns", name, "Keep one record a row.")
+        return cls(
+            name, format, [pa.array(column, pa.string()) for column in zip_longest(*rows, fillvalue="")], **details
+        )
+
+    @property
+    def height(self) -> int:
+        return len(self.columns[0]) if self.columns else 0
+
+    def rows(self, which: Iterable[int]) -> list[list[str]]:
+        index = pa.array(list(which), pa.int64())
+        return [
+            list(row) for row in zip(*(trimmed(column.take(index)).to_pylist() for column in self.columns), strict=True)
+        ]
+
+    def below(self, skipped: int) -> Self:
+        return replace(self, columns=[column[skipped:] for column in self.columns], first_row=self.first_row + skipped)
+
+    def turned(self) -> Self:
+        """Rows for columns, for a table that is laid sideways."""
+        return replace(
+            self, columns=[pa.array(row) for row in self.rows(range(self.height))], first_row=1, sideways=True
+        )
+
+
+def trimmed(texts: pa.Array) -> pa.Array:
+    return pc.utf8_trim(texts, SPACES)
+
+
+def matches(texts: pa.Array, pattern: str) -> np.ndarray:
+    return pc.match_substring_regex(texts, pattern, ignore_case=True).to_numpy(zero_copy_only=False)
+
+
+def as_text(value: Any) -> str:
+    """A stored value in the spelling that the parsers read without doubt."""
+    if value is None or (isinstance(value, float) and np.isnan(value)):
+        return ""
+    if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
+        return str(int(value))
+    return value.isoformat() if isinstance(value, date | datetime) else str(value)

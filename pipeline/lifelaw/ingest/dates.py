@@ -1,0 +1,117 @@
+"""Dates as days since 1970. The order of day and month is decided once for a column, never cell by cell."""
+
+import re
+from typing import Literal
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from lifelaw.ingest.cells import matches
+from lifelaw.ingest.vocabulary import meaning_of
+from lifelaw.lifetimes import Array
+
+Order = Literal["dmy", "mdy", "ymd"]
+
+_DATE = (
+    r"(?i)^(?P<a>\d{4}|\d{1,2})(?P<mark>[./-])(?P<b>\d{1,2})[./-](?P<c>\d{4}|\d{1,2})(?: ?г\.?)?"
+    r"(?:(?:t|,? +)(?P<hour>\d{1,2}):(?P<minute>\d{2})(?::(?P<second>\d{2}(?:\.\d+)?))? ?(?P<half>[ap]m)?"
+    r" ?(?:z|utc|gmt|(?P<sign>[+-])(?P<zone_hour>\d{2}):?(?P<zone_minute>\d{2})?)?)?$"
+)
+_NAMED_MONTH = re.compile(
+    r"(?:[^\W\d]{2,11}\.?, )?(?:(\d{1,2})(?:st|nd|rd|th)?[ ./-]?([^\W\d]{3,9})\.?|([^\W\d]{3,9})\.? (\d{1,2})(?:st|nd|rd|th)?)"
+    r"[ ,./-]+(\d{4}|\d{2})(?: ?г\.?| года)?((?:,| at)? \d.*)?"
+)
+_SPREADSHEET_1970 = 25569
+_SERIALS = (10_000, 80_000)  # 1927 to 2119
+# Exports fill unknown dates with 1900-01-01 or 9999-12-31; neither may pass for a real one.
+_YEARS = (1901, 2199)
+
+
+def looks_like_date(text: str) -> bool:
+    return re.match(_DATE, _spelled_in_digits(text)) is not None
+
+
+def readings(texts: pa.Array, serials: bool) -> dict[Order, Array]:
+    """The dates under each order, NaN where a text is not a date. A year-first date reads the same under all."""
+    worded = np.flatnonzero(matches(texts, r"\pL{3}|^\d{8}$"))
+    if worded.size:
+        spelled = texts.to_numpy(zero_copy_only=False).copy()
+        spelled[worded] = [_spelled_in_digits(text) for text in spelled[worded]]
+        texts = pa.array(spelled, pa.string())
+    parts = pc.extract_regex(texts, _DATE)
+
+    def part(name: str) -> Array:
+        digits = pc.struct_field(parts, name)
+        return pc.cast(pc.if_else(pc.equal(digits, ""), "0", digits), pa.float64()).to_numpy(zero_copy_only=False)
+
+    def has(name: str, pattern: str) -> np.ndarray:
+        return matches(pc.fill_null(pc.struct_field(parts, name), ""), pattern)
+
+    a, b, c, hour, minute, second = map(part, ("a", "b", "c", "hour", "minute", "second"))
+    hour = np.where(has("half", "m"), np.where(hour > 12, np.nan, hour % 12 + 12 * has("half", "p")), hour)
+    zone = (60 * part("zone_hour") + part("zone_minute")) * np.where(has("sign", "-"), -1, 1)
+    time = np.where(
+        (hour <= 24) & (minute < 60) & (second < 61), (60 * (60 * hour + minute - zone) + second) / 86400, np.nan
+    )
+    long_first, long_last = has("a", r"\d{4}"), has("c", r"\d{4}")
+    year_last = np.where(long_last, c, np.where(has("c", r"\d\d"), _century(c), np.nan))
+    fixed = np.where(long_first, _days(a, b, c), np.nan) + time
+    if serials:
+        number = pc.if_else(matches(texts, r"^\d{5}([.,]\d+)?$"), pc.replace_substring(texts, ",", "."), "nan")
+        serial = pc.cast(number, pa.float64()).to_numpy(zero_copy_only=False)
+        fixed = np.where(
+            (serial >= _SERIALS[0]) & (serial <= _SERIALS[1]),
+            np.round(serial * 86400) / 86400 - _SPREADSHEET_1970,
+            fixed,
+        )
+    short_first = np.where(has("mark", "-") & has("a", r"^\d\d$") & ~long_last, _days(_century(a), b, c), np.nan)
+    by_order: dict[Order, Array] = {"dmy": _days(year_last, b, a), "mdy": _days(year_last, a, b), "ymd": short_first}
+    return {order: np.where(np.isnan(fixed), days + time, fixed) for order, days in by_order.items()}
+
+
+def possible_orders(by_order: dict[Order, Array]) -> list[Order]:
+    """The orders that read the most cells; just one of them if they all read alike."""
+    read = {order: np.count_nonzero(~np.isnan(days)) for order, days in by_order.items()}
+    best = [order for order in by_order if read[order] == max(read.values())]
+    return (
+        best[:1] if all(np.array_equal(by_order[best[0]], by_order[order], equal_nan=True) for order in best) else best
+    )
+
+
+def month_number(text: str) -> int | None:
+    """Months since the year 0, for "2024-03", "03.2024", "Mar-24" or "март 2024"."""
+    parts = re.findall(r"\d+|[^\W\d_]{3,}", text)
+    if len(parts) != 2 or not any(part.isdigit() for part in parts):
+        return None
+    month, year = parts[::-1] if (len(parts[0]) == 4 and parts[0].isdigit()) or not parts[1].isdigit() else parts
+    named = meaning_of(month[:3], "months")
+    if not ((named and len(year) in (2, 4)) or (month.isdigit() and len(year) == 4 and 1 <= int(month) <= 12)):
+        return None
+    return 12 * int(year if len(year) == 4 else _century(int(year))) + int(named or month) - 1
+
+
+def shown_date(days: float) -> str:
+    return str(np.datetime64(round(days * 86400), "s")).removesuffix("T00:00:00").replace("T", " ")
+
+
+def _spelled_in_digits(text: str) -> str:
+    if re.fullmatch(r"(19|20)\d{6}", text):
+        return f"{text[:4]}-{text[4:6]}-{text[6:]}"
+    found = _NAMED_MONTH.fullmatch(text)
+    month = found and meaning_of((found[2] or found[3])[:3], "months")
+    if not (found and month):
+        return text
+    year = found[5] if len(found[5]) == 4 else int(_century(int(found[5])))
+    return f"{year}-{month}-{found[1] or found[4]}{(found[6] or '').removeprefix(' at')}"
+
+
+def _century(year: Array | int) -> Array:
+    return year + np.where(np.less(year, 69), 2000, 1900)
+
+
+def _days(year: Array, month: Array, day: Array) -> Array:
+    real = (year >= _YEARS[0]) & (year <= _YEARS[1]) & (month >= 1) & (month <= 12) & (day >= 1)
+    months = np.where(real, 12 * (year - 1970) + month - 1, 0).astype("int64").astype("datetime64[M]")
+    first, following = (each.astype("datetime64[D]").astype(float) for each in (months, months + 1))
+    return np.where(real & (first + day <= following), first + day - 1, np.nan)

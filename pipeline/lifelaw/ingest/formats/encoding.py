@@ -1,0 +1,59 @@
+"""Telling a text file's encoding."""
+
+import codecs
+import re
+
+from lifelaw.errors import InputError
+from lifelaw.ingest.vocabulary import meanings, plain
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CODE_PAGES = ("cp1252", "cp1251", "koi8-r", "cp866")
+_COMMON_RUSSIAN = set("оеаинтсрвлкмдпу")
+_SAMPLE_BYTES = 20_000
+
+
+def detect_encoding(start: bytes, name: str) -> str:
+    for mark, encoding in _MARKS:
+        if start.startswith(mark):
+            return encoding
+    even, odd = start[:4000:2].count(0), start[1:4000:2].count(0)
+    if even + odd > min(len(start), 4000) / 20:
+        if min(even, odd) > max(even, odd) / 4:
+            raise InputError(f"{name} is not a table in any format that lifelaw reads. Save it as CSV or xlsx.")
+        return "utf-16-le" if odd > even else "utf-16-be"
+    if start.isascii():
+        return "utf-8"
+    text = codecs.getincrementaldecoder("utf-8")("replace").decode(start)
+    broken = text.count("\ufffd") - start.count("\ufffd".encode())
+    # A file that is UTF-8 but for a few bytes is still called UTF-8, so that decoding it names the bad line.
+    if not broken or len(start) - len(text) > 3 * broken + 3:
+        return "utf-8"
+    sample = b"\n".join(
+        re.findall(rb"[A-Za-z]{0,20}[\x80-\xff][A-Za-z\x80-\xff]*", start[: 50 * _SAMPLE_BYTES]) or [start]
+    )
+    return max(_CODE_PAGES, key=lambda page: _sense(sample[:_SAMPLE_BYTES].decode(page, "replace")))
+
+
+def _sense(text: str) -> float:
+    """Words that the vocabulary knows decide. Failing that, real words keep to one script, one case and common letters."""
+    known = meanings("headers").keys() | meanings("cells").keys()
+    score = 0.0
+    for word in set(text.split()):
+        foreign = [letter for letter in word if not letter.isascii()]
+        russian = [letter for letter in foreign if "а" <= letter.lower() <= "я" or letter in "ёЁ"]
+        if len(word) > 2 and foreign and plain(word) in known:
+            score += 50
+        score -= 3 * sum(not (letter.isalpha() or letter in "№–—°«»…’“”€±µ×") for letter in foreign)
+        if russian:
+            tidy = 1.0 if word.islower() or word.istitle() else 0.7 if word.isupper() else -1.0
+            common = sum(1 if letter.lower() in _COMMON_RUSSIAN else 0.2 for letter in russian)
+            score += -len(word) if re.search("[A-Za-z]", word) else tidy * common
+        elif sum(letter.isalpha() for letter in foreign) > 0.6 * len(word):
+            score -= len(foreign)
+    return score

@@ -1,0 +1,130 @@
+"""Sources with named, typed columns: DataFrames, Parquet, JSON and JSON Lines."""
+
+import json
+from collections.abc import Iterable, Iterator, Sequence
+from typing import IO, Any
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from lifelaw.errors import InputError
+from lifelaw.ingest import limits
+from lifelaw.ingest.cells import Cells, as_text
+
+PIECE_ROWS = 1_000_000
+
+
+def named_pieces(name: str, format: str, headers: Sequence[Any], batches: Iterable[Sequence[Any]]) -> Iterator[Cells]:
+    """The header is row 0, so that records count from 1."""
+    first_row, top = 0, [[pa.array([str(header)])] for header in headers]
+    for batch in batches:
+        columns = [pa.concat_arrays([*above, _texts(values)]) for above, values in zip(top, batch, strict=True)]
+        cells = Cells(name, format, columns, first_row, typed=True)
+        first_row, top = first_row + cells.height, [[] for _ in headers]
+        yield cells
+    if not first_row:
+        yield Cells(name, format, [header for (header,) in top], 0, typed=True)
+
+
+def _texts(values: Any) -> pa.Array:
+    try:
+        array = values if isinstance(values, pa.Array) else pa.array(values, from_pandas=True)
+        array = array.combine_chunks() if isinstance(array, pa.ChunkedArray) else array
+        if not pa.types.is_duration(array.type):
+            texts = pc.cast(array, pa.string())
+            return pc.if_else(pc.is_null(array, nan_is_null=True), "", texts)
+        values = array.to_pylist()
+    except (pa.ArrowException, OverflowError):
+        values = values.to_pylist() if isinstance(values, pa.Array) else values
+    return pa.array([as_text(None if value is pd.NaT or value is pd.NA else value) for value in values], pa.string())
+
+
+def frame_pieces(frame: pd.DataFrame, name: str, format: str) -> Iterator[Cells]:
+    if any(level is not None and level not in frame.columns for level in frame.index.names):
+        frame = frame.reset_index(allow_duplicates=True)
+    # A duration has no unit of its own, so it is given in days and the header says so.
+    spans = [pd.api.types.is_timedelta64_dtype(kind) for kind in frame.dtypes]
+    headers = [f"{header} (days)" if span else header for header, span in zip(frame.columns, spans, strict=True)]
+    columns = [
+        frame.iloc[:, index] / pd.Timedelta(days=1) if span else frame.iloc[:, index]
+        for index, span in enumerate(spans)
+    ]
+    batches = (
+        [column.iloc[first : first + PIECE_ROWS] for column in columns] for first in range(0, len(frame), PIECE_ROWS)
+    )
+    return named_pieces(name, format, headers, batches)
+
+
+def parquet_pieces(file: IO[bytes], name: str) -> Iterator[Cells]:
+    import pyarrow.parquet
+
+    try:
+        parquet = pyarrow.parquet.ParquetFile(file)
+        limits.refuse_past(
+            parquet.metadata.num_rows, limits.ROWS, "rows", name, "Merge equal rows under a count column."
+        )
+        batches = (batch.columns for batch in parquet.iter_batches(PIECE_ROWS))
+        yield from named_pieces(name, "Parquet", parquet.schema_arrow.names, batches)
+    except (pa.ArrowException, OSError) as error:
+        raise InputError(f"{name}: the Parquet file is damaged or cut short ({error}). Copy it again.") from None
+
+
+def json_pieces(texts: Iterable[str], name: str) -> Iterator[Cells]:
+    held, size = [], 0
+    for text in texts:
+        size += len(text)
+        limits.refuse_past(size, limits.WHOLE_FILE_BYTES, "characters of JSON", name, "Save it as CSV or Parquet.")
+        held.append(text)
+    try:
+        records = [dict(_flat(record)) for record in _records(_values("".join(held), name), name)]
+    except RecursionError:
+        raise InputError(f"{name}: the JSON is nested too deeply. Give a list of flat records.") from None
+    headers = list(dict.fromkeys(key for record in records for key in record))
+    limits.refuse_past(len(headers), limits.COLUMNS, "columns", name, "Give a list of records that share their keys.")
+    return named_pieces(name, "JSON", headers, [[[as_text(record.get(key)) for record in records] for key in headers]])
+
+
+def _values(text: str, name: str) -> list[Any]:
+    """One value for JSON, one a line for JSON Lines."""
+    decoder, values, position = json.JSONDecoder(), [], 0
+    try:
+        while (position := json.decoder.WHITESPACE.match(text, position).end()) < len(text):  # type: ignore[attr-defined]
+            value, position = decoder.raw_decode(text, position)
+            values.append(value)
+    except ValueError as error:
+        raise InputError(f"{name}: not valid JSON ({error}). Correct that place, or export the file again.") from None
+    return values
+
+
+def _records(values: list[Any], name: str) -> list[dict[str, Any]]:
+    """Records may be a list, a list under some key, or columns; pandas' own ways of writing them are read too."""
+    found = values[0] if len(values) == 1 else values
+    if isinstance(found, dict):
+        lists = [value for value in found.values() if isinstance(value, list) and value and isinstance(value[0], dict)]
+        if isinstance(found.get("columns"), list) and isinstance(found.get("data"), list):
+            found = [found["columns"], *found["data"]]
+        elif len(lists) == 1:
+            found = lists[0]
+        elif all(isinstance(value, list) for value in found.values()) and len({*map(len, found.values())}) == 1:
+            found = [list(found), *zip(*found.values(), strict=True)]
+        elif all(isinstance(value, dict) for value in found.values()):
+            by_row = all(key.isdigit() for key in found)
+            found = list(found.values()) if by_row else pd.DataFrame(found, dtype=object).to_dict("records")
+        else:
+            found = [found]
+    if found and all(isinstance(row, list | tuple) and len(row) == len(found[0]) for row in found):
+        return [dict(zip(map(str, found[0]), row, strict=True)) for row in found[1:]]
+    if not all(isinstance(record, dict) for record in found):
+        raise InputError(
+            f'{name}: the JSON holds no table. Give a list of records, as in [{{"time": 120, "failed": true}}].'
+        )
+    return found
+
+
+def _flat(record: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for key, value in record.items():
+        if isinstance(value, dict):
+            yield from _flat(value, f"{prefix}{key}.")
+        else:
+            yield f"{prefix}{key}", value

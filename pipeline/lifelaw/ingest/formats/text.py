@@ -1,0 +1,171 @@
+"""Delimited text, in pieces. The first lines go through Python's reader, which allows ragged titles; the bulk, Arrow's."""
+
+import codecs
+import csv
+import io
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import chain, islice
+
+import pyarrow as pa
+import pyarrow.csv
+
+from lifelaw.errors import InputError
+from lifelaw.ingest import limits
+from lifelaw.ingest.cells import Cells
+from lifelaw.ingest.formats.encoding import detect_encoding
+from lifelaw.ingest.formats.structured import json_pieces
+from lifelaw.ingest.header import HEADER_ROWS, named_columns
+from lifelaw.options import Options
+
+PIECE_BYTES = 1 << 25
+_DELIMITERS = (";", "\t", ",", "|", " ")
+_DELIMITER_NAMES = {"\t": "TAB", " ": "SPACE"}
+
+
+def pieces(blocks: Iterator[bytes], name: str, options: Options) -> Iterator[Cells]:
+    first = next(blocks, b"")
+    encoding = options.encoding or detect_encoding(first, name)
+    texts = _decoded(chain([first], blocks), encoding, name)
+    start = next(texts).lstrip("\ufeff")
+    if re.match(r'\s*(\[\s*[\[{\]]|\{\s*["}])', start):
+        yield from json_pieces(chain([start], texts), name)
+        return
+    if re.match(r"\s*<(\?xml|!doctype|html|table)", start, re.IGNORECASE):
+        raise InputError(
+            f"{name} is a web or XML page, whatever its name says. Open it in a spreadsheet and save it as xlsx."
+        )
+    delimiter = _find_delimiter(start[:1_000_000], options)
+    format = f"CSV, {encoding}, {_DELIMITER_NAMES.get(delimiter, repr(delimiter))}"
+    done = Cells(name, format, [], delimiter=delimiter)
+    for text in _whole_records(chain([start], texts), name):
+        done = _parse(text, done.first_row + done.height, done)
+        yield done
+
+
+def _decoded(blocks: Iterator[bytes], encoding: str, name: str) -> Iterator[str]:
+    try:
+        b"".decode(encoding) or "a".encode(encoding)
+    except LookupError:
+        raise InputError(
+            f"--encoding {encoding}: no such encoding. Try utf-8, utf-16, cp1251, koi8-r or cp1252."
+        ) from None
+    decoder, lines = codecs.getincrementaldecoder(encoding)(), 1
+    try:
+        for block in blocks:
+            text = decoder.decode(block)
+            lines += text.count("\n")
+            yield text
+        decoder.decode(b"", final=True)
+    except UnicodeError as error:
+        lines += error.object[: error.start].count(b"\n") if isinstance(error, UnicodeDecodeError) else 0
+        raise InputError(
+            f"{name}, row {lines}: not {encoding} text. Give --encoding, or save the file as UTF-8."
+        ) from None
+
+
+def _whole_records(texts: Iterator[str], name: str) -> Iterator[str]:
+    """Pieces cut at a line's end, never inside quotes."""
+    held = next(texts)
+    for text in texts:
+        last = end = held.rfind("\n") + 1 or held.rfind("\r", 0, -1) + 1
+        limits.refuse_past(
+            len(held) - end, limits.LINE_BYTES, "characters in a line", name, "Check that it is a table."
+        )
+        quotes = held.count('"', 0, end)
+        while quotes % 2 and last - end < limits.LINE_BYTES and end:
+            end, later = held.rfind("\n", 0, end - 1) + 1, end
+            quotes -= held.count('"', end, later)
+        end = last if quotes % 2 or not end else end
+        yield held[:end]
+        held = held[end:] + text
+    yield held
+
+
+def _records(lines: io.StringIO, delimiter: str) -> Iterator[list[str]]:
+    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+
+
+def _find_delimiter(start: str, options: Options) -> str:
+    """The one under which most headers are known; then the one that gives rows the width of the header."""
+    if declared := re.match(r'"?sep=(.)"?\s', start):
+        return declared[1]
+
+    def merit(delimiter: str) -> tuple[int, int]:
+        try:
+            rows = [
+                row for row in islice(_records(io.StringIO(start, newline=""), delimiter), HEADER_ROWS + 20) if any(row)
+            ]
+        except csv.Error:
+            return -1, 0
+        header = max(rows[:HEADER_ROWS], key=lambda row: named_columns(row, options), default=[])
+        down = named_columns([row[0] for row in rows if len(row) > 2], options)
+        known = max(named_columns(header, options), down)
+        body = rows[rows.index(header) + 1 :] if rows else []
+        even = sum(len(row) == len(header) for row in body) > len(body) / 2
+        if delimiter == " " and not (even and known > 1 and not re.search("[,;\t]", " ".join(header))):
+            return -1, 0
+        return known, 0 if known else even * len(header)
+
+    return max(_DELIMITERS, key=merit)
+
+
+def _parse(text: str, first_row: int, like: Cells) -> Cells:
+    lines = io.StringIO(text[:4_000_000], newline="")
+    head = _rows(islice(_records(lines, like.delimiter), 2 * HEADER_ROWS), first_row, like)
+    rest = text[lines.tell() :]
+    cells = Cells.of_rows(like.name, like.format, head)
+    bulk = _bulk(rest, len(head[-1]), like.delimiter) if len(rest) > 100_000 and lines.read(1) else None
+    if bulk is None:
+        cells = Cells.of_rows(
+            like.name, like.format, _rows(_records(io.StringIO(text, newline=""), like.delimiter), first_row, like)
+        )
+        return replace(like, columns=cells.columns, first_row=first_row)
+    blank = pa.repeat("", bulk.num_rows)
+    below = (bulk.column(index).chunks if index < bulk.num_columns else [blank] for index in range(len(cells.columns)))
+    columns = [pa.concat_arrays([top, *chunks]) for top, chunks in zip(cells.columns, below, strict=True)]
+    return replace(like, columns=columns, first_row=first_row)
+
+
+def _rows(records: Iterator[list[str]], first_row: int, like: Cells) -> list[list[str]]:
+    rows: list[list[str]] = []
+    try:
+        for record in records:
+            if _swallows_rows(record, like.delimiter):
+                raise csv.Error("a quote is left open")
+            rows.append(record)
+    except csv.Error as error:
+        raise InputError(
+            f"{like.name}, row {first_row + len(rows)}: {error}. Close or remove the quote mark."
+        ) from None
+    return rows
+
+
+def _swallows_rows(record: list[str], delimiter: str) -> bool:
+    """A cell may hold line breaks, but not lines that are as wide as a record and full of numbers."""
+    return any(
+        line.count(delimiter) >= max(len(record) - 1, 1)
+        and re.search(rf"(^|{re.escape(delimiter)})[\d.-]+({re.escape(delimiter)}|$)", line)
+        for cell in record
+        if "\n" in cell
+        for line in cell.splitlines()[1:]
+    )
+
+
+def _bulk(text: str, width: int, delimiter: str) -> pa.Table | None:
+    """None where the rows are ragged, padded before a quote, or hold line breaks: those need Python's reader."""
+    quoted = '"' in text
+    if delimiter == " " or not width or (quoted and f'{delimiter} "' in text):
+        return None
+    names = [str(index) for index in range(width)]
+    try:
+        table = pyarrow.csv.read_csv(
+            pa.py_buffer(text.encode()),
+            pyarrow.csv.ReadOptions(column_names=names, use_threads=False),
+            pyarrow.csv.ParseOptions(delimiter=delimiter, newlines_in_values=quoted, ignore_empty_lines=False),
+            pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string()), check_utf8=False),
+        )
+    except pa.ArrowInvalid:
+        return None
+    return None if quoted and table.num_rows < text.count("\n") else table

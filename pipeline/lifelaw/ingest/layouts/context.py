@@ -1,0 +1,104 @@
+"""What is known of the whole data set when its rows are turned into records."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from lifelaw.errors import InputError
+from lifelaw.ingest import dates
+from lifelaw.ingest.audit import Audit
+from lifelaw.options import Options
+
+LIFE_COLUMNS = ["group", "mode", "lower", "upper", "entry"]
+
+
+@dataclass
+class Context:
+    """Rows name their file by its position in `files`; `rank` orders the files from the earliest export on.
+
+    `tally` counts what the warnings speak of, so that parts reduced apart can be added up.
+    """
+
+    options: Options
+    audit: Audit
+    files: list[str]
+    files_with_groups: list[int]
+    rank: np.ndarray
+    calendar: bool
+    latest: float
+    has_times: bool
+    tally: Counter[str] = field(default_factory=Counter)
+
+    @property
+    def since(self) -> float | None:
+        return self._moment("--since", self.options.since)
+
+    @property
+    def as_of(self) -> float | None:
+        """A bare date ends when that day does, in a log that has times of day."""
+        moment = self._moment("--as-of", self.options.as_of)
+        whole_day = self.calendar and self.has_times and ":" not in (self.options.as_of or "")
+        return moment + 1 if moment is not None and whole_day else moment
+
+    def _moment(self, flag: str, text: str | None) -> float | None:
+        if text is None:
+            return None
+        if not self.calendar:
+            try:
+                if 0 <= float(text) < np.inf:
+                    return float(text)
+            except ValueError:
+                pass
+            raise InputError(f"{flag} {text}: these records hold ages, not dates, so give an age of 0 or more.")
+        by_order = dates.readings(pa.array([text.strip()]), serials=False)
+        orders = [self.options.date_order] if self.options.date_order else dates.possible_orders(by_order)
+        if len(orders) > 1 or np.isnan(by_order[orders[0]][0]):
+            raise InputError(f"{flag} {text}: these records hold dates, so give a date, written as 2024-03-31.")
+        return float(by_order[orders[0]][0])
+
+    def set_aside(self, rows: pd.DataFrame, where: pd.Series | np.ndarray, key: str) -> pd.DataFrame:
+        """The rows that are left."""
+        if not where.any():
+            return rows
+        gone = rows[where]
+        self.audit.set_aside(np.array(self.files)[gone["file"]], gone["row"], key, self._units(gone))
+        self.tally[key] += len(gone)
+        return rows[~where]
+
+    def fault(self, rows: pd.DataFrame, where: pd.Series | np.ndarray, key: str) -> pd.DataFrame:
+        """The rows that are left."""
+        if not where.any():
+            return rows
+        gone = rows[where]
+        units = self._units(gone)
+        self.audit.fault(np.array(self.files)[gone["file"]], gone["row"], key, "unit" * ("unit" in rows), units, units)
+        return rows[~where]
+
+    def refuse(self, rows: pd.DataFrame, key: str, **fields: object) -> None:
+        """A fault of the table as a whole, which leaving rows out would hide but not mend."""
+        self.audit.fault(np.array(self.files)[rows["file"]], rows["row"], key, "", "", **fields)
+        self.audit.fatal = True
+
+    def place(self, rows: pd.DataFrame) -> str:
+        return "; ".join(f"{self.files[file]}, row {row}" for file, row in rows[["file", "row"]].head(3).to_numpy())
+
+    @staticmethod
+    def _units(rows: pd.DataFrame) -> np.ndarray | str:
+        return rows["unit"].fillna("").to_numpy(dtype=object) if "unit" in rows else ""
+
+
+def _in_service(lives: pd.DataFrame) -> pd.Series:
+    working = np.isinf(lives["upper"])
+    return working & ~lives["retired"].eq(True) if "retired" in lives else working
+
+
+def merged(lives: pd.DataFrame) -> pd.DataFrame:
+    """Identical lives as one row. Only a failure has a mode."""
+    lives = lives[[*LIFE_COLUMNS, "count"]].assign(in_service=lives["count"] * _in_service(lives))
+    if (lives["mode"] != "").any():
+        lives = lives.assign(mode=lives["mode"].astype(object).where(lives["upper"] < np.inf, ""))
+    sums = lives.groupby(LIFE_COLUMNS, observed=True, sort=False).sum().reset_index()
+    return sums.astype({"group": object, "mode": object, "count": float, "in_service": float})

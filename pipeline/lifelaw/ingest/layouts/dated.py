@@ -1,0 +1,128 @@
+"""Dated logs, whole or as a register with a list of failures. Ages are in days."""
+
+import numpy as np
+import pandas as pd
+
+from lifelaw.errors import InputError
+from lifelaw.ingest.layouts.context import Context, merged
+from lifelaw.ingest.layouts.repeats import refuse_repeated_failures, split_repeated
+from lifelaw.ingest.status import read_status
+from lifelaw.ingest.table import Table
+from lifelaw.ingest.vocabulary import heading
+
+DATE_COLUMNS = ("installed", "failed_on", "last_seen")
+# A working unit not seen for longer than this has left service, and is left out of forecasts.
+_SEEN_LATELY_DAYS = 31
+
+
+def type_log(table: Table) -> pd.DataFrame:
+    installed, failed_on, last_seen = (
+        table.date("installed", required=True),
+        table.date("failed_on"),
+        table.date("last_seen"),
+    )
+    if "status" in table:
+        status = read_status(table, required="failed_on" not in table)
+        if doubtful := int(((status == 0) & ~np.isnan(failed_on)).sum()):
+            table.audit.warn("working_with_date", count=doubtful, column=table.title("status"))
+        failed_on = np.where((status == 1) & np.isnan(failed_on), last_seen, failed_on)
+        table.rule("status", (status == 1) & np.isnan(failed_on) & ~table.bad, "failed_without_date")
+    for role, day in (("failed_on", failed_on), ("last_seen", last_seen)):
+        # A bare date on the day of installation is no earlier than it, whatever the hour of that was.
+        table.rule(role, (day < installed) & (day != np.floor(installed)), "before_installed")
+    for title in table.header.texts:
+        if heading(title).concept == "time":
+            table.audit.warn("unused_ages", column=title)
+    count = table.number("count", "count", blank=None if "count" in table else 1)
+    return table.finish(installed=installed, failed_on=failed_on, last_seen=last_seen, count=count)
+
+
+def type_register(table: Table) -> pd.DataFrame:
+    read = table.moment if table.options.repairable else table.date
+    installed, last_seen = read("installed", required=not table.options.repairable), read("last_seen")
+    table.rule("last_seen", last_seen < installed, "before_installed")
+    return table.finish(installed=installed, last_seen=last_seen, failed_on=np.nan, count=1.0, population=np.nan)
+
+
+def type_failure_list(table: Table) -> pd.DataFrame:
+    return table.finish(installed=np.nan, failed_on=table.date("failed_on", required=True), last_seen=np.nan, count=1.0)
+
+
+def reduce(rows: pd.DataFrame, context: Context) -> pd.DataFrame:
+    if context.options.population:
+        raise InputError(
+            "--population cannot say when the other units were installed. List them in the log, or in a register."
+        )
+    listed = rows["installed"].isna()
+    once, repeated = split_repeated(rows[~listed] if listed.any() else rows)
+    units = pd.concat([once, _latest_states(repeated, context)]) if len(repeated) else once
+    if listed.any():
+        units = _with_failures(units, rows[listed], context)
+    return merged(_lives(units, context))
+
+
+def _latest_states(rows: pd.DataFrame, context: Context) -> pd.DataFrame:
+    rows = context.set_aside(rows, rows.duplicated(["key", "file", *DATE_COLUMNS]), "duplicate")
+    failures = rows[rows["failed_on"].notna()].drop_duplicates(["key", "file", "installed", "failed_on"])
+    refuse_repeated_failures(failures, ["key", "file", "installed"], context)
+    rows = rows.assign(rank=context.rank[rows["file"]], failed=rows["failed_on"].notna())
+    rows = rows.sort_values(["key", "rank", "installed", "failed", "last_seen"], kind="stable")
+    # Each life in its latest state.
+    life = ["key", "installed"]
+    lost = rows["failed"] & ~rows.groupby(life)["failed"].transform("last")
+    context.tally["failure_withdrawn"] += rows.loc[lost, "key"].nunique()
+    rows = context.set_aside(rows, rows.duplicated(life, keep="last"), "superseded")
+    # A new installation date is a replacement if the old life had ended by then, and otherwise a correction.
+    following = rows.groupby("key")[["installed", "rank"]].shift(-1)
+    ended = (
+        rows["failed_on"].fillna(rows["last_seen"].where(rows["rank"] == following["rank"])) <= following["installed"]
+    )
+    context.tally["replaced"] += int(ended.sum())
+    clash = following["installed"].notna() & ~ended
+    same_file = clash & (rows["rank"] == following["rank"])
+    rows = context.fault(rows, same_file, "twice")
+    return context.set_aside(rows, clash[~same_file], "superseded").drop(columns=["key", "rank", "failed"])
+
+
+def _with_failures(units: pd.DataFrame, failures: pd.DataFrame, context: Context) -> pd.DataFrame:
+    failures = context.set_aside(failures, failures.duplicated(["unit", "failed_on"]), "duplicate")
+    refuse_repeated_failures(failures.assign(key=failures["unit"]), ["key"], context)
+    names = units["unit"].fillna("")
+    failures = context.fault(
+        failures, failures["unit"].isin(names[names.duplicated()]).to_numpy(dtype=bool), "twice_in_register"
+    )
+    failures = context.fault(
+        failures, ~failures["unit"].isin(names[names != ""]).to_numpy(dtype=bool), "not_in_register"
+    )
+    position = pd.Series(np.arange(len(units)), names)[~names.duplicated().to_numpy()][failures["unit"]].to_numpy()
+    early = failures["failed_on"].to_numpy() < np.floor(units["installed"].to_numpy()[position])
+    failures, position = context.fault(failures, early, "before_installed"), position[~early]
+    failed_on, mode = units["failed_on"].to_numpy().copy(), units["mode"].to_numpy(dtype=object).copy()
+    first = ~(failed_on[position] < failures["failed_on"].to_numpy())
+    failed_on[position[first]], mode[position[first]] = failures["failed_on"][first], failures["mode"][first]
+    return units.assign(failed_on=failed_on, mode=mode)
+
+
+def _lives(units: pd.DataFrame, context: Context) -> pd.DataFrame:
+    since, as_of = context.since, context.as_of
+    as_of = context.latest if as_of is None else as_of
+    if since is not None and since >= as_of:
+        raise InputError(f"--since {context.options.since} is not before the end of the records. Give an earlier date.")
+    units = context.set_aside(units, units["installed"] > as_of, "installed_later")
+    if since is not None:
+        units = context.set_aside(units, units["failed_on"].fillna(units["last_seen"]) < since, "ended_earlier")
+    installed, failed_on, last_seen, count = (units[column].to_numpy() for column in (*DATE_COLUMNS, "count"))
+    failed, not_yet = failed_on <= as_of, failed_on > as_of
+    context.tally["not_yet_known"] += int(count[not_yet].sum())
+    age = np.where(failed, failed_on, np.where(not_yet, as_of, np.fmin(last_seen, as_of))) - installed
+    same_day = failed & (age <= 0) & (failed_on == np.floor(failed_on))
+    context.tally["same_day"] += int(count[same_day].sum())
+    age = np.where(same_day, 0.5, np.maximum(age, 0))
+    entry = np.zeros(age.size) if since is None else np.maximum(since - installed, 0)
+    # A failure on the first day of the records was watched for half of that day.
+    entry = np.where(failed & (entry >= age), np.maximum(age - 0.5, 0), entry)
+    if context.has_times:
+        age, entry = (np.round(days * 86400) / 86400 for days in (age, entry))
+    lives = {"lower": age, "upper": np.where(failed, age, np.inf), "entry": entry, "count": count}
+    lives["retired"] = ~not_yet & (last_seen < as_of - _SEEN_LATELY_DAYS)
+    return pd.DataFrame({"group": units["group"].array, "mode": units["mode"].array, **lives}, copy=False)

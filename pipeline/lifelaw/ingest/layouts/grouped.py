@@ -1,0 +1,132 @@
+"""Grouped tables: failures and withdrawals counted by interval."""
+
+import re
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from lifelaw.errors import InputError
+from lifelaw.ingest.layouts.context import Context, merged
+from lifelaw.ingest.layouts.survivors import add_survivors
+from lifelaw.ingest.numbers import OPEN_RANGES, RANGE
+from lifelaw.ingest.table import Table
+from lifelaw.ingest.vocabulary import meaning_of
+from lifelaw.lifetimes import Array
+
+
+def type_table(table: Table) -> pd.DataFrame:
+    if "interval" in table:
+        start, end = _ranges(table)
+    elif "time" in table:
+        start = end = table.number("time", "age")
+        if not table.options.bins:
+            raise InputError(
+                f"{table.name}: '{table.title('failed')}' counts failures, but '{table.title('time')}' gives one age for each. "
+                "Say what that age marks: --bins start, --bins end or --bins middle of an interval, or --bins exact."
+            )
+    else:
+        start, end = table.number("start", "age"), table.number("end", "open_age", blank=np.inf)
+    if "time" not in table:
+        table.rule("interval" if "interval" in table else "end", (end <= start) & (end >= 0), "empty_interval")
+    # A dash in a column of counts is how printed tables write 0.
+    dashes = pa.array(
+        ["0" if text in ("-", "–", "—") else text for text in table.distinct("failed")[1].to_pylist()], pa.string()
+    )
+    return table.finish(
+        start=start,
+        end=end,
+        failed=table.number("failed", "count", texts=dashes),
+        withdrawn=table.number("withdrawn", "count", blank=0),
+        population=table.number("population", "count", blank=np.nan),
+    )
+
+
+def _ranges(table: Table) -> tuple[Array, Array]:
+    codes, texts = table.distinct("interval")
+    ends = [_ends(text, table) for text in texts.to_pylist()]
+    numbers = table.parse("interval", pa.array([pair[side] for side in (0, 1) for pair in ends], pa.string()), "age")
+    start, end = numbers.reshape(2, -1)[:, codes]
+    table.fault("interval", np.isnan(start + end), "not_a_range")
+    table.expect("interval", "age", start)
+    table.expect("interval", "open_age", end)
+    return start, end
+
+
+def _ends(text: str, table: Table) -> tuple[str, str]:
+    suffix = re.search(r"(?<=[\d ])[^\W\d]+\.?$", text)
+    if suffix and (unit := meaning_of(suffix[0], "units")):
+        table.dialect.units.add(unit)
+        text = text[: suffix.start()].strip()
+    if found := re.fullmatch(RANGE, text, re.IGNORECASE) or re.fullmatch(r"[\[(](\d+),(\d+)[\])]", text):
+        return found[1], found[2]
+    if found := re.fullmatch(OPEN_RANGES[0], text, re.IGNORECASE):
+        return found[1] or found[2], "inf"
+    found = re.fullmatch(OPEN_RANGES[1], text, re.IGNORECASE)
+    return ("0", found[1]) if found else ("", "")
+
+
+def reduce(rows: pd.DataFrame, context: Context) -> pd.DataFrame:
+    tables = [
+        _one_table(table.sort_values("start", kind="stable"), context)
+        for _, table in rows.groupby("group", observed=True)
+    ]
+    rows = pd.concat(tables) if tables else rows
+    failures = rows.assign(lower=rows["start"], upper=rows["end"], count=rows["failed"])
+    # Withdrawals leave at the end of their interval, and an open interval has only its start.
+    withdrawals = rows.assign(
+        lower=rows["end"].where(rows["end"] < np.inf, rows["start"]), upper=np.inf, count=rows["withdrawn"]
+    )
+    withdrawals["retired"] = rows["end"] < rows.groupby("group", observed=True)["end"].transform("max")
+    lives = pd.concat([failures, withdrawals[withdrawals["count"] > 0]]).sort_values(
+        "start", kind="stable", ignore_index=True
+    )
+    return merged(add_survivors(lives.assign(entry=0.0), context))
+
+
+def _one_table(rows: pd.DataFrame, context: Context) -> pd.DataFrame:
+    bins = context.options.bins if (rows["start"] == rows["end"]).all() else None
+    twice = rows.duplicated(["start", "end", "mode"])
+    cells = rows[["start", "end"]].drop_duplicates()
+    overlaps = cells.index[cells["start"] < cells["end"].cummax().shift()]
+    if bins != "exact" and (twice.any() or len(overlaps)):
+        context.refuse(rows[twice | rows.index.isin(overlaps)], "overlap")
+        return rows
+    if bins:
+        return rows if bins == "exact" else _from_single_ages(rows, bins, context)
+    start, end = cells.to_numpy().T
+    gaps = start[1:] - end[:-1]
+    if gaps.size > 1 and (gaps == 1).all() and (end - start >= 4).all():
+        # "0-99, 100-199" and "1-100, 101-200" list whole ages; the intervals themselves touch.
+        context.audit.note("closed_gaps")
+        return (
+            rows.assign(end=rows["end"] + 1)
+            if (start[1:] % 5 == 0).all()
+            else rows.assign(start=(rows["start"] - 1).clip(lower=0))
+        )
+    if (gaps > 0).any():
+        context.audit.warn("gap", start=float(end[np.argmax(gaps > 0)]), end=float(start[1:][np.argmax(gaps > 0)]))
+    return rows
+
+
+def _from_single_ages(rows: pd.DataFrame, bins: str, context: Context) -> pd.DataFrame:
+    """An outer interval is as wide as its neighbour; but the first end of a table closes an interval from 0."""
+    ages = np.unique(rows["start"])
+    if ages.size < 2:
+        raise InputError(
+            f"{context.place(rows)}: one age does not give an interval's width. Use the columns start and end."
+        )
+    if bins == "start":
+        edges = np.append(ages, 2 * ages[-1] - ages[-2])
+    elif bins == "end":
+        edges = np.append(0, ages)
+    else:
+        middles = (ages[1:] + ages[:-1]) / 2
+        edges = np.concatenate([[max(2 * ages[0] - middles[0], 0)], middles, [2 * ages[-1] - middles[-1]]])
+        if not np.allclose(np.diff(ages), ages[1] - ages[0], rtol=0.02):
+            raise InputError(
+                f"{context.place(rows)}: unevenly spaced middles do not fix the intervals. Use the columns start and end."
+            )
+    context.audit.note("bins", start=float(edges[0]), end=float(edges[-1]))
+    cell = np.searchsorted(ages, rows["start"])
+    return rows.assign(start=edges[cell], end=edges[cell + 1])

@@ -1,0 +1,187 @@
+"""Logs of repairable equipment: failure events, or outages with their ends."""
+
+import numpy as np
+import pandas as pd
+
+from lifelaw.errors import InputError
+from lifelaw.ingest.layouts.context import Context
+from lifelaw.ingest.layouts.survivors import populations
+from lifelaw.ingest.status import read_status
+from lifelaw.ingest.table import Table
+from lifelaw.ingest.vocabulary import meaning_of
+
+_UNIT = ["group", "unit"]
+
+
+def type_events(table: Table) -> pd.DataFrame:
+    """An event of 0 ends a unit's watch. Events that say a unit went down or came up are the two ends of outages."""
+    installed, last_seen = table.moment("installed"), table.moment("last_seen")
+    time = table.moment("time", required="installed" not in table)
+    kind = np.where(np.isnan(time), "", "repair").astype(object)
+    if "status" in table:
+        codes, texts = table.distinct("status")
+        senses = np.array([meaning_of(text, "cells") for text in texts.to_pylist()], dtype=object)
+        if set(senses) == {"went_down", "came_up"}:
+            kind = senses[codes]
+        else:
+            ends = read_status(table, required="installed" not in table) == 0
+            kind[ends], last_seen = "", np.where(ends & ~np.isnan(time), time, last_seen)
+    table.rule("time", time < installed, "before_installed")
+    return _rows(
+        table, kind=kind, start=np.where(kind == "", np.nan, time), end=np.nan, installed=installed, last_seen=last_seen
+    )
+
+
+def type_outages(table: Table) -> pd.DataFrame:
+    down, up = table.moment("down", required="unit" not in table), table.moment("up")
+    installed, kind = table.moment("installed"), np.full(table.size, "repair", dtype=object)
+    table.rule("down", np.isnan(down) & ~np.isnan(up) & ~table.bad, "empty")
+    table.rule("up", up < down, "up_before_down")
+    table.rule("down", down < installed, "before_installed")
+    if "kind" in table:
+        codes, texts = table.distinct("kind")
+        given = {value.casefold() for value in table.options.failed_value}
+        kinds = [_kind(text, given) for text in texts.to_pylist()]
+        kind = np.array(kinds, dtype=object)[codes]
+        table.fault("kind", (kind == "") & ~np.isnan(down), "unknown_kind")
+    kind[np.isnan(down)] = ""
+    return _rows(
+        table,
+        kind=kind,
+        start=down,
+        end=np.nan_to_num(up, nan=np.inf),
+        installed=installed,
+        last_seen=table.moment("last_seen"),
+    )
+
+
+def _kind(text: str, failed_values: set[str]) -> str:
+    if failed_values and text:
+        return "repair" if text.casefold() in failed_values else "maintenance"
+    sense = meaning_of(text, "cells")
+    return {"failed": "repair", "repair": "repair", "maintenance": "maintenance"}.get(sense or "", "")
+
+
+def _rows(table: Table, **columns: object) -> pd.DataFrame:
+    return table.finish(population=table.number("population", "count", blank=np.nan), **columns)
+
+
+def reduce(rows: pd.DataFrame, context: Context) -> pd.DataFrame:
+    rows = _named_units(rows.reindex(columns=rows.columns.union(["unit", "kind", "start", "end"])), context)
+    rows = _paired(rows.fillna({"kind": ""}))
+    watches = _watches(rows, context)
+    outages = (
+        rows[rows["kind"] != ""].merge(watches[[*_UNIT, "from", "to"]], on=_UNIT).sort_values([*_UNIT, "start", "end"])
+    )
+    # A log of events may list two failures at one age, such as two valves; a later export repeats both.
+    copy = outages.groupby([*_UNIT, "file", "kind", "start"]).cumcount() * outages["end"].isna()
+    outages = context.set_aside(
+        outages, outages.assign(copy=copy).duplicated([*_UNIT, "kind", "start", "end", "copy"]), "duplicate"
+    )
+    closed_later = np.isinf(outages["end"]) & outages.duplicated([*_UNIT, "kind", "start"])
+    outages = context.set_aside(outages, closed_later, "superseded")
+    before = outages["end"].fillna(outages["start"]) < outages["from"]
+    outages = context.set_aside(outages, before | (outages["start"] > outages["to"]), "outside_watch")
+    outages = _without_overlaps(outages, context)
+    outages = outages.assign(end=outages["end"].mask(outages["end"] > outages["to"], np.inf), origin=np.nan, count=1.0)
+    context.tally["open_outages"] += int(np.isinf(outages["end"]).sum())
+    context.tally["zero_length"] += int((outages["end"] == outages["start"]).sum())
+    context.tally["never_failed"] += int(watches["count"].sum()) - len(
+        outages[outages["kind"] == "repair"].drop_duplicates(_UNIT)
+    )
+    watches = watches.rename(columns={"from": "start", "to": "end"}).assign(kind="watch", mode="")
+    columns = ["group", "unit", "kind", "mode", "start", "end", "origin", "count"]
+    return pd.concat([each[columns] for each in (watches, outages) if len(each)], ignore_index=True)
+
+
+def _named_units(rows: pd.DataFrame, context: Context) -> pd.DataFrame:
+    """A group that names no unit is one unit. A register may give the groups that a log does not."""
+    rows = rows.assign(
+        unit=rows["unit"].astype(object).fillna(""),
+        group=rows["group"].astype(object),
+        mode=rows["mode"].astype(object),
+    )
+    if context.options.by:
+        grouped = rows["file"].isin(context.files_with_groups)
+        known = rows[grouped].drop_duplicates("unit").set_index("unit")["group"]
+        rows = rows.assign(group=rows["group"].where(grouped, rows["unit"].map(known)))
+        rows = context.fault(rows, rows["group"].isna(), "not_in_register")
+    unnamed = rows["unit"] == ""
+    rows = context.fault(rows, unnamed & ~unnamed.groupby(rows["group"]).transform("all"), "no_unit")
+    return rows.assign(unit=rows["unit"].mask(rows["unit"] == "", context.audit.words("reading.unnamed_unit")))
+
+
+def _paired(rows: pd.DataFrame) -> pd.DataFrame:
+    """The n-th time that a unit went down, for a cause, ends when it came up for the n-th time."""
+    if not (rows["kind"] == "went_down").any():
+        return rows
+    key = [*_UNIT, "mode"]
+    rows = rows.sort_values("start", kind="stable")
+    down, up = rows[rows["kind"] == "went_down"], rows[rows["kind"] == "came_up"]
+    up = up[
+        up["start"] >= up[key].merge(down.groupby(key)["start"].min().reset_index(), how="left")["start"].to_numpy()
+    ]
+    ends = up.assign(turn=up.groupby(key).cumcount(), end=up["start"])[[*key, "turn", "end"]]
+    outages = down.drop(columns="end").assign(turn=down.groupby(key).cumcount(), kind="repair").merge(ends, how="left")
+    outages["end"] = outages["end"].where(outages["end"] >= outages["start"], np.inf)
+    return pd.concat([outages, rows[~rows["kind"].isin(["went_down", "came_up"])]], ignore_index=True)
+
+
+def _watches(rows: pd.DataFrame, context: Context) -> pd.DataFrame:
+    """Each unit's `origin`, the age 0, and the moments `from` and `to` between which it was watched."""
+    since, as_of = context.since, context.as_of
+    moments = rows[["start", "end", "installed", "last_seen"]].replace(np.inf, np.nan)
+    spans = rows.assign(first=moments.min(axis=1), last=moments.max(axis=1))
+    units = (
+        spans.groupby(_UNIT)
+        .agg(installed=("installed", "min"), last_seen=("last_seen", "max"), last=("last", "max"))
+        .reset_index()
+    )
+    units = _with_unlisted(units.assign(count=1.0), rows, context)
+    log = (
+        spans.groupby("group")
+        .agg(first=("first", "min"), last=("last", "max"))
+        .reindex(units["group"])
+        .set_axis(units.index)
+    )
+    log = log.fillna({"first": spans["first"].min(), "last": spans["last"].max()})
+    if context.calendar and since is None and units["installed"].isna().any():
+        context.audit.warn("no_since")
+    origin = units["installed"].fillna((log["first"] if since is None else since) if context.calendar else 0.0)
+    # In a list of ages each unit has its own clock, so nothing but its last record shows how far it got.
+    own_clock = not context.calendar and rows["end"].isna().all() and units["last_seen"].notna().any()
+    if as_of is None and units["last_seen"].isna().any():
+        context.audit.warn(
+            "no_end_own" if own_clock else "no_end", count=int(units["count"][units["last_seen"].isna()].sum())
+        )
+    to = units["last_seen"].fillna(
+        (units["last"].fillna(log["last"]) if own_clock else log["last"]) if as_of is None else as_of
+    )
+    watches = units.assign(origin=origin, to=to.clip(upper=as_of), **{"from": origin.clip(lower=since)})
+    if since is not None and not (watches["to"] > watches["from"]).any():
+        raise InputError(f"--since {context.options.since} is not before the end of the records. Give an earlier one.")
+    return watches.assign(to=watches[["from", "to"]].max(axis=1))
+
+
+def _with_unlisted(units: pd.DataFrame, rows: pd.DataFrame, context: Context) -> pd.DataFrame:
+    listed = units.groupby("group").size()
+    unlisted = (populations(rows, context) - listed).dropna()
+    for group in unlisted.index[unlisted < 0]:
+        members = rows[rows["group"] == group].drop_duplicates("unit")
+        context.refuse(
+            members.tail(1),
+            "over_population",
+            listed=int(listed[group]),
+            population=int(listed[group] + unlisted[group]),
+        )
+    extra = unlisted[unlisted > 0].rename("count").rename_axis("group").reset_index().assign(unit="")
+    return pd.concat([units, extra], ignore_index=True) if len(extra) else units
+
+
+def _without_overlaps(outages: pd.DataFrame, context: Context) -> pd.DataFrame:
+    """Outages of one unit and kind that overlap are one outage, which keeps the cause of the first."""
+    key = [outages[column] for column in (*_UNIT, "kind")]
+    within = outages["start"] < outages["end"].groupby(key).cummax().groupby(key).shift()
+    spell = (~within).groupby(key).cumsum()
+    outages = outages.assign(end=outages["end"].groupby([*key, spell]).transform("max"))
+    return context.set_aside(outages, within, "overlapping")

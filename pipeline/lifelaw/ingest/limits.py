@@ -1,0 +1,28 @@
+"""Sizes past which input is refused at once. Each is far above real use; docs/input.md lists them."""
+
+from lifelaw.errors import InputError
+
+ROWS = 1_000_000_000
+COLUMNS = 5_000
+LINE_BYTES = 1 << 20
+GROUPS = 10_000
+UNITS = 10**12
+AGE = 1e30
+# A workbook or JSON file is unpacked whole; text is read in pieces.
+WHOLE_FILE_BYTES = 1 << 30
+WORKBOOK_CELLS = 50_000_000
+# Real tables shrink 3 to 30 times when packed.
+PACKING_RATIO = 200
+ANY_RATIO_BYTES = 1 << 26
+
+
+def refuse_past(amount: float, limit: float, what: str, name: str, remedy: str) -> None:
+    if amount > limit:
+        raise InputError(f"{name}: over the limit of {limit:,.0f} {what}. {remedy}")
+
+
+def check_unpacked(unpacked: int, packed: int, name: str) -> None:
+    limit = max(PACKING_RATIO * packed, ANY_RATIO_BYTES)
+    refuse_past(
+        unpacked, limit, "unpacked bytes for a file of this size", name, "If it is real, unpack it to CSV first."
+    )

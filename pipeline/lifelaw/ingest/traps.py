@@ -1,0 +1,68 @@
+"""The classic ways in which a file that reads well still misleads."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from lifelaw.ingest.dates import shown_date
+from lifelaw.ingest.layouts.context import Context
+from lifelaw.ingest.typed import TypedTable
+
+_OUTLIER_FACTOR = 10
+_WARNED = ("duplicate", "failure_withdrawn", "replaced", "overlapping", "open_outages")
+_NOTED = (
+    "superseded",
+    "not_yet_known",
+    "same_day",
+    "installed_later",
+    "ended_earlier",
+    "outside_watch",
+    "zero_length",
+    "never_failed",
+)
+
+
+def warn_of_traps(records: pd.DataFrame, tables: Sequence[TypedTable], context: Context) -> None:
+    audit, options = context.audit, context.options
+    for keys, say in ((_WARNED, audit.warn), (_NOTED, audit.note)):
+        for key in keys:
+            if context.tally[key]:
+                say(key, count=context.tally[key])
+    names = pd.Series(records["group"].unique())
+    if (alike := names[names.str.casefold().duplicated(keep=False)]).size:
+        audit.warn("alike_groups", names=", ".join(alike[:6]))
+    if options.repairable:
+        return
+    if not records["count"][np.isinf(records["upper"])].any() and not options.population:
+        audit.warn("no_survivors")
+    _far_age(records[records["count"] > 0], context)
+    if context.calendar and np.isfinite(context.latest):
+        _dates(int(records["count"].sum()), tables, context)
+
+
+def _far_age(lives: pd.DataFrame, context: Context) -> None:
+    age = lives["upper"].where(lives["upper"] < np.inf, lives["lower"])
+    ages = np.unique(age[age > 0])
+    if ages.size < 4:
+        return
+    # A heavy tail has wide steps all along; a slip of the pen stands alone.
+    usual = max(_OUTLIER_FACTOR, (ages[-2] / np.median(ages)) ** 0.75)
+    if ages[-1] > usual * ages[-2] and lives["count"][age == ages[-1]].sum() <= 2:
+        context.audit.warn("far_age", age=float(ages[-1]), next=float(ages[-2]))
+
+
+def _dates(units: int, tables: Sequence[TypedTable], context: Context) -> None:
+    audit = context.audit
+    first_days = sum((table.first_days for table in tables), Counter[float]())
+    rows = sum(table.file.rows for table in tables if table.first_days)
+    if first_days and units >= 5 and first_days[min(first_days)] > rows / 2:
+        audit.warn(
+            "first_day", percent=round(100 * first_days[min(first_days)] / rows), date=shown_date(min(first_days))
+        )
+    if context.options.as_of is None:
+        audit.warn("as_of", date=shown_date(context.latest))
+        last = np.unique([day for table in tables for day in table.latest])
+        if first_days and last.size > 1 and last[-1] - last[-2] > max(730, last[-2] - min(first_days)):
+            audit.warn("far_date", date=shown_date(last[-1]), next=shown_date(last[-2]))

@@ -1,0 +1,72 @@
+"""One source read into typed rows, piece by piece, with what the whole data set needs to know of it."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from itertools import chain
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from lifelaw.ingest import limits
+from lifelaw.ingest.audit import Audit
+from lifelaw.ingest.formats import Source, tables_in
+from lifelaw.ingest.header import find_header
+from lifelaw.ingest.layouts import TYPERS
+from lifelaw.ingest.table import Dialect, Table
+from lifelaw.options import Options
+from lifelaw.result.reading import FileRead
+from lifelaw.wording import Wording
+
+_MOMENTS = ("installed", "failed_on", "last_seen", "start", "end")
+
+
+@dataclass
+class TypedTable:
+    """`pieces` are whatever `keep` made of each piece's rows. `latest` are the two last distinct days."""
+
+    audit: Audit
+    dialect: Dialect = field(default_factory=Dialect)
+    file: FileRead = field(init=False)
+    headers: list[str] = field(default_factory=list)
+    pieces: list[Any] = field(default_factory=list)
+    latest: list[float] = field(default_factory=list)
+    first_days: Counter[float] = field(default_factory=Counter)
+    has_times: bool = False
+
+    def notice_dates(self, rows: pd.DataFrame) -> None:
+        for column in rows.columns.intersection(_MOMENTS):
+            days = pd.unique(rows[column].to_numpy())
+            days = days[np.isfinite(days)]
+            self.has_times |= bool((days % 1).any())
+            self.latest = np.unique(np.append(self.latest, days))[-2:].tolist()
+        if "installed" in rows and rows["installed"].notna().any():
+            first = np.floor(rows["installed"].min())
+            self.first_days[first] += int((rows["installed"] < first + 1).sum())
+
+
+def type_source(
+    source: Source, name: str, options: Options, keep: Callable[[pd.DataFrame], Any] = lambda rows: rows
+) -> Iterator[TypedTable]:
+    for pieces in tables_in(source, name, options):
+        header = find_header(next(pieces), options)
+        typed, rows_read = TypedTable(Audit(Wording(options.lang)), headers=header.texts), 0
+        for cells in chain([header.body], pieces):
+            table = Table(header, cells, options, typed.audit, typed.dialect)
+            rows = TYPERS[header.layout](table)
+            rows_read += table.rows_read
+            limits.refuse_past(rows_read, limits.ROWS, "rows", name, "Merge equal rows under a count column.")
+            if typed.dialect.calendar:
+                typed.notice_dates(rows)
+            typed.pieces.append(keep(rows))
+        shown = {
+            role: " + ".join(header.texts[at] for at in columns)
+            for role, columns in header.roles.items()
+            if role in table
+        }
+        typed.file = FileRead(name=cells.name, format=cells.format, layout=header.layout, columns=shown, rows=rows_read)
+        if cells.sideways or header.body.sideways:
+            typed.audit.sideways.add(cells.name)
+            typed.audit.note("sideways", file=cells.name)
+        yield typed

@@ -1,0 +1,60 @@
+"""Spreading work over Dask workers. Results come back in the order given, so they never depend on the workers."""
+
+import logging
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+Item = TypeVar("Item")
+Answer = TypeVar("Answer")
+
+_BATCHES_PER_WORKER = 16
+
+
+@contextmanager
+def local_client(workers: int) -> Iterator[Any]:
+    """Processes on loopback. Threads would probe an outside address, and the dashboard would listen on all of them."""
+    import dask
+    from distributed import Client, LocalCluster
+
+    settings = {"distributed.worker.profile.enabled": False, "distributed.admin.tick.limit": "1h"}
+    with (
+        dask.config.set(settings),
+        LocalCluster(
+            n_workers=workers,
+            threads_per_worker=1,
+            host="127.0.0.1",
+            dashboard_address=None,
+            scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+            memory_limit=None,
+            silence_logs=logging.CRITICAL,
+        ) as cluster,
+        Client(cluster, set_as_default=False) as client,
+    ):
+        yield client
+
+
+def batches(items: Sequence[Item], count: int) -> list[Sequence[Item]]:
+    size = -(-len(items) // count)
+    return [items[first : first + size] for first in range(0, len(items), size)]
+
+
+def spread(client: Any, function: Callable[[Item], Answer], items: Sequence[Item]) -> Iterator[Answer]:
+    """A batch whose worker dies is run again on another."""
+    count = _BATCHES_PER_WORKER * max(len(client.nthreads()), 1)
+    futures = [
+        client.submit(_Batch(function, batch), pure=False, priority=-order)
+        for order, batch in enumerate(batches(items, count))
+    ]
+    while futures:
+        yield from futures.pop(0).result()
+
+
+class _Batch:
+    """Hides its items from Dask, which would otherwise search them for tasks."""
+
+    def __init__(self, function: Callable[[Any], Any], items: Sequence[Any]) -> None:
+        self.function, self.items = function, items
+
+    def __call__(self) -> list[Any]:
+        return [self.function(item) for item in self.items]

@@ -1,0 +1,128 @@
+"""Repairable units: when each was watched, and when it was down."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from lifelaw.lifetimes import Array, Lifetimes
+
+
+@dataclass(frozen=True)
+class Fleet:
+    """`units` has `unit`, `origin`, `start`, `end` and `count`; `outages` has the unit's `position` among them, `kind`,
+    `mode`, `start`, `end` (cut at the end of its watch) and `open`. All moments are on one clock.
+
+    `days_per_unit` turns that clock into days since 1970, and is None when the log holds ages.
+    """
+
+    name: str
+    units: pd.DataFrame
+    outages: pd.DataFrame
+    has_downtime: bool
+    days_per_unit: float | None
+
+    @cached_property
+    def failures(self) -> pd.DataFrame:
+        """With each one's `age`. An outage that began before its unit's watch is downtime, but not a failure seen."""
+        repairs = self.outages[(self.outages["kind"] == "repair") & self.outages["seen"]]
+        return repairs.assign(age=repairs["start"] - self.units["origin"].to_numpy()[repairs["position"]])
+
+    @cached_property
+    def watched(self) -> tuple[Array, Array, Array]:
+        """Each unit's ages at the start and end of its watch, and its count."""
+        origin, start, end, count = self.units[["origin", "start", "end", "count"]].to_numpy().T
+        return start - origin, end - origin, count
+
+    @cached_property
+    def stops(self) -> pd.DataFrame:
+        """The spells of downtime of any kind, with overlaps counted once."""
+        rows = self.outages
+        reached = rows.groupby("position")["end"].cummax().groupby(rows["position"]).shift()
+        spell = (~(rows["start"] < reached)).cumsum()
+        return rows.groupby(spell).agg(position=("position", "first"), start=("start", "min"), end=("end", "max"))
+
+    def exposure(self, ages: Any) -> Array:
+        """The unit-time watched up to each age."""
+        entry, exit_, count = self.watched
+        return covered(entry, exit_, count, ages)
+
+    def as_process(self) -> Lifetimes:
+        """Each stretch between failures as a life that is entered late: their Weibull likelihood is the power law's."""
+        entry, exit_, count = self.watched
+        position, age = (self.failures[column][self.failures["age"] > 0].to_numpy() for column in ("position", "age"))
+        before = np.where(np.diff(position, prepend=-1) == 0, np.roll(age, 1), entry[position])
+        last = entry.copy()
+        np.maximum.at(last, position, age)
+        failures = Lifetimes.from_ages(age, entry=np.minimum(before, np.nextafter(age, 0)))
+        return Lifetimes.joined([failures, Lifetimes.from_ages(exit_, False, count=count, entry=last)])
+
+    def gaps(self) -> Lifetimes:
+        """Operating times between failures, with each unit's last one as a suspension.
+
+        A unit's first gap counts only if it was watched from new, since otherwise its beginning is unknown.
+        """
+        units, failures = self.units, self.failures
+        ends = pd.DataFrame(
+            {"position": np.arange(len(units)), "start": units["end"], "count": units["count"], "failed": False}
+        )
+        marks = pd.concat([failures[["position", "start"]].assign(count=1.0, failed=True), ends], ignore_index=True)
+        marks = marks.assign(operated=self._operated(marks)).sort_values(
+            ["position", "start", "failed"], ascending=[True, True, False]
+        )
+        gap = marks["operated"] - marks.groupby("position")["operated"].shift()
+        gap = gap.fillna(marks["operated"].where(self.watched[0][marks["position"]] == 0)).round(9)
+        return Lifetimes.from_ages(gap[gap > 0], marks["failed"][gap > 0], count=marks["count"][gap > 0])
+
+    def _operated(self, marks: pd.DataFrame) -> pd.Series:
+        stops = self.stops.assign(
+            total=(self.stops["end"] - self.stops["start"]).groupby(self.stops["position"]).cumsum()
+        )
+        ordered = marks[["position", "start"]].sort_values("start")
+        last = pd.merge_asof(ordered, stops.sort_values("start"), on="start", by="position").set_axis(ordered.index)
+        down = (last["total"] - (last["end"] - last["start"]).clip(lower=0)).fillna(0)
+        return marks["start"] - self.units["start"].to_numpy()[marks["position"]] - down
+
+    def restorations(self) -> Lifetimes:
+        """One that is still going on is a suspension. One of no length says nothing of their law."""
+        length = (self.failures["end"] - self.failures["start"]).round(9)
+        return Lifetimes.from_ages(length[length > 0], ~self.failures["open"][length > 0])
+
+
+def covered(start: Any, end: Any, weight: Any, moments: Any) -> Array:
+    """The total length of the intervals that lies before each moment."""
+    edges, signs = np.append(start, end), np.append(weight, np.negative(weight))
+    if not edges.size:
+        return np.zeros(np.shape(moments))
+    order = np.argsort(edges, kind="stable")
+    total = np.append(0, np.cumsum(np.cumsum(signs[order])[:-1] * np.diff(edges[order])))
+    return np.interp(moments, edges[order], total)
+
+
+def fleets_of(records: pd.DataFrame, days_per_unit: float | None) -> list[Fleet]:
+    has_downtime = bool(records["end"][records["kind"] != "watch"].notna().any())
+    fleets = []
+    for name, rows in records.groupby("group", sort=False):
+        units = rows[rows["kind"] == "watch"].reset_index(drop=True)
+        outages = rows[rows["kind"] != "watch"]
+        position = pd.Index(units["unit"]).get_indexer(outages["unit"])
+        first, last = units["start"].to_numpy()[position], units["end"].to_numpy()[position]
+        outages = outages.assign(
+            position=position,
+            seen=outages["start"] >= first,
+            open=np.isinf(outages["end"]),
+            start=outages["start"].clip(lower=first),
+            end=outages["end"].fillna(outages["start"]).clip(upper=last),
+        )
+        fleets.append(
+            Fleet(
+                str(name),
+                units,
+                outages.sort_values(["position", "start"], ignore_index=True),
+                has_downtime,
+                days_per_unit,
+            )
+        )
+    return fleets

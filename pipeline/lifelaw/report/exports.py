@@ -1,0 +1,88 @@
+"""A result's tables, flat and for every group, under the field names of `result.json`."""
+
+import csv
+import io
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from lifelaw.result import Group, Result
+from lifelaw.result.common import Part, Quantity
+from lifelaw.result.lives import Lives
+
+Row = Mapping[str, Any]
+
+
+def tables_of(result: Result) -> dict[str, list[Row]]:
+    tables = defaultdict(list)
+    for group in result.groups:
+        for name, row in _group_rows(group):
+            tables[name].append({"group": group.name, **row})
+    for difference in result.comparison.groups if result.comparison else ():
+        tables["comparison"].append({"group": difference.name, **_flat(difference, "name")})
+    return dict(tables)
+
+
+def _group_rows(group: Group) -> Iterator[tuple[str, Row]]:
+    verdict = {"verdict": group.selection.verdict, "law": group.selection.law} if group.selection else {}
+    headline = _bounded("mtbf" if group.repairable else "b10", group.headline)
+    yield "summary", {"units": group.units, "failures": group.failures, **verdict, **headline}
+    yield from _lives_rows(group)
+    for mode in group.modes:
+        yield from (
+            (f"mode_{name}", {"mode": mode.name, **row}) for name, row in _lives_rows(mode) if name != "life_table"
+        )
+    yield from (("forecast", _flat(period)) for period in (group.forecast.periods if group.forecast else ()))
+    if model := group.repairable:
+        yield "indicators", _flat(model, "name")
+        for name in ("mcf", "flow", "causes", "by_unit", "by_period"):
+            yield from ((name, _flat(row)) for row in getattr(model, name))
+
+
+def _lives_rows(lives: Lives) -> Iterator[tuple[str, Row]]:
+    yield from (("life_table", vars(row)) for row in lives.life_table)
+    for fit in lives.fits:
+        test = {"test": fit.test.name, "statistic": fit.test.statistic, "p_value": fit.test.p_value} if fit.test else {}
+        scores = {name: getattr(fit, name) for name in ("law", "status", "loglik", "aicc", "bic")}
+        yield "fits", {**scores, **test, **_bounded("b10", fit.b10), **_bounded("mean", fit.mean)}
+        named: list[tuple[str, float | None, Quantity]] = [(name, None, value) for name, value in fit.params.items()]
+        named += [("gamma_life", life.gamma, life) for life in fit.gamma_life]
+        named += [
+            (name, point.age, point) for name in ("survival", "density", "hazard") for point in getattr(fit, name)
+        ]
+        for name, at, value in named:
+            bounds = {field: getattr(value, field) for field in Quantity.model_fields}
+            yield "estimates", {"law": fit.law, "quantity": name, "at": at, **bounds}
+
+
+def _bounded(name: str, value: Quantity | None) -> Row:
+    value = value or Quantity(estimate=None)
+    return {name: value.estimate, f"{name}_lower": value.lower, f"{name}_upper": value.upper}
+
+
+def _flat(part: Part, *left_out: str) -> Row:
+    row: dict[str, Any] = {}
+    for name, value in vars(part).items():
+        if isinstance(value, Quantity):
+            row |= _bounded(name, value)
+        elif name not in left_out and isinstance(value, str | int | float):
+            row[name] = value
+    return row
+
+
+def columns_of(rows: Sequence[Row]) -> list[str]:
+    return list(dict.fromkeys(name for row in rows for name in row))
+
+
+def as_csv(rows: Sequence[Row]) -> bytes:
+    text = io.StringIO()
+    writer = csv.DictWriter(text, columns_of(rows), lineterminator="\n")
+    writer.writeheader()
+    writer.writerows({name: _inert(value) for name, value in row.items()} for row in rows)
+    # Excel needs the mark to see that a file is UTF-8.
+    return text.getvalue().encode("utf-8" if text.getvalue().isascii() else "utf-8-sig")
+
+
+def _inert(value: Any) -> Any:
+    """A spreadsheet would run text that starts like a formula."""
+    return f"'{value}" if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")) else value

@@ -1,0 +1,105 @@
+"""Drawing that several pages share."""
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from lifelaw.report.pages.page import shortened
+from lifelaw.report.render.pictures import BLUE, INK, SERIES, VERMILLION
+from lifelaw.result.common import Curve, Quantity
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def numbers(values: Sequence[float | None]) -> Any:
+    return np.array(values, dtype=float)
+
+
+def draw_curve(
+    axes: "Axes",
+    curve: Curve,
+    label: str,
+    *,
+    steps: bool = False,
+    band: str | None = None,
+    times: float = 1,
+    **style: Any,
+) -> None:
+    """`band` is the band's label; without one it is not drawn."""
+    style = {"color": BLUE} | style
+    axes.plot(
+        curve.age,
+        times * numbers(curve.value),
+        label=label or None,
+        drawstyle="steps-post" if steps else "default",
+        **style,
+    )
+    if band is not None and np.isfinite(numbers(curve.lower)).any():
+        lower, upper = times * numbers(curve.lower), times * numbers(curve.upper)
+        axes.fill_between(
+            curve.age,
+            lower,
+            upper,
+            step="post" if steps else None,
+            color=style["color"],
+            alpha=0.15,
+            linewidth=0,
+            label=band or None,
+        )
+
+
+def draw_series(axes: "Axes", curves: Mapping[str, Curve], steps: bool = False) -> None:
+    for (name, curve), style in zip(curves.items(), SERIES, strict=False):
+        draw_curve(axes, curve, shortened(name), steps=steps, **style)
+
+
+def label_axes(axes: "Axes", across: str, up: str, end: float | None = None) -> None:
+    axes.set(xlabel=across, ylabel=up)
+    if end:
+        axes.set_xlim(0, end)
+
+
+def draw_bars(axes: "Axes", edges: Sequence[float], heights: Sequence[float | None], label: str | None) -> None:
+    axes.stairs(
+        np.nan_to_num(numbers(heights)),
+        edges,
+        fill=True,
+        facecolor="#CCE3F0",
+        edgecolor=BLUE,
+        linewidth=0.8,
+        label=label,
+    )
+
+
+def draw_pareto(axes: "Axes", amounts: Mapping[str, float], label: str, share_text: Any) -> None:
+    """Bars from the largest down, each marked with the share that it and those above it make up."""
+    ranked = sorted(amounts.items(), key=lambda each: -each[1])
+    shown, total = ranked[:12], sum(amounts.values()) or 1
+    heights = [amount for _, amount in shown]
+    bars = axes.barh(range(len(shown)), heights, color=BLUE, height=0.62)
+    axes.bar_label(
+        bars, [share_text(100 * running / total) for running in np.cumsum(heights)], padding=4, fontsize=8, color=INK
+    )
+    axes.set_yticks(range(len(shown)), [shortened(name, 22) for name, _ in shown])
+    axes.set(xlabel=label, ylim=(len(shown) - 0.4, -0.6), xlim=(0, 1.25 * max(heights) or 1))
+    axes.grid(False, axis="y")
+
+
+def draw_intervals(axes: "Axes", values: Mapping[str, Quantity], label: str, marked: Sequence[str] = ()) -> None:
+    """A dot with its bounds for each name, on a log scale. An open bound runs to the edge."""
+    estimates = [value.estimate or 0 for value in values.values()]
+    ends = [end for value in values.values() for end in (value.estimate, value.lower, value.upper) if end and end > 0]
+    low, high = max(min(ends), min(estimates) / 30) / 1.2, min(max(ends), max(estimates) * 30) * 1.2
+    for row, (name, value) in enumerate(values.items()):
+        colour, marker = (VERMILLION, "D") if name in marked else (BLUE, "o")
+        axes.plot([max(value.lower or low, low), value.upper or high], [row, row], color=colour, linewidth=1.4)
+        axes.plot(estimates[row], row, marker, color=colour, markersize=5)
+    axes.set_xscale("log")
+    axes.set_yticks(range(len(values)), [shortened(name, 22) for name in values])
+    axes.set(xlabel=label, ylim=(len(values) - 0.4, -0.6), xlim=(low, high))
+
+
+def rows_height(rows: int) -> float:
+    return max(0.8 + 0.2 * rows, 2.2)

@@ -1,0 +1,146 @@
+"""P(t), f(t), λ(t) and the probability plot, each with the law over the data."""
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from lifelaw.report.document import Figure
+from lifelaw.report.pages.charts import draw_bars, draw_curve, label_axes, numbers
+from lifelaw.report.pages.page import Page
+from lifelaw.report.render.pictures import BLUE, GREY, INK, VERMILLION
+from lifelaw.result.common import Curve
+from lifelaw.result.lives import Lives
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def survival_figure(page: Page, lives: Lives, wide: bool = True) -> Figure:
+    caption = page.words("report.caption.survival")
+    return Figure(f"{page.prefix}survival", caption, partial(_draw_survival, page, lives), wide)
+
+
+def probability_figure(page: Page, lives: Lives) -> list[Figure]:
+    plot = lives.curves.probability_plot if lives.curves else None
+    if not (plot and plot.points.age):
+        return []
+    caption = page.words("report.caption.probability", paper=page.law(plot.paper))
+    return [Figure(f"{page.prefix}probability_plot", caption, partial(_draw_probability, page, lives))]
+
+
+def detail_figures(page: Page, lives: Lives) -> list[Figure]:
+    if not (lives.curves and lives.life_table):
+        return []
+
+    def figure(name: str, draw: "partial[None]") -> Figure:
+        return Figure(page.prefix + name, page.words(f"report.caption.{name}"), draw)
+
+    return [
+        figure("density", partial(_draw_rate, page, lives, "density")),
+        figure("hazard", partial(_draw_rate, page, lives, "hazard")),
+        *probability_figure(page, lives),
+        figure("cumulative_hazard", partial(_draw_cumulative_hazard, page, lives)),
+    ]
+
+
+def _draw_law(page: Page, lives: Lives, curve: Curve, axes: "Axes") -> None:
+    assert lives.curves and lives.selection
+    label = page.words(f"report.legend.{lives.selection.verdict}", law=page.law(lives.curves.law, capital=True))
+    draw_curve(axes, curve, label, color=VERMILLION, linestyle="-" if lives.chosen else "--")
+
+
+def _draw_data(page: Page, lives: Lives, curve: Curve, axes: "Axes", times: float = 1) -> None:
+    assert lives.empirical
+    steps = lives.empirical.method == "kaplan_meier"
+    style = {} if steps else {"marker": "o", "markersize": 3.5 if len(curve.age) < 60 else 0, "linewidth": 0.8}
+    name = "nelson_aalen" if steps and curve is lives.empirical.cumulative_hazard else lives.empirical.method
+    band = page.words("report.legend.band", percent=page.percent)
+    draw_curve(
+        axes,
+        curve,
+        page.words(f"report.legend.{name}"),
+        steps=steps,
+        band=band,
+        times=times,
+        **{"linewidth": 1.4} | style,
+    )
+
+
+def _draw_survival(page: Page, lives: Lives, axes: "Axes") -> None:
+    assert lives.empirical
+    _draw_data(page, lives, lives.empirical.survival, axes, lives.curves.anchor if lives.curves else 1)
+    if lives.curves:
+        for index, rival in enumerate(lives.curves.rivals.values()):
+            draw_curve(
+                axes, rival, page.words("report.legend.rivals") * (index == 0), color=GREY, linewidth=0.8, linestyle=":"
+            )
+        _draw_law(page, lives, lives.curves.survival, axes)
+    lowest = max(axes.dataLim.y0, 0)
+    floor = 0 if lowest < 0.4 or lowest >= 1 else 1 - 1.08 * (1 - lowest)
+    axes.set_ylim(floor, 1 + 0.02 * (1 - floor))
+    label_axes(axes, page.age_axis, page.words("report.axis.survival"), 1.05 * lives.oldest)
+
+
+def _draw_rate(page: Page, lives: Lives, name: str, axes: "Axes") -> None:
+    assert lives.curves and lives.empirical
+    table, law = lives.life_table, getattr(lives.curves, name)
+    heights = [getattr(row, name) for row in table]
+    draw_bars(axes, [table[0].start, *(row.end for row in table)], heights, page.words("report.legend.life_table"))
+    smooth = lives.empirical.smoothed_hazard if name == "hazard" else None
+    if smooth:
+        draw_curve(axes, smooth, page.words("report.legend.smoothed"), color=INK, linewidth=1.1, linestyle="-.")
+    _draw_law(page, lives, law, axes)
+    # A rate that is infinite at age 0 must not flatten everything else.
+    seen = np.nanmax(np.append(numbers([*heights, *(smooth.value if smooth else ())]), 0))
+    axes.set_ylim(0, 1.15 * max(seen, min(np.nanmax(np.append(numbers(law.value[4:]), 0)), 2.5 * seen)) or 1)
+    label_axes(axes, page.age_axis, page.per_age(page.words(f"report.axis.{name}")), 1.05 * lives.oldest)
+    if name == "hazard" and lives.trend and lives.trend.run_in_ends and lives.trend.wear_out_begins:
+        _mark_periods(page, lives.trend.run_in_ends, lives.trend.wear_out_begins, 1.05 * lives.oldest, axes)
+
+
+def _mark_periods(page: Page, run_in_ends: float, wear_out_begins: float, end: float, axes: "Axes") -> None:
+    for name, (start, stop), side in (
+        ("run_in", (0, run_in_ends), "left"),
+        ("wear_out", (wear_out_begins, end), "right"),
+    ):
+        axes.axvspan(start, stop, color="#E69F00", alpha=0.1, linewidth=0)
+        axes.axvline(stop if side == "left" else start, color=GREY, linewidth=0.8, linestyle="--")
+        place = min(stop / end, 0.5) + 0.01 if side == "left" else max(start / end, 0.5) - 0.01
+        axes.text(
+            place,
+            0.97 if side == "left" else 0.88,
+            page.words(f"report.legend.{name}"),
+            transform=axes.transAxes,
+            fontsize=8,
+            ha=side,
+            va="top",
+        )
+
+
+def _draw_cumulative_hazard(page: Page, lives: Lives, axes: "Axes") -> None:
+    assert lives.curves and lives.empirical
+    _draw_data(page, lives, lives.empirical.cumulative_hazard, axes)
+    law = lives.curves.survival
+    with np.errstate(all="ignore"):
+        since_start = -np.log(numbers(law.value) / lives.curves.anchor)
+    _draw_law(page, lives, Curve.of(law.age, np.where(since_start >= 0, since_start, np.nan)), axes)
+    axes.set_ylim(0, 1.5 * np.nanmax(numbers(lives.empirical.cumulative_hazard.value)) or None)
+    label_axes(axes, page.age_axis, page.words("report.axis.cumulative_hazard"), 1.05 * lives.oldest)
+
+
+def _draw_probability(page: Page, lives: Lives, axes: "Axes") -> None:
+    assert lives.curves
+    plot = lives.curves.probability_plot
+    heights = numbers(plot.points.value)
+    axes.plot(plot.points.age, heights, "o", color=BLUE, markersize=3.5, label=page.words("report.legend.failures"))
+    _draw_law(page, lives, plot.line, axes)
+    margin = 0.12 * np.ptp(heights) + 0.4
+    low, high = heights.min() - margin, heights.max() + margin
+    ticks: list[tuple[float, float]] = []
+    for share, height in plot.ticks:
+        if low <= height <= high and (not ticks or height - ticks[-1][1] > (high - low) / 15):
+            ticks.append((share, height))
+    axes.set_yticks([height for _, height in ticks], [page.words.number(100 * share) for share, _ in ticks])
+    axes.set(ylim=(low, high), xscale="log" if plot.log_age else "linear")
+    label_axes(axes, page.age_axis, page.words("report.axis.failed_percent"))

@@ -1,0 +1,231 @@
+"""The sections for one set of lives."""
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+from lifelaw.laws import LAWS
+from lifelaw.report.document import Block, Cell, Figure, Paragraph, Section, Table
+from lifelaw.report.pages.charts import draw_curve, draw_pareto, draw_series, label_axes
+from lifelaw.report.pages.life_figures import detail_figures
+from lifelaw.report.pages.page import Page
+from lifelaw.report.render.pictures import INK
+from lifelaw.result import Group
+from lifelaw.result.lives import LawFit, Lives
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def life_sections(page: Page, group: Group) -> list[Block]:
+    parts = {
+        "curves": detail_figures(page, group),
+        "law": law_blocks(page, group),
+        "modes": _modes(page, group),
+        "candidates": candidates(page, group),
+        "life_table": _life_table(page, group),
+    }
+    return [Section(page.words(f"report.section.{name}"), blocks) for name, blocks in parts.items() if blocks]
+
+
+def law_blocks(page: Page, lives: Lives, parameters_only: bool = False) -> list[Block]:
+    words, fit = page.words, lives.shown
+    blocks: list[Block] = []
+    if fit and lives.selection:
+        rows = [page.estimate_row(words(f"report.quantity.{name}"), value) for name, value in fit.params.items()]
+        rows += [[words("report.quantity.lambda0"), fit.lambda0, "—", ""]] if fit.lambda0 else []
+        rows += [] if parameters_only else _derived_rows(page, fit)
+        caption = words(f"report.legend.{lives.selection.verdict}", law=page.law(fit.law, capital=True))
+        blocks.append(Table(f"{caption}: {LAWS[fit.law].formula}", page.estimate_columns, rows))
+    if not parameters_only and lives.survival + lives.gamma_life and lives.failures:
+        rows = [
+            page.estimate_row(page.column("report.quantity.life", gamma=life.gamma), life) for life in lives.gamma_life
+        ]
+        rows += [page.estimate_row(f"P({page.age(point.age)})", point) for point in lives.survival]
+        blocks.append(Table(words("report.caption.law_free"), page.estimate_columns, rows))
+    return blocks
+
+
+def _derived_rows(page: Page, fit: LawFit) -> list[list[Cell]]:
+    rows = [page.estimate_row(page.column("report.key.mean"), fit.mean)] if fit.mean else []
+    rows += [page.estimate_row(page.column("report.quantity.life", gamma=life.gamma), life) for life in fit.gamma_life]
+    for symbol, points in (("P", fit.survival), ("f", fit.density), ("λ", fit.hazard)):
+        rows += [page.estimate_row(f"{symbol}({page.age(point.age)})", point) for point in points]
+    return rows
+
+
+def candidates(page: Page, lives: Lives) -> list[Block]:
+    words = page.words
+    fitted = sorted((fit for fit in lives.fits if fit.status == "ok"), key=lambda fit: fit.aicc or float("inf"))
+    if not (fitted and lives.selection):
+        return []
+    best = fitted[0].aicc
+    rows: list[list[Cell]] = [
+        [
+            page.law(fit.law, capital=True),
+            _outcome(page, fit, lives),
+            page.p_value(fit.test.p_value if fit.test else None),
+            round(fit.aicc - best, 1) if fit.aicc is not None and best is not None else None,
+            words.number(fit.b10 and fit.b10.estimate) + "*" * bool(fit.b10 and fit.b10.extrapolated),
+            f"{LAWS[fit.law].formula}; {_parameters(page, fit)}",
+        ]
+        for fit in fitted
+    ]
+    headers = [
+        *page.columns("law", "outcome", "p_value", "delta_aicc"),
+        page.column("report.column.b10"),
+        *page.columns("formula"),
+    ]
+    marked = [row for row, fit in enumerate(fitted) if fit is lives.chosen]
+    blocks: list[Block] = [
+        Table(words("report.caption.candidates", alpha=page.alpha), headers, rows, marked=marked),
+        *_statistics(page, fitted),
+    ]
+    if unfitted := [[page.law(fit.law, capital=True), fit.reason] for fit in lives.fits if fit.status != "ok"]:
+        blocks.append(Table(words("report.caption.unfitted"), page.columns("law", "reason"), unfitted))
+    return blocks
+
+
+def _parameters(page: Page, fit: LawFit) -> str:
+    symbols = (page.words(f"report.quantity.{name}").split()[-1] for name in fit.params)
+    return "; ".join(
+        f"{symbol}\u00a0=\u00a0{page.words.number(value.estimate)}"
+        for symbol, value in zip(symbols, fit.params.values(), strict=True)
+    )
+
+
+def _outcome(page: Page, fit: LawFit, lives: Lives) -> str:
+    assert lives.selection
+    p_value = fit.test.p_value if fit.test else None
+    if fit is lives.chosen or fit.law in lives.selection.rivals:
+        return page.words("report.outcome.chosen" if fit is lives.chosen else "report.outcome.rival")
+    return page.words(
+        f"report.outcome.{'untested' if p_value is None else 'rejected' if p_value <= page.alpha else 'stands'}"
+    )
+
+
+def _statistics(page: Page, fitted: list[LawFit]) -> list[Block]:
+    tests = {fit.law: (fit, fit.test) for fit in fitted if fit.test and fit.test.name != "none"}
+    reasons: list[Block] = [
+        Paragraph(reason) for reason in dict.fromkeys(fit.test.reason for fit in fitted if fit.test and fit.test.reason)
+    ]
+    if not tests:
+        return reasons
+    _, first = next(iter(tests.values()))
+    freedom = first.degrees_of_freedom is not None
+    names = [first.name, *first.others]
+    rows: list[list[Cell]] = [
+        [
+            page.law(law, capital=True),
+            test.statistic,
+            *(test.others.get(name) for name in first.others),
+            *[test.degrees_of_freedom] * freedom,
+            *(
+                page.words.number(None if value is None else round(value, 2), 12)
+                for value in (fit.loglik, fit.aicc, fit.bic)
+            ),
+        ]
+        for law, (fit, test) in tests.items()
+    ]
+    headers = [
+        *page.columns("law"),
+        *(page.words(f"report.test.{name}") for name in names),
+        *page.columns("freedom") * freedom,
+    ]
+    caption = page.words("report.caption.statistics" if first.name != "chi_square" else "report.caption.one_pass")
+    return [Table(caption, [*headers, *page.columns("loglik", "aicc", "bic")], rows), *reasons]
+
+
+def _life_table(page: Page, lives: Lives) -> list[Block]:
+    if not lives.empirical:
+        return []
+    words, seen = page.words, lives.empirical.description
+
+    def count(value: float) -> Cell:
+        return int(value) if value.is_integer() else round(value, 1)
+
+    rows: list[list[Cell]] = [
+        [
+            f"{words.number(row.start, 7)} – {words.number(row.end, 7)}",
+            *map(count, (row.at_risk, row.failed, row.withdrawn)),
+            row.survival,
+            None if row.survival is None else 1 - row.survival,
+            row.density,
+            row.hazard,
+        ]
+        for row in lives.life_table
+    ]
+    rates = [page.column(f"report.column.{name}", rate=True) for name in ("density", "hazard")]
+    headers = [
+        page.column("report.column.interval"),
+        *page.columns("at_risk", "failed", "withdrawn", "survival", "failure"),
+        *rates,
+    ]
+    fields = {name: page.age(getattr(seen, name)) for name in ("mean", "restricted_to", "sd", "median")}
+    summary = words(
+        "report.description.restricted" if seen.restricted_to else "report.description.complete",
+        variation=seen.variation,
+        **fields,
+    )
+    summary += " " + words("report.description.median", **fields) if seen.median else ""
+    return [Table(words(f"report.caption.table_{lives.empirical.method}"), headers, rows), Paragraph(summary)]
+
+
+def _modes(page: Page, group: Group) -> list[Block]:
+    if not group.modes:
+        return []
+    words, combined = page.words, group.combined_modes
+    rows: list[list[Cell]] = []
+    for mode in group.modes:
+        b10 = mode.chosen.b10 if mode.chosen else None
+        law = (
+            f"{page.law(mode.chosen.law, capital=True)}: {_parameters(page, mode.chosen)}"
+            if mode.chosen
+            else outcome(page, mode)
+        )
+        trend = words(f"report.trend.{mode.trend.kind}") if mode.trend else "—"
+        rows.append(
+            [mode.name, mode.failures, round(100 * mode.share, 1), law, trend, b10 and b10.estimate, page.span(b10)]
+        )
+    headers = [
+        *page.columns("mode", "failures", "share", "law", "trend"),
+        page.column("report.column.b10"),
+        *page.columns("bounds"),
+    ]
+    counts = {mode.name: mode.failures for mode in group.modes}
+    pareto = partial(
+        draw_pareto, amounts=counts, label=page.columns("failures")[0], share_text=lambda share: f"Σ {share:.0f}%"
+    )
+    blocks: list[Block] = [Figure(f"{page.prefix}pareto", words("report.caption.pareto"), pareto)]
+    if combined:
+        blocks.append(Figure(f"{page.prefix}modes", words("report.caption.modes"), partial(_draw_modes, page, group)))
+    blocks.append(Table(words("report.caption.mode_laws"), headers, rows))
+    if combined:
+        together = [
+            page.estimate_row(page.column("report.quantity.life", gamma=life.gamma), life)
+            for life in combined.gamma_life
+        ]
+        together += [page.estimate_row(f"P({page.age(point.age)})", point) for point in combined.survival]
+        blocks.append(Table(words("report.caption.combined"), page.estimate_columns, together))
+        blocks += [Paragraph(words("report.approximated", modes=", ".join(combined.approximated)))] * bool(
+            combined.approximated
+        )
+    return blocks + [
+        Paragraph(text)
+        for text in dict.fromkeys(
+            text for mode in group.modes for text in mode.warnings[-1:] if mode.scheme in ("grouped", "intervals")
+        )
+    ]
+
+
+def outcome(page: Page, lives: Lives) -> str:
+    """The chosen law's name, or the verdict in its place."""
+    if lives.chosen:
+        return page.law(lives.chosen.law, capital=True)
+    return page.words(f"report.verdict.{lives.selection.verdict}") if lives.selection else "—"
+
+
+def _draw_modes(page: Page, group: Group, axes: "Axes") -> None:
+    assert group.combined_modes
+    draw_series(axes, {mode.name: mode.curves.survival for mode in group.modes[:6] if mode.curves})
+    draw_curve(axes, group.combined_modes.curve, page.words("report.legend.combined"), color=INK, linewidth=2.4)
+    label_axes(axes, page.age_axis, page.words("report.axis.survival"), 1.05 * group.oldest)

@@ -1,0 +1,104 @@
+"""Alarms, changes since the last report, requirements and the forecast."""
+
+from collections.abc import Iterator
+
+from lifelaw.report.document import Block, Callout, Cell, Paragraph, Section, Table
+from lifelaw.report.pages.page import Page, capitalised
+from lifelaw.result import Group, Result
+from lifelaw.result.outlook import Change, Requirement
+
+_MOST_ALARMS = 12
+
+
+def alarm_lines(page: Page, result: Result) -> list[str]:
+    lines = []
+    for group in result.groups:
+        texts = [_change(page, change) for change in group.changes if change.significant]
+        texts += [
+            page.words("outlook.missed", requirement=_requirement(page, each), span=page.span(each.value))
+            for each in group.requirements
+            if each.verdict == "not_met"
+        ]
+        lines += [
+            page.words("lives.caution.in_group", group=group.name, text=text) if result.settings.by else text
+            for text in texts
+        ]
+    return lines
+
+
+def alarms(page: Page, result: Result) -> list[Block]:
+    lines = alarm_lines(page, result)
+    if lines[_MOST_ALARMS:]:
+        lines[_MOST_ALARMS:] = [page.words("report.more_rows", count=len(lines) - _MOST_ALARMS)]
+    if lines:
+        return [Callout(page.words("outlook.alarm"), lines, "alarm")]
+    compared = any(change.kind == "failures" for group in result.groups for change in group.changes)
+    return [Paragraph(page.words("outlook.calm"))] if compared else []
+
+
+def outlook_sections(page: Page, group: Group) -> Iterator[Block]:
+    words = page.words
+    if group.changes:
+        yield Section(words("outlook.section.changes"), [Paragraph(_change(page, change)) for change in group.changes])
+    if group.requirements:
+        rows: list[list[Cell]] = [
+            [
+                _requirement(page, each),
+                each.value.estimate,
+                page.span(each.value),
+                words(f"outlook.verdict.{each.verdict}"),
+            ]
+            for each in group.requirements
+        ]
+        headers = page.columns("requirement", "estimate", "bounds", "outcome")
+        yield Section(
+            words("outlook.section.requirements"), [Table(words("outlook.caption.requirements"), headers, rows)]
+        )
+    if forecast := group.forecast:
+        rows = [
+            [
+                page.age(period.end) + "*" * period.failures.extrapolated,
+                words.number(period.failures.estimate, 3),
+                page.span(period.failures),
+                period.spares,
+            ]
+            for period in forecast.periods
+        ]
+        headers = [
+            words(f"outlook.column.{name}", percent=page.percent)
+            for name in ("within", "expected", "interval", "spares")
+        ]
+        caption = words(
+            "outlook.caption.repairs" if group.repairable else "outlook.caption.forecast", units=forecast.in_service
+        )
+        caption += f" {words('outlook.approximate')}" * forecast.approximate
+        caption += f" * {capitalised(words('report.extrapolated'))}." * any(
+            period.failures.extrapolated for period in forecast.periods
+        )
+        yield Section(words("outlook.section.forecast"), [Table(caption, headers, rows)])
+
+
+def _change(page: Page, change: Change) -> str:
+    words = page.words
+    if change.kind == "failures" and change.expected:
+        expected, p = words.number(change.expected.estimate, 3), page.p_phrase(change.p_adjusted)
+        text = words(
+            "outlook.change.failures", seen=change.failures, expected=expected, span=page.span(change.expected)
+        )
+        text += " " + words("outlook.change.worse" if change.significant else "outlook.change.no_worse", p=p)
+        return text + f" {words('outlook.approximate')}" * change.approximate
+    before, after = (_state(page, value) for value in (change.before, change.after))
+    return words(
+        f"outlook.change.{change.kind}", units=change.units, failures=change.failures, before=before, after=after
+    )
+
+
+def _state(page: Page, value: float | str | None) -> str:
+    if not isinstance(value, str):
+        return page.age(value)
+    return page.words(next(key for table in ("law", "verdict") if page.words.knows(key := f"report.{table}.{value}")))
+
+
+def _requirement(page: Page, requirement: Requirement) -> str:
+    least = page.age(requirement.least) if requirement.kind in ("b10", "mtbf") else requirement.least
+    return page.words(f"outlook.requirement.{requirement.kind}", least=least, age=page.age(requirement.age))

@@ -1,0 +1,65 @@
+"""How the input was read."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from lifelaw.ingest.dataset import Dataset
+from lifelaw.report.document import Block, Callout, Cell, Document, Paragraph, Table
+from lifelaw.report.pages.page import Page
+from lifelaw.result.reading import Reading
+from lifelaw.wording import Wording
+
+_MOST_ROWS = 25
+
+
+def cautions(page: Page, warnings: Sequence[str]) -> list[Block]:
+    return [Callout(page.words("report.cautions"), warnings, "aside")] if warnings else []
+
+
+def check_document(dataset: Dataset, lang: str) -> Document:
+    page, records = Page(Wording(lang), dataset.reading.age_unit), dataset.records
+    if dataset.repairable:
+        units, failures = records["kind"] == "watch", records["kind"] == "repair"
+    else:
+        units, failures = records["count"] > 0, records["upper"] < np.inf
+    counts = {
+        "groups": records["group"].nunique(),
+        "units": records["count"][units].sum(),
+        "failures": records["count"][failures].sum(),
+    }
+    subtitle = " · ".join(page.words(f"report.subtitle.{name}", count=int(count)) for name, count in counts.items())
+    rows = [[None if cell != cell else cell for cell in row] for row in records.head(8).to_numpy().tolist()]
+    first = Table(page.column("report.caption.records"), list(records.columns), rows)
+    return Document(
+        dataset.name, subtitle, lang, [*reading_blocks(page, dataset.reading), *cautions(page, dataset.warnings), first]
+    )
+
+
+def reading_blocks(page: Page, reading: Reading) -> list[Block]:
+    words = page.words
+    blocks: list[Block] = [
+        Paragraph(words("report.rows", read=reading.rows_read, used=reading.rows_used, aside=reading.rows_set_aside))
+    ]
+    rows: list[list[Cell]] = [
+        [
+            file.name,
+            file.format,
+            words(f"reading.layout.{file.layout}"),
+            "; ".join(f"{role} = {header}" for role, header in file.columns.items()),
+            file.rows,
+        ]
+        for file in reading.files
+    ]
+    blocks.append(Table("", page.columns("file", "format", "layout", "columns", "rows"), rows))
+    blocks += [Paragraph(note) for note in reading.notes]
+    if reading.set_aside:
+        rows = [[each.file, str(each.row), each.reason] for each in reading.set_aside[:_MOST_ROWS]]
+        blocks.append(
+            Table(
+                words("report.caption.set_aside", shown=len(rows), count=reading.rows_set_aside),
+                page.columns("file", "row", "reason"),
+                rows,
+            )
+        )
+    return blocks

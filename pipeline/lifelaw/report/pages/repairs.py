@@ -1,0 +1,243 @@
+"""The pages for repairable equipment."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from lifelaw.report.document import Block, Callout, Cell, Figure, KeyFigure, KeyFigures, Paragraph, Section, Table
+from lifelaw.report.pages.charts import draw_bars, draw_curve, draw_pareto, label_axes, numbers
+from lifelaw.report.pages.life_figures import probability_figure, survival_figure
+from lifelaw.report.pages.lives import candidates, law_blocks
+from lifelaw.report.pages.page import Page
+from lifelaw.report.pages.verdict import verdict
+from lifelaw.report.render.pictures import BLUE, INK, VERMILLION
+from lifelaw.result import Group
+from lifelaw.result.lives import Lives
+from lifelaw.result.repairable import Indicators, Repairable
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_WORST_UNITS = 10
+_LAST_PERIODS = 12
+_RATIOS = ("availability", "utilization", "readiness", "forced_downtime", "maintenance_ratio")
+
+
+def fleet_summary(page: Page, group: Group, model: Repairable) -> list[Block]:
+    words, trend = page.words, model.trend
+    lines = [words(f"repair.trend.{trend.verdict}", p=page.p_phrase(trend.robust.p_value), failures=group.failures)]
+    figures = [page.key_figure(words("repair.indicator.mtbf"), model.mtbf, missing="repair.no_failures")]
+    if trend.verdict in ("ageing", "improving"):
+        lines.append(words("repair.averages"))
+    if model.availability:
+        figures.append(page.key_figure(words("repair.indicator.mttr"), model.mttr, missing="repair.no_failures"))
+        figures.append(page.key_figure(words("repair.indicator.availability"), model.availability, age=False))
+    if group.forecast:
+        period = group.forecast.periods[0]
+        note = words("repair.predicted", percent=page.percent, span=page.span(period.failures))
+        figures.append(
+            KeyFigure(
+                words("repair.next", period=page.age(period.end)), words.number(period.failures.estimate, 3), note
+            )
+        )
+    tone = "good" if trend.verdict in ("steady", "improving") else "caution"
+    return [Callout(words(f"repair.headline.{trend.verdict}"), lines, tone), KeyFigures(figures)]  # type: ignore[arg-type]
+
+
+def fleet_figures(page: Page, model: Repairable) -> list[Block]:
+    return [
+        Figure(f"{page.prefix}mcf", page.words("repair.caption.mcf"), partial(_draw_mcf, page, model)),
+        Figure(
+            f"{page.prefix}flow",
+            page.words("repair.caption.flow", percent=page.percent),
+            partial(_draw_flow, page, model),
+        ),
+    ]
+
+
+def fleet_sections(page: Page, group: Group, model: Repairable) -> list[Block]:
+    parts = {
+        "indicators": _indicators(page, model),
+        "trend": _trend(page, model),
+        "causes": _causes(page, model),
+        "units": [_table(page, "units", model.by_unit[:_WORST_UNITS])] if len(model.by_unit) > 1 else [],
+        "periods": _periods(page, model),
+        "gaps": _gaps(page, group),
+        "restoration": _restoration(page, model),
+    }
+    return [Section(page.words(f"repair.section.{name}"), blocks) for name, blocks in parts.items() if blocks]
+
+
+def _indicators(page: Page, model: Repairable) -> list[Block]:
+    words = page.words
+    rows = [
+        page.estimate_row(page.column(f"repair.indicator.{name}"), value)
+        for name in ("mtbf", "mttr")
+        if (value := getattr(model, name))
+    ]
+    rows += [
+        page.estimate_row(words(f"repair.indicator.{name}", mission=page.age(model.mission)), value)
+        for name in _RATIOS
+        if (value := getattr(model, name))
+    ]
+    rows += [[words("repair.indicator.cost"), model.operating_cost_ratio, "—", ""]] * (
+        model.operating_cost_ratio is not None
+    )
+    times = {name: page.age(getattr(model, f"{name}_time")) for name in ("operating", "restoration", "maintenance")}
+    return [
+        Table(
+            words("repair.caption.times" if model.availability else "repair.caption.time", **times),
+            page.estimate_columns,
+            rows,
+        )
+    ]
+
+
+def _trend(page: Page, model: Repairable) -> list[Block]:
+    words = page.words
+    if model.trend.verdict == "too_few_failures":
+        return []
+    tests = {"laplace": model.trend.laplace, "robust": model.trend.robust}
+    rows: list[list[Cell]] = [
+        [words(f"repair.test.{name}"), test.statistic, page.p_value(test.p_value)] for name, test in tests.items()
+    ]
+    blocks: list[Block] = [
+        Table(words("repair.caption.tests"), page.columns("test", "statistic", "p_value"), rows, marked=[1])
+    ]
+    if model.power_law:
+        rows = [
+            page.estimate_row(words(f"report.quantity.{name}"), value) for name, value in model.power_law.params.items()
+        ]
+        blocks.append(Table(words("repair.caption.power_law"), page.estimate_columns, rows))
+    rows = [page.estimate_row(page.age(point.age), point)[:3] for point in model.mcf]
+    return [*blocks, Table(words("repair.axis.mcf"), [words("report.axis.age"), *page.estimate_columns[1:3]], rows)]
+
+
+def _causes(page: Page, model: Repairable) -> list[Block]:
+    if not model.causes:
+        return []
+    words, downtime = page.words, page.column("repair.column.downtime")
+    charts = {"count": ({each.name: each.failures for each in model.causes}, page.columns("failures")[0])}
+    if model.availability:
+        charts["downtime"] = ({each.name: each.downtime for each in model.causes}, downtime)
+    blocks: list[Block] = [
+        Figure(
+            f"{page.prefix}pareto_{name}",
+            words(f"repair.caption.pareto_{name}"),
+            partial(draw_pareto, amounts=amounts, label=label, share_text=lambda share: f"Σ {share:.0f}%"),
+        )
+        for name, (amounts, label) in charts.items()
+    ]
+    if rows := [
+        page.estimate_row(each.name, each.relative_failure_ratio)
+        for each in model.causes
+        if each.relative_failure_ratio
+    ]:
+        blocks.append(Table(words("repair.caption.relative"), page.estimate_columns, rows))
+    return blocks
+
+
+def _table(page: Page, name: str, listed: Sequence[Indicators]) -> Table:
+    downtime = listed[0].availability is not None
+    rows: list[list[Cell]] = [
+        [
+            each.name,
+            each.failures,
+            each.mtbf.estimate,
+            page.span(each.mtbf),
+            *[each.restoration_time, each.availability and each.availability.estimate, page.span(each.availability)]
+            * downtime,
+        ]
+        for each in listed
+    ]
+    headers = [
+        page.words(f"repair.column.{name}"),
+        *page.columns("failures"),
+        page.column("report.column.mtbf"),
+        *page.columns("bounds"),
+    ]
+    headers += [page.column("repair.column.downtime"), *page.columns("availability", "bounds")] * downtime
+    return Table(page.words(f"repair.caption.{name}"), headers, rows)
+
+
+def _periods(page: Page, model: Repairable) -> list[Block]:
+    if not model.by_period:
+        return []
+    figure = Figure(
+        f"{page.prefix}periods",
+        page.words("repair.caption.by_period"),
+        partial(_draw_periods, page, model),
+        wide=True,
+        height=2.6,
+    )
+    return [
+        *[figure] * (len(model.by_period) > _LAST_PERIODS),
+        _table(page, "periods", model.by_period[-_LAST_PERIODS:]),
+    ]
+
+
+def _law_of(page: Page, lives: Lives) -> list[Block]:
+    if not (lives.shown and lives.selection and lives.selection.verdict != "too_few_failures"):
+        return [Paragraph(page.words("report.headline.too_few_failures") + ".")]
+    figures = [survival_figure(page, lives, wide=False), *probability_figure(page, lives)]
+    return [
+        verdict(page, lives, brief=True),
+        *figures,
+        *law_blocks(page, lives, parameters_only=True),
+        *candidates(page, lives)[:1],
+    ]
+
+
+def _gaps(page: Page, group: Group) -> list[Block]:
+    if group.selection is None:
+        return [Paragraph(page.words("repair.no_gap_law"))]
+    return [
+        Paragraph(page.words("repair.gap_law")),
+        *_law_of(replace(page, prefix=f"{page.prefix}gaps_", axis="repair.axis.gap"), group),
+    ]
+
+
+def _restoration(page: Page, model: Repairable) -> list[Block]:
+    if not (found := model.restoration):
+        return []
+    rows = [page.estimate_row(page.column("repair.indicator.mttr"), model.mttr)] if model.mttr else []
+    rows += [page.estimate_row(page.column("repair.gamma_time", gamma=each.gamma), each) for each in found.gamma_time]
+    rows += [page.estimate_row(page.words("repair.within", time=page.age(each.age)), each) for each in found.within]
+    law = _law_of(replace(page, prefix=f"{page.prefix}restoration_", axis="repair.axis.restoration"), found.times)
+    return [Table("", page.estimate_columns, rows), *law]
+
+
+def _draw_mcf(page: Page, model: Repairable, axes: "Axes") -> None:
+    band = page.words("report.legend.band", percent=page.percent)
+    draw_curve(axes, model.mcf_curve, page.words("repair.legend.mcf"), steps=True, band=band, linewidth=1.4)
+    if model.power_law:
+        draw_curve(axes, model.power_law.curve, page.words("repair.legend.power_law"), color=VERMILLION)
+    axes.set_ylim(0, 1.4 * np.nanmax(numbers(model.mcf_curve.value)) or 1)
+    label_axes(axes, page.age_axis, page.words("repair.axis.mcf"), model.mcf_curve.age[-1])
+
+
+def _draw_flow(page: Page, model: Repairable, axes: "Axes") -> None:
+    for row in model.flow:
+        draw_bars(axes, [row.start, row.end], [row.flow.estimate], None)
+        axes.vlines((row.start + row.end) / 2, row.flow.lower or 0, row.flow.upper or 0, color=INK, linewidth=1)
+    highest = max(row.flow.estimate or 0 for row in model.flow)
+    axes.set_ylim(0, min(2.5 * highest or np.inf, 1.05 * max(row.flow.upper or 0 for row in model.flow)))
+    label_axes(axes, page.age_axis, page.per_age(page.words("repair.axis.flow")), model.flow[-1].end)
+
+
+def _draw_periods(page: Page, model: Repairable, axes: "Axes") -> None:
+    periods = model.by_period
+    if model.availability:
+        values, label = (
+            [each.availability and each.availability.estimate for each in periods],
+            page.columns("availability")[0],
+        )
+    else:
+        values, label = [each.failures for each in periods], page.columns("failures")[0]
+    axes.plot(numbers(values), "o-", color=BLUE, markersize=2.5, linewidth=1.2)
+    ticks = range(0, len(periods), -(-len(periods) // 10))
+    axes.set_xticks(ticks, [periods[tick].name for tick in ticks])
+    label_axes(axes, page.words("repair.column.periods"), label)

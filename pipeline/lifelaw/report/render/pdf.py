@@ -1,0 +1,54 @@
+"""The page as PDF, set by Typst in matplotlib's fonts."""
+
+import json
+from dataclasses import asdict
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+import typst
+
+from lifelaw.report.document import Document, Figure, Section, Table, walk
+from lifelaw.report.render import cell_text, numeric_columns
+from lifelaw.report.render.pictures import Pictures
+from lifelaw.wording import Wording
+
+
+def as_pdf(document: Document, pictures: Pictures) -> bytes:
+    words = Wording(document.lang)
+    blocks: list[dict[str, Any]] = []
+    for block, depth in walk(document.blocks):
+        if isinstance(block, Figure):
+            if not (blocks and blocks[-1]["kind"] == "Figures" and blocks[-1]["wide"] == block.wide):
+                blocks.append({"kind": "Figures", "wide": block.wide, "figures": []})
+            blocks[-1]["figures"].append({"caption": block.caption, "svg": pictures[block.name]["svg"].decode()})
+        elif isinstance(block, Section):
+            blocks.append({"kind": "Section", "title": block.title, "level": depth + 1})
+        else:
+            blocks.append(
+                {"kind": type(block).__name__, **(_table(block, words) if isinstance(block, Table) else asdict(block))}
+            )
+    report = {
+        "title": document.title,
+        "subtitle": document.subtitle,
+        "lang": document.lang,
+        "brand": words("report.brand"),
+        "blocks": blocks,
+    }
+    return typst.compile(
+        (files("lifelaw.report") / "templates" / "page.typ").read_bytes(),
+        font_paths=[str(Path(matplotlib.get_data_path()) / "fonts" / "ttf")],
+        sys_inputs={"report": json.dumps(report)},
+    )
+
+
+def _table(table: Table, words: Wording) -> dict[str, Any]:
+    rows = [[cell_text(cell, words) for cell in row] for row in table.rows]
+    # A column is as wide as its header's longest word, or its longest cell up to the length at which that wraps.
+    widths = [
+        2 + max(1.15 * max(map(len, header.split(" "))), *(min(len(row[column]), 26) for row in rows), 1)
+        for column, header in enumerate(table.headers)
+    ]
+    shown = {"caption": table.caption, "headers": list(table.headers), "marked": list(table.marked)}
+    return shown | {"rows": rows, "widths": widths, "right": numeric_columns(table)}

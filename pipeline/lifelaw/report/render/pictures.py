@@ -1,0 +1,142 @@
+"""Figures as SVG and PNG, in one style."""
+
+import io
+import threading
+import warnings
+from typing import TYPE_CHECKING, Any
+
+from lifelaw.report.document import Document, Figure, walk
+from lifelaw.wording import Wording
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+# Each figure's files, by its name and then by their kind.
+Pictures = dict[str, dict[str, bytes]]
+
+# Okabe and Ito's colours, which stay apart under every common colour blindness.
+BLUE, VERMILLION, GREEN, ORANGE, SKY, PURPLE = "#0072B2", "#D55E00", "#009E73", "#E69F00", "#56B4E9", "#CC79A7"
+INK, GREY = "#1F2933", "#7B8794"
+SERIES = [
+    {"color": colour, "linestyle": dashes}
+    for dashes in ("-", "--", ":")
+    for colour in (BLUE, VERMILLION, GREEN, ORANGE, PURPLE, SKY)
+]
+_STYLE: Any = {
+    "font.size": 9,
+    "font.sans-serif": ["DejaVu Sans", "Verdana", "Arial"],
+    "text.parse_math": False,
+    "text.color": INK,
+    "axes.labelcolor": INK,
+    "axes.edgecolor": GREY,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "grid.color": "#E4E7EB",
+    "grid.linewidth": 0.6,
+    "xtick.color": GREY,
+    "ytick.color": GREY,
+    "xtick.labelcolor": INK,
+    "ytick.labelcolor": INK,
+    "xtick.labelsize": 8,
+    "ytick.labelsize": 8,
+    "lines.linewidth": 1.8,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "lifelaw",
+}
+# matplotlib's settings are global, and data sets may be reported on side by side.
+_ONE_AT_A_TIME = threading.Lock()
+
+
+def draw_all(document: Document, png: bool = False) -> Pictures:
+    figures = [block for block, _ in walk(document.blocks) if isinstance(block, Figure)]
+    if not figures:
+        return {}
+    import matplotlib.style
+
+    with _ONE_AT_A_TIME, matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
+        # Text stays text in SVG, so the reader's own fonts supply any letter that ours lack.
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        return {figure.name: _draw(figure, Wording(document.lang), png) for figure in figures}
+
+
+def _draw(figure: Figure, words: Wording, png: bool) -> dict[str, bytes]:
+    from matplotlib.figure import Figure as Canvas
+
+    width = 10 if figure.wide else 4.9
+    canvas = Canvas(figsize=(width, figure.height))
+    axes = canvas.add_subplot()
+    figure.draw(axes)
+    # Margins are reckoned from the labels' lengths: an automatic layout would draw everything twice.
+    left = 0.38 + 0.072 * _label_ticks(axes, words)
+    top = 0.12 + 0.19 * _add_legend(axes, width - left - 0.2)
+    if axes.axison:
+        canvas.subplots_adjust(left / width, 0.5 / figure.height, 1 - 0.25 / width, 1 - top / figure.height)
+    else:
+        canvas.subplots_adjust(0, 0, 1, 1)
+    files = {}
+    for kind, details in {
+        "svg": {"metadata": dict.fromkeys(("Date", "Creator", "Format", "Type"))},
+        "png": {"dpi": 160},
+    }.items():
+        if kind == "svg" or png:
+            content = io.BytesIO()
+            canvas.savefig(content, format=kind, **details)  # type: ignore[arg-type]
+            files[kind] = content.getvalue()
+    return files
+
+
+def _label_ticks(axes: "Axes", words: Wording) -> int:
+    """Numbers in the page's language. Gives the length of the longest label on the left."""
+    from matplotlib import ticker
+
+    for axis in (axes.xaxis, axes.yaxis):
+        if isinstance(axis.get_major_formatter(), ticker.ScalarFormatter | ticker.LogFormatter):
+            low, high = sorted(axis.get_view_interval())
+            if axis.get_scale() == "log":
+                narrow = high < 300 * low
+                axis.set_major_locator(
+                    ticker.LogLocator(subs=(1, 2, 5) if narrow else (1,), numticks=7)
+                    if high > 5 * low
+                    else ticker.MaxNLocator(5)
+                )
+                axis.set_minor_locator(ticker.NullLocator())
+            elif type(axis.get_major_locator()) is ticker.AutoLocator:
+                axis.set_major_locator(
+                    ticker.MaxNLocator(
+                        5 if high >= 1e5 and axes.figure.bbox.width < 600 else 7, steps=[1, 2, 2.5, 5, 10]
+                    )
+                )
+            axis.set_major_formatter(ticker.FuncFormatter(lambda value, _: words.number(float(f"{value:.12g}"), 7)))
+    return max(map(len, axes.yaxis.get_major_formatter().format_ticks(list(axes.yaxis.get_majorticklocs()))), default=0)
+
+
+def _add_legend(axes: "Axes", room: float) -> int:
+    """Above the plot, where it hides nothing. Gives the number of its rows."""
+    handles = [
+        each
+        for each in (*axes.lines, *axes.collections, *axes.patches)
+        if not str(each.get_label() or "_child").startswith("_child")
+    ]
+    if not handles:
+        return 0
+    # A legend passes over labels that begin with an underscore, which a group's name may.
+    labels = ["\u200b" * str(each.get_label()).startswith("_") + str(each.get_label()) for each in handles]
+    widths = [0.5 + 0.066 * len(label) for label in labels]
+    columns = len(labels) if sum(widths) <= room else max(int(room / max(widths)), 1)
+    axes.legend(
+        handles,
+        labels,
+        loc="lower left",
+        bbox_to_anchor=(0, 1),
+        ncols=columns,
+        frameon=False,
+        fontsize=8,
+        borderaxespad=0.2,
+        borderpad=0,
+        columnspacing=1.2,
+        handlelength=1.8,
+        labelspacing=0.4,
+    )
+    return -(-len(labels) // columns)

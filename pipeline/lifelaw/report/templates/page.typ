@@ -1,0 +1,56 @@
+// The document comes as JSON, so that users' text is never read as markup.
+#let report = json(bytes(sys.inputs.report))
+#let (ink, soft, blue) = (rgb("#1f2933"), rgb("#52606d"), rgb("#0072b2"))
+#let tones = (
+  plain: ("#7b8794", "#f5f7fa"), good: ("#0072b2", "#eaf4fb"), caution: ("#e69f00", "#fff8e8"),
+  alarm: ("#b23c00", "#fdeee6"), aside: ("#e69f00", "#fffcf4"),
+)
+#set document(title: report.title, date: none)
+#set page(paper: "a4", margin: (x: 15mm, y: 16mm), numbering: "1 / 1")
+#set text(font: "DejaVu Sans", size: 8.5pt, fill: ink, lang: report.lang)
+#show heading.where(level: 1): it => block(width: 100%, above: 18pt, stroke: (bottom: 1pt + ink), inset: (bottom: 4pt), sticky: true, it.body)
+
+#let small(body) = text(size: 7pt, fill: soft, body)
+#let picture(figure) = block(breakable: false)[#image(bytes(figure.svg), format: "svg", width: 100%) #v(-6pt) #small(figure.caption)]
+
+#text(size: 7pt, fill: blue, weight: "bold", upper(report.brand)) \
+#text(size: 17pt, weight: "bold", report.title) \
+#text(fill: soft, report.subtitle)
+
+#for item in report.blocks {
+  if item.kind == "Section" {
+    heading(level: item.level, item.title)
+  } else if item.kind == "Paragraph" {
+    par(item.text)
+  } else if item.kind == "Callout" {
+    let (edge, wash) = tones.at(item.tone)
+    block(width: 100%, fill: rgb(wash), stroke: (left: 3pt + rgb(edge)), inset: 8pt, spacing: 7pt, {
+      text(size: if item.tone == "aside" { 8.5pt } else { 11pt }, weight: "bold", item.headline)
+      for line in item.lines { block(above: 6pt, line) }
+    })
+  } else if item.kind == "KeyFigures" {
+    block(breakable: false, spacing: 7pt, grid(
+      columns: (1fr,) * if item.figures.len() > 4 { 3 } else { item.figures.len() },
+      gutter: 5pt, inset: 6pt, stroke: 0.5pt + rgb("#d9dee3"),
+      ..item.figures.map(key => [
+        #small(key.label) \ #text(size: 12pt, weight: "bold", key.value) \
+        #if key.flag != "" [#text(size: 7pt, fill: rgb("#6b4a00"), weight: "bold", key.flag) \ ]
+        #small(key.note)
+      ]),
+    ))
+  } else if item.kind == "Figures" {
+    grid(columns: if item.wide { (1fr,) } else { (1fr, 1fr) }, gutter: 8pt, ..item.figures.map(picture))
+  } else {
+    block(sticky: true, below: 4pt, small(item.caption))
+    set text(size: if item.headers.len() > 7 { 6.3pt } else { 7.3pt })
+    block(breakable: item.rows.len() > 16, table(
+      columns: item.widths.map(width => width * 1fr),
+      align: item.right.map(number => if number { right } else { left }),
+      inset: (x: 3pt, y: 3pt),
+      stroke: (_, y) => (bottom: if y == 0 { 0.8pt + soft } else { 0.3pt + rgb("#d9dee3") }),
+      fill: (_, y) => if y - 1 in item.marked { rgb("#eaf4fb") },
+      table.header(..item.headers.map(header => strong(header))),
+      ..item.rows.flatten(),
+    ))
+  }
+}

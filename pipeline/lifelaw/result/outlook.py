@@ -1,0 +1,47 @@
+"""What to expect, whether it is good enough, and what changed since the last report."""
+
+from typing import Literal
+
+from lifelaw.result.common import Number, Part, Quantity
+
+
+class ForecastPeriod(Part):
+    """Failures from now until `end`, with their prediction interval, and the spares that cover them."""
+
+    end: float
+    failures: Quantity
+    spares: int
+
+
+class Forecast(Part):
+    """`approximate` when no law was accepted, so that the interval may be too narrow."""
+
+    in_service: int
+    periods: list[ForecastPeriod]
+    approximate: bool = False
+
+
+class Requirement(Part):
+    kind: Literal["b10", "survival", "mtbf", "availability"]
+    age: Number = None
+    least: float
+    value: Quantity
+    verdict: Literal["met", "not_met", "undecided"]
+
+
+class Change(Part):
+    """Only `failures` can be significant: more of them than the last report's fit predicts for the new exposure.
+
+    Its `p_adjusted` allows for all the groups of the run (Holm).
+    """
+
+    kind: Literal["new_records", "failures", "law", "b10", "mtbf", "new_group", "not_comparable"]
+    significant: bool = False
+    units: int | None = None
+    failures: int | None = None
+    expected: Quantity | None = None
+    p_value: Number = None
+    p_adjusted: Number = None
+    approximate: bool = False
+    before: Number | str = None
+    after: Number | str = None
