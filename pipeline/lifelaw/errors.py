@@ -8,6 +8,13 @@ class InputError(ValueError):
     """Bad data, options or model. The message names the place and the remedy; the command exits with status 2."""
 
 
+def check_format(stored: object, newest: int, place: object) -> None:
+    """Every stored format carries its version under the key `format`."""
+    version = stored.get("format") if isinstance(stored, dict) else None
+    if isinstance(version, int) and version > newest:
+        raise InputError(f"{place}: format {version} is newer than this lifelaw reads. Upgrade lifelaw.")
+
+
 def suggest(typed: str, known: Iterable[str]) -> str:
     """The remedy for a mistyped name: the nearest known one, or else all of them."""
     names = list(known)

@@ -92,14 +92,8 @@ def _changes(
                 approximate=not (old.repairable or old.chosen),
             )
         )
-    verdicts = [
-        each.repairable.trend.verdict
-        if each.repairable
-        else each.selection and (each.selection.law or each.selection.verdict)
-        for each in (old, group)
-    ]
-    if verdicts[0] != verdicts[1]:
-        changes.append(Change(kind="law", before=verdicts[0], after=verdicts[1]))
+    if old.verdict != group.verdict:
+        changes.append(Change(kind="law", before=old.verdict, after=group.verdict))
     if old.headline and group.headline:
         changes.append(
             Change(
@@ -112,7 +106,7 @@ def _changes(
 def _predicted(
     sample: Sample | Fleet, old: Group, old_sample: Sample | Fleet, rng: np.random.Generator
 ) -> tuple[float, CountPrediction] | None:
-    """What the old fit expects of all the exposure there is now, less what it expects of the exposure it was fitted to."""
+    """What the old fit expects of all the exposure there is now, less what it expects of its own."""
     if isinstance(sample, Fleet) and isinstance(old_sample, Fleet):
         (entry, exit_, count), (old_entry, old_exit, old_count) = sample.watched, old_sample.watched
         ages, weight = (

@@ -3,17 +3,23 @@
 import logging
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from typing import Any, TypeVar
 
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
 
+# Acts as the built-in `map`, which is the mapper of a single process.
+Mapper = Callable[[Callable[[Any], Any], Sequence[Any]], Iterator[Any]]
 _BATCHES_PER_WORKER = 16
 
 
 @contextmanager
-def local_client(workers: int) -> Iterator[Any]:
+def local_workers(workers: int) -> Iterator[Mapper]:
     """Processes on loopback. Threads would probe an outside address, and the dashboard would listen on all of them."""
+    if workers == 1:
+        yield map
+        return
     import dask
     from distributed import Client, LocalCluster
 
@@ -31,11 +37,11 @@ def local_client(workers: int) -> Iterator[Any]:
         ) as cluster,
         Client(cluster, set_as_default=False) as client,
     ):
-        yield client
+        yield partial(spread, client)
 
 
-def batches(items: Sequence[Item], count: int) -> list[Sequence[Item]]:
-    size = -(-len(items) // count)
+def _batches(items: Sequence[Item], count: int) -> list[Sequence[Item]]:
+    size = max(-(-len(items) // count), 1)
     return [items[first : first + size] for first in range(0, len(items), size)]
 
 
@@ -44,7 +50,7 @@ def spread(client: Any, function: Callable[[Item], Answer], items: Sequence[Item
     count = _BATCHES_PER_WORKER * max(len(client.nthreads()), 1)
     futures = [
         client.submit(_Batch(function, batch), pure=False, priority=-order)
-        for order, batch in enumerate(batches(items, count))
+        for order, batch in enumerate(_batches(items, count))
     ]
     while futures:
         yield from futures.pop(0).result()

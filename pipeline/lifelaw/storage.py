@@ -6,6 +6,7 @@ import re
 import shutil
 import uuid
 from collections.abc import Mapping
+from itertools import pairwise
 from pathlib import Path
 
 from lifelaw.errors import InputError
@@ -19,10 +20,11 @@ def safe_name(text: str) -> str:
     return re.sub(r"[^\w.-]+|\.\.+", "-", text).strip(".-")[:60].strip(".-") or "unnamed"
 
 
-def write_file(path: Path, content: bytes) -> None:
+def write_file(path: Path, content: bytes, mode: int = 0o666) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
     staged = path.with_name(f"{PARTIAL}{uuid.uuid4().hex}")
     try:
+        staged.touch(mode)
         _write_through(staged, content)
         staged.replace(path)
     finally:
@@ -53,7 +55,7 @@ def write_folder(folder: Path, files: Mapping[str, bytes]) -> None:
 
 def check_writable(folder: Path) -> None:
     parts = folder.resolve().parts
-    if ("data", "raw") in zip(parts, parts[1:], strict=False):
+    if ("data", "raw") in pairwise(parts):
         raise InputError(f"{folder} is under data/raw/, which is never written to. Choose another folder with --out.")
     if any(place.exists() and not place.is_dir() for place in (folder, *folder.parents)):
         raise InputError(f"{folder} cannot be a folder, because a file is in the way. Choose another with --out.")

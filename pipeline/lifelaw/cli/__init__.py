@@ -43,11 +43,11 @@ def main(argv: Sequence[str] | None = None, more_commands: Sequence[Callable[[Co
 def _parser(more_commands: Sequence[Callable[[Commands], None]]) -> argparse.ArgumentParser:
     from importlib.metadata import version
 
-    from lifelaw.cli import analyze, calculators, check
+    from lifelaw.cli import analyze, calculators, check, plan
 
     parser = argparse.ArgumentParser(prog="lifelaw", description="Turn failure records into a reliability report.")
     parser.add_argument("--version", action="version", version=f"lifelaw {version('lifelaw')}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for register in (analyze.register, check.register, *more_commands, calculators.register):
+    for register in (analyze.register, check.register, *more_commands, calculators.register, plan.register):
         register(commands)
     return parser

@@ -1,5 +1,117 @@
+"""`lifelaw law`, `system`, `drift`, `wear` and `stress`."""
+
+import argparse
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
 from lifelaw.cli import Commands
+from lifelaw.cli.calculation import AGE, POSITIVE, add_calculator, add_law, law_of
+from lifelaw.cli.flags import add_inputs, add_options
+from lifelaw.errors import InputError
+from lifelaw.options import ReadingOptions
+
+if TYPE_CHECKING:
+    from lifelaw.given_law import Calculation
+
+_BOUNDS = ("confidence", "seed")
+_MOST_SWEPT = 100
 
 
 def register(commands: Commands) -> None:
-    pass
+    law = add_calculator(commands, "law", "P, f, λ and lives of a given law", _law, ["at", "gamma", *_BOUNDS])
+    add_law(law)
+    law.add_argument("--given", type=AGE, metavar="AGE", help="also for a unit that has reached this age")
+
+    system = add_calculator(
+        commands, "system", "reliability and availability of a system", _system, ["at", *_BOUNDS], True
+    )
+    system.add_argument("model_file", type=Path, metavar="MODEL.toml")
+    system.add_argument("--mission", type=POSITIVE, metavar="TIME", help="mission time for operational readiness")
+    system.add_argument("--no-repair", action="store_true", help="leave the model's restoration times unused")
+    system.add_argument("--sweep", metavar="NAME.KEY=VALUES", help="as pump.repair=10,20,50 or pump.repair=10:50:9")
+
+    drift = add_calculator(
+        commands, "drift", "gradual failures from drifting parameters", _drift, ["at", *_BOUNDS], True
+    )
+    drift.add_argument("model_file", type=Path, metavar="MODEL.toml")
+
+    wear = add_calculator(commands, "wear", "the life to a wear limit", _wear, ["gamma", *_BOUNDS])
+    wear.add_argument("file", metavar="FILE", help="measurements, in the columns time, wear and (optional) unit")
+    wear.add_argument("--limit", type=POSITIVE, required=True, help="the wear at which a unit has failed")
+    add_options(wear, ReadingOptions, "reading", ["column", "sheet", "query", "encoding", "decimal"])
+
+    stress = add_calculator(
+        commands, "stress", "life in use from an accelerated test", _stress, ["at", "gamma", "alpha", *_BOUNDS]
+    )
+    stress.add_argument(
+        "--stress", required=True, metavar="COLUMN", help="the column of stresses, as 150, 150C or 26kV"
+    )
+    stress.add_argument("--model", required=True, choices=("arrhenius", "power"), help="how life follows stress")
+    stress.add_argument("--use", required=True, metavar="STRESS", help="the stress in use")
+    stress.add_argument("--law", choices=("weibull", "lognormal"), default="weibull", help="default: weibull")
+    add_inputs(stress, leave_out=["by", "repairable"])
+
+
+def _law(arguments: argparse.Namespace, calculation: "Calculation") -> Any:
+    from lifelaw.planning.law_values import law_values
+
+    return law_values(law_of(arguments, calculation), calculation, arguments.given)
+
+
+def _model(arguments: argparse.Namespace, calculation: "Calculation") -> Any:
+    from lifelaw.systems.model import FORMAT
+    from lifelaw.tomlfile import read_toml
+
+    calculation.folder = arguments.model_file.parent
+    return read_toml(arguments.model_file, FORMAT)
+
+
+def _system(arguments: argparse.Namespace, calculation: "Calculation") -> Any:
+    from lifelaw.report.pages.diagram import diagrams
+    from lifelaw.report.pages.page import Page
+    from lifelaw.systems import solution
+    from lifelaw.wording import Wording
+
+    model, calculation.draws = _model(arguments, calculation), solution.DRAWS
+    solved = solution.solve(model, calculation, not arguments.no_repair)
+    answer = solution.system_values(solved, calculation, arguments.mission)
+    if arguments.sweep:
+        name, _, text = arguments.sweep.partition("=")
+        points = solution.sweep(model, name, _swept(text), answer.survival[0].age, calculation, not arguments.no_repair)
+        answer = answer.model_copy(update={"swept": name, "sweep": points})
+    return answer, diagrams(Page(Wording(calculation.options.lang)), solved.system)
+
+
+def _swept(text: str) -> list[float]:
+    try:
+        if ":" not in text:
+            return sorted(float(value) for value in text.split(",", _MOST_SWEPT - 1))
+        first, last, count = text.split(":")
+        if 2 <= int(count) <= _MOST_SWEPT:
+            return [float(first) + (float(last) - float(first)) * step / (int(count) - 1) for step in range(int(count))]
+    except ValueError:
+        pass
+    raise InputError(f"--sweep: give up to {_MOST_SWEPT} values, as pump.repair=10,20,50 or as FIRST:LAST:COUNT.")
+
+
+def _drift(arguments: argparse.Namespace, calculation: "Calculation") -> Any:
+    from lifelaw.systems.drift import drift
+
+    return drift(_model(arguments, calculation), calculation)
+
+
+def _wear(arguments: argparse.Namespace, calculation: "Calculation") -> Any:
+    from lifelaw.ingest.wear import read_wear
+    from lifelaw.systems.wear import wear_life
+
+    measured, calculation.age_unit = read_wear(arguments.file, calculation.options)
+    return wear_life(measured, arguments.limit, calculation)
+
+
+def _stress(arguments: argparse.Namespace, calculation: "Calculation") -> Any:
+    from lifelaw.ingest import read
+    from lifelaw.planning.stress import life_under_stress
+
+    dataset = read(arguments.files, replace(calculation.options, by=arguments.stress))
+    return life_under_stress(dataset, arguments.model, arguments.use, arguments.law, calculation)

@@ -1,16 +1,21 @@
 """Command-line flags made from the declared options."""
 
 import argparse
+from collections.abc import Collection
 from dataclasses import fields
 from typing import Any, Literal, get_args, get_origin
 
 from lifelaw.options import Options, ReadingOptions
 
 
-def add_options(parser: argparse.ArgumentParser, declared: Any, title: str) -> None:
+def add_options(
+    parser: argparse.ArgumentParser, declared: Any, title: str, only: Collection[str] | None = None
+) -> None:
     """Add a flag for each option of one of the classes that make up `Options`."""
     group = parser.add_argument_group(title)
     for field in fields(declared):
+        if only is not None and field.name not in only:
+            continue
         flag, text = f"--{field.name.replace('_', '-')}", field.metadata["help"].replace("%", "%%")
         if field.type is bool:
             group.add_argument(flag, action="store_true", default=None, help=text)
@@ -24,11 +29,11 @@ def add_options(parser: argparse.ArgumentParser, declared: Any, title: str) -> N
         )
 
 
-def add_inputs(parser: argparse.ArgumentParser) -> None:
+def add_inputs(parser: argparse.ArgumentParser, leave_out: Collection[str] = ()) -> None:
     parser.add_argument(
         "files", nargs="+", metavar="FILE", help="the files of one data set; - for standard input; or a database URL"
     )
-    add_options(parser, ReadingOptions, "reading")
+    add_options(parser, ReadingOptions, "reading", {field.name for field in fields(ReadingOptions)} - set(leave_out))
 
 
 def given_options(arguments: argparse.Namespace) -> Options:

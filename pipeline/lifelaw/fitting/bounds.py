@@ -71,7 +71,7 @@ def _along_line(
         return free[:, 0] * _SIDES[rows], _SIDES[rows, None], np.zeros((len(rows), 1, 1))
 
     best, found = highest(maximum, signed, 2, z, corrected)
-    line = np.linspace(*np.clip(best * _SIDES, -300, 300), 101)
+    line = np.linspace(max(-best[0], -300), min(best[1], 300), 101)
     values = scaled(maximum.likelihood, targets, moving, np.tile(line[:, None], (moving.size, 1, 1)))
     return np.column_stack([values.min(axis=1), values.max(axis=1)]), np.full((moving.size, 2), found.all())
 

@@ -98,7 +98,9 @@ def observed_ages(lifetimes: Lifetimes) -> AgeSamples:
     turnover = np.bincount(at, np.append(count[~failed], -count[late]), ages.size).astype(float)
     lower = None if lifetimes.observation == "exact" else lifetimes.lower[rows][None]
     real = np.ones((1, rows.size), dtype=bool)
-    return AgeSamples(lower, lifetimes.upper[rows][None], real, ages[None], turnover[None], lifetimes.units, late.any())
+    return AgeSamples(
+        lower, lifetimes.upper[rows][None], real, ages[None], turnover[None], lifetimes.units, bool(late.any())
+    )
 
 
 class _Inverse:
@@ -141,7 +143,7 @@ class _Watch:
         self._ages = np.unique(np.append(self.entry[late], self.end[self.end < np.inf]))
         self._coming = np.bincount(np.searchsorted(self._ages, self.entry[late]), self.count[late], self._ages.size)
 
-    def samples(self, recorded: Array, real: Any, failing: Array) -> AgeSamples:
+    def samples(self, recorded: Array, real: Any, failing: Any) -> AgeSamples:
         samples, slots = len(recorded), self._ages.size + 1
         slot = np.arange(samples)[:, None] * slots + np.searchsorted(self._ages, self.end)
         leaving = np.bincount(slot.ravel(), (self.count - failing).ravel(), samples * slots).reshape(samples, -1)

@@ -1,14 +1,16 @@
 """Reading: source -> cells -> layout -> typed rows -> checked records, with an account of every row."""
 
 from collections.abc import Sequence
+from pathlib import Path
 
 import pandas as pd
 
+from lifelaw.ingest import processed
 from lifelaw.ingest.assembly import context_for, finish, joined_rows, reducer_for
 from lifelaw.ingest.audit import Audit
 from lifelaw.ingest.dataset import Dataset
 from lifelaw.ingest.formats import Source
-from lifelaw.ingest.sources import dataset_name, expand, named_once
+from lifelaw.ingest.sources import dataset_name, expand, is_file, named_once
 from lifelaw.ingest.typed import type_source
 from lifelaw.options import Options
 from lifelaw.wording import Wording
@@ -16,6 +18,8 @@ from lifelaw.wording import Wording
 
 def read(given: Source | Sequence[Source], options: Options, name: str | None = None) -> Dataset:
     sources, audit = expand(given), Audit(Wording(options.lang))
+    if len(sources) == 1 and is_file(sources[0]) and processed.is_processed(Path(sources[0])):
+        return processed.load_under(Path(sources[0]), options)
     tables = [
         table for shown, source in named_once(sources, audit).items() for table in type_source(source, shown, options)
     ]

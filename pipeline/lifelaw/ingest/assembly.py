@@ -18,7 +18,7 @@ from lifelaw.ingest.sources import natural_order
 from lifelaw.ingest.traps import warn_of_traps
 from lifelaw.ingest.typed import TypedTable
 from lifelaw.ingest.vocabulary import DAYS_IN, meaning_of
-from lifelaw.options import Options
+from lifelaw.options import Options, ReadingOptions
 from lifelaw.result.reading import Reading, SetAside
 
 _SET_ASIDE_IN_RESULT = 200
@@ -99,7 +99,8 @@ def finish(name: str, records: pd.DataFrame, tables: Sequence[TypedTable], conte
         audit.raise_faults()
     if records.empty or not records["count"].any():
         raise InputError(
-            f"{', '.join(context.files)}: no records are left to analyse. Check the rows under the header, --since and --as-of."
+            f"{', '.join(context.files)}: no records are left to analyse. "
+            "Check the rows under the header, --since and --as-of."
         )
     limits.refuse_past(
         records["group"].nunique(), limits.GROUPS, "groups", name, "Choose a --by column with fewer values."
@@ -110,7 +111,7 @@ def finish(name: str, records: pd.DataFrame, tables: Sequence[TypedTable], conte
     invalid, rows_read = int(set_aside["invalid"].sum()), sum(table.file.rows for table in tables)
     warn_of_traps(records, tables, context)
     first = [audit.words("reading.warning.skipped", count=invalid, rows=rows_read)] if invalid else []
-    as_of = context.latest if options.as_of is None else context.as_of
+    as_of = context.latest if options.as_of is None else context.moment("--as-of", options.as_of)
     reading = Reading(
         files=[table.file for table in tables],
         age_unit=age_unit,
@@ -124,7 +125,8 @@ def finish(name: str, records: pd.DataFrame, tables: Sequence[TypedTable], conte
         notes=list(dict.fromkeys(audit.notes))[:100],
     )
     warnings = tuple(dict.fromkeys([*first, *audit.warnings]))
-    return Dataset(name, validated(_in_order(records, audit), name), reading, warnings, set_aside)
+    records = validated(_in_order(records, audit), name)
+    return Dataset(name, records, reading, warnings, set_aside, options.given(ReadingOptions))
 
 
 def _in_age_unit(
@@ -141,7 +143,8 @@ def _in_age_unit(
         return records, wanted or written
     if written not in DAYS_IN or wanted not in DAYS_IN:
         raise InputError(
-            f"--age-unit {asked}: the ages are in {written}, which cannot be turned into that. Use one of: {', '.join(DAYS_IN)}."
+            f"--age-unit {asked}: the ages are in {written}, which cannot be turned into that. "
+            f"Use one of: {', '.join(DAYS_IN)}."
         )
     ages = records.columns.intersection(["lower", "upper", "entry", "start", "end", "origin"])
     ratio = DAYS_IN[written] / DAYS_IN[wanted]

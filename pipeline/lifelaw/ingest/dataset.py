@@ -1,6 +1,7 @@
 """What reading yields, and all that an analysis needs."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import pandas as pd
 
@@ -9,13 +10,14 @@ from lifelaw.result.reading import Reading
 
 @dataclass(frozen=True, eq=False)
 class Dataset:
-    """Checked records, with the account of how they were read. `schemas.py` gives the columns of `records`."""
+    """Checked records (`schemas.py` gives their columns), the account of their reading, and the options it took."""
 
     name: str
     records: pd.DataFrame
     reading: Reading
     warnings: tuple[str, ...]
     set_aside: pd.DataFrame
+    options: dict[str, Any]
 
     @property
     def repairable(self) -> bool:

@@ -58,7 +58,8 @@ def named_columns(row: Sequence[str], options: Options) -> int:
     return len({plain(text) if plain(text) in wanted else heading(text).concept for text in texts} - {None, ""})
 
 
-def find_header(cells: Cells, options: Options) -> Header:
+def find_header(cells: Cells, options: Options, layouts: Sequence[Layout] = ()) -> Header:
+    layouts = layouts or layouts_for(options)
     views = [cells, cells.turned()] if 0 < cells.height <= HEADER_ROWS and len(cells.columns) > 2 else [cells]
     ranked = sorted(
         (
@@ -80,13 +81,13 @@ def find_header(cells: Cells, options: Options) -> Header:
     refusals = []
     for _, side, index, row in likely or ranked[:1]:
         try:
-            return _read_header(row, views[side].below(index + 1), options)
+            return _read_header(row, views[side].below(index + 1), options, layouts)
         except InputError as refusal:
             refusals.append(refusal)
     raise refusals[0]
 
 
-def _read_header(texts: list[str], body: Cells, options: Options) -> Header:
+def _read_header(texts: list[str], body: Cells, options: Options, layouts: Sequence[Layout]) -> Header:
     given = {
         role: [at for header in headers for at in _locate(header, texts, body)]
         for role, headers in given_roles(options).items()
@@ -97,7 +98,7 @@ def _read_header(texts: list[str], body: Cells, options: Options) -> Header:
     concepts = {
         column: _concept(text, body, column, texts, options) for column, text in enumerate(texts) if column not in taken
     }
-    for layout in layouts_for(options):
+    for layout in layouts:
         own = {role: columns for role, columns in given.items() if role in layout.roles}
         found = _candidates(layout, own, concepts, texts)
         if all(found.get(role) for role in layout.needs) and all(role in own or not given[role] for role in given):
@@ -113,7 +114,7 @@ def _read_header(texts: list[str], body: Cells, options: Options) -> Header:
                     f"{body.name} has no column '{options.by}' for --by. {suggest(options.by, filter(None, texts))}"
                 )
             return Header(layout.name, texts, roles, body)
-    raise _unknown_layout(texts, concepts, body, options)
+    raise _unknown_layout(texts, concepts, body, options, layouts)
 
 
 def _locate(header: str, texts: list[str], body: Cells) -> list[int]:
@@ -175,7 +176,9 @@ def column_flag(role: str, header: str) -> str:
     return f"--column {shlex.quote(f'{role}={header}')}"
 
 
-def _unknown_layout(texts: list[str], concepts: dict[int, str | None], body: Cells, options: Options) -> InputError:
+def _unknown_layout(
+    texts: list[str], concepts: dict[int, str | None], body: Cells, options: Options, layouts: Sequence[Layout]
+) -> InputError:
     headers = [text for text in texts if text]
     place = f"{body.name}, row {body.first_row - 1}" if body.first_row > 1 else body.name
     for role, wanted in given_roles(options).items():
@@ -193,7 +196,9 @@ def _unknown_layout(texts: list[str], concepts: dict[int, str | None], body: Cel
         text for text, values in filled if values and re.fullmatch(r"[\d\s.,+]+", values[0]) and text not in dated
     ]
     flags = [text for text, values in filled if len(set(values)) == 2]
-    if dated:
+    if len(layouts) == 1:
+        guess = dict(zip(layouts[0].needs, [*counted, "HEADER", "HEADER"], strict=False))
+    elif dated:
         roles = ("down", "up") if options.repairable else ("installed", "failed_on")
         guess = {"unit": headers[0], **dict(zip(roles, [*dated, "HEADER"], strict=False))}
     else:
@@ -202,8 +207,10 @@ def _unknown_layout(texts: list[str], concepts: dict[int, str | None], body: Cel
             "status": (*flags, "HEADER")[0],
         }
     listed = ", ".join(f"'{text[:60]}'" for text in headers[:40])
-    layouts = dict.fromkeys(" + ".join(layout.needs) for layout in layouts_for(options))
+    needs = dict.fromkeys(" + ".join(layout.needs) for layout in layouts)
     return InputError(
-        f"{place}: no known layout. The headers found are {listed}.\nSay which column is which; check this guess and add it:\n"
-        f"  {' '.join(column_flag(role, text) for role, text in guess.items())}\nA table needs one of: {'; '.join(layouts)}."
+        f"{place}: no known layout. The headers found are {listed}.\n"
+        "Say which column is which; check this guess and add it:\n"
+        f"  {' '.join(column_flag(role, text) for role, text in guess.items())}\n"
+        f"A table needs one of: {'; '.join(needs)}."
     )

@@ -13,7 +13,10 @@ Mark = Literal["point", "comma"]
 
 _NUMBER = r"\d(?:[\d\s'’.,]*\d)?"
 RANGE = rf"[\[(]?\s*(?:от\s*)?({_NUMBER})\s*(?:[-‐‑‒–—−÷;…]|\.{{2,3}}|to|до|,\s)\s*({_NUMBER}|∞|inf)\s*[\])]?"
-_ABOVE = rf"(?:[>≥]=?|over|above|more than|свыше|более|больше|от)\s*({_NUMBER})|({_NUMBER})\s*(?:\+|[-–—…]|and over|or more|и более|и выше)"
+_ABOVE = (
+    rf"(?:[>≥]=?|over|above|more than|свыше|более|больше|от)\s*({_NUMBER})"
+    rf"|({_NUMBER})\s*(?:\+|[-–—…]|and over|or more|и более|и выше)"
+)
 _BELOW = rf"(?:[<≤]=?|under|below|up to|less than|до|менее|меньше)\s*({_NUMBER})"
 OPEN_RANGES = _ABOVE, _BELOW
 
@@ -51,7 +54,7 @@ def parse_numbers(
     if mark is None and shown["point"] != shown["comma"]:
         mark = "point" if shown["point"] else "comma"
     if both.any() and mark is None:
-        mark = _likely_mark(texts, both, as_point, as_comma, semicolons or shown["comma"], whole)
+        mark = _likely_mark(texts, both, as_point, as_comma, semicolons or bool(shown["comma"]), whole)
     first, second = (as_comma, as_point) if mark == "comma" else (as_point, as_comma)
     return np.where(np.isnan(first), second, first), mark
 

@@ -66,10 +66,13 @@ REPAIR_LAYOUTS = (
 )
 
 
+WEAR = Layout("wear", ("time", "wear"), {"time": ("time",), "wear": ("wear",), **_UNIT})
+
+
 def layouts_for(options: Options) -> tuple[Layout, ...]:
     if options.repairable:
         return REPAIR_LAYOUTS
     return (*(layout for layout in LIFE_LAYOUTS if layout.name == "grouped"), _BINNED) if options.bins else LIFE_LAYOUTS
 
 
-ROLES = sorted({"event", *(role for layout in (*LIFE_LAYOUTS, *REPAIR_LAYOUTS) for role in layout.roles)})
+ROLES = sorted({"event", *(role for layout in (*LIFE_LAYOUTS, *REPAIR_LAYOUTS, WEAR) for role in layout.roles)})

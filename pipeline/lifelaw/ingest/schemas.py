@@ -62,7 +62,7 @@ REPAIRS = pa.DataFrameSchema(
 def row_faults(
     values: pd.DataFrame, kinds: Mapping[str, str], rules: Mapping[str, np.ndarray]
 ) -> Iterator[tuple[str, str, np.ndarray]]:
-    """(column, check, positions) for every failed check. Rules across columns come as boolean columns, which are cheap."""
+    """(column, check, positions) for every failed check. Rules across columns are cheap as boolean columns."""
     columns = {name: pa.Column(float, CHECKS[kind], nullable=True) for name, kind in kinds.items()}
     columns |= {name: pa.Column(bool, pa.Check(lambda holds: holds, name="rule")) for name in rules}
     try:

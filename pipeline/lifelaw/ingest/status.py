@@ -68,7 +68,10 @@ def _by_meaning(table: Table, words: list[str], required: bool) -> Array:
     if flags and concept in ("censor", "state"):
         if not required:
             return np.full(len(words), np.nan)
-        problem = "means a failure in some tools and a survivor in others. Give --failed-value with the one that means a failure."
+        problem = (
+            "means a failure in some tools and a survivor in others. "
+            "Give --failed-value with the one that means a failure."
+        )
         raise table.refusal("status", flags[0], problem)
     value = {"failed": 1.0, "working": 0.0, "yes": float(concept != "censored"), "no": float(concept == "censored")}
     failed = np.array([value.get(sense or "", np.nan) for sense in senses])
@@ -99,7 +102,8 @@ def check_for_unread_status(table: Table) -> None:
         if senses == {"failed", "working"}:
             flag = column_flag("status", title)
             raise InputError(
-                f"{table.name}: column '{title}' looks like a status. Give {flag}, or --column status= if every unit failed."
+                f"{table.name}: column '{title}' looks like a status. "
+                f"Give {flag}, or --column status= if every unit failed."
             )
         if senses == {"yes", "no"}:
             table.audit.warn("unread_status", column=title, flag=column_flag("status", title))

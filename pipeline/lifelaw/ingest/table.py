@@ -96,7 +96,7 @@ class Table:
     def number(self, role: str, kind: str, blank: float | None = None, texts: pa.Array | None = None) -> Array:
         """`blank` stands for an empty cell or an absent column; without it, an empty cell is a fault."""
         if role not in self:
-            return np.full(self.size, blank)
+            return np.full(self.size, blank, dtype=float)
         codes, written = self.distinct(role)
         texts = written if texts is None else texts
         values, missing = self.parse(role, texts, kind), matches(texts, MISSING)

@@ -43,9 +43,7 @@ def rests_on_few_points(share: Array, shape: float, sketch: Sketch) -> bool:
     _, age = np.unique(sketch.age, return_inverse=True)
     weight = np.bincount(age, np.nan_to_num(share) * sketch.failures)
     distinct = weight.sum() ** 2 / (weight @ weight)
-    if sketch.lifetimes.observation != "exact":
-        needed = 1.5
-    else:
-        # A chance cluster of a few close ages supports a very steep part.
-        needed = 7.5 if shape > 10 * max(sketch.shape, 1) else 2.5
+    # A chance cluster of a few close ages supports a very steep part.
+    if_exact = 7.5 if shape > 10 * max(sketch.shape, 1) else 2.5
+    needed = if_exact if sketch.lifetimes.observation == "exact" else 1.5
     return not (weight.sum() >= 2.5 and distinct >= needed)

@@ -2,14 +2,9 @@
 
 import zlib
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
 
 import numpy as np
 
-from lifelaw.empirical import describe, law_free_curve
-from lifelaw.empirical.curve import LawFreeCurve
-from lifelaw.empirical.hazard import smoothed_hazard
-from lifelaw.empirical.life_table import life_table
 from lifelaw.fitting import candidate
 from lifelaw.fitting.assumed_shape import assume_shape
 from lifelaw.fitting.fitted import Maximum
@@ -26,8 +21,7 @@ from lifelaw.lives.estimates import Estimates, estimate
 from lifelaw.lives.summary import gammas_of, summarise
 from lifelaw.lives.trend import hazard_trend
 from lifelaw.options import Options
-from lifelaw.result.common import AtAge, Curve
-from lifelaw.result.lives import Empirical, FitTest, LifeTableRow, Lives
+from lifelaw.result.lives import FitTest, Lives
 
 Fits = Mapping[str, Maximum | NoFit]
 Tests = Mapping[str, FitTest]

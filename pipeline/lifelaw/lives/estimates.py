@@ -7,7 +7,7 @@ from lifelaw.empirical import describe, law_free_curve
 from lifelaw.empirical.curve import LawFreeCurve
 from lifelaw.empirical.hazard import smoothed_hazard
 from lifelaw.empirical.life_table import life_table
-from lifelaw.lifetimes import Lifetimes
+from lifelaw.lifetimes import Array, Lifetimes
 from lifelaw.lives.summary import gammas_of
 from lifelaw.options import Options
 from lifelaw.result.common import AtAge, Curve, GammaLife
@@ -40,20 +40,21 @@ def estimate(lifetimes: Lifetimes, options: Options) -> Estimates | None:
         curve,
         life_table(lives, curve),
         [_survival_at(age, lives, curve, options.confidence) for age in options.at],
-        [GammaLife(gamma=gamma, **_banded(*curve.age_at(gamma / 100), curve)) for gamma in gammas_of(options)],
+        [GammaLife(gamma=gamma, **_banded(curve.age_at(gamma / 100), curve)) for gamma in gammas_of(options)],
         empirical,
     )
 
 
 def _survival_at(age: float, lives: Lifetimes, curve: LawFreeCurve, confidence: float) -> AtAge:
-    value, lower, upper = curve.at([age])[:, 0]
-    if value == 1 and (passed := lives.count[(lives.lower >= age) & (lives.entry <= curve.age[0])].sum()):
+    found = curve.at([age])[:, 0]
+    if found[0] == 1 and (passed := lives.count[(lives.lower >= age) & (lives.entry <= curve.age[0])].sum()):
         # Before the first failure Greenwood's band has no width; the binomial bound on those that got so far has.
         return AtAge(age=age, estimate=1, lower=((1 - confidence) / 2) ** (1 / passed), upper=1, method="exact")
-    return AtAge(age=age, **_banded(value, lower, upper, curve))
+    return AtAge(age=age, **_banded(found, curve))
 
 
-def _banded(value: float, lower: float, upper: float, curve: LawFreeCurve) -> dict[str, Any]:
+def _banded(found: Array, curve: LawFreeCurve) -> dict[str, Any]:
+    value, lower, upper = found
     if not lower <= value or lower == upper:
         return {"estimate": value}
     return {

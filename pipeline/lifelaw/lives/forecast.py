@@ -32,8 +32,9 @@ def predictive_laws(
     ]
 
 
-def period_ends(span: float, options: Options) -> Array:
-    return (options.horizon or float(f"{span / 10:.1g}")) * np.arange(1, options.periods + 1)
+def period_ends(span: float, options: Options) -> list[float]:
+    length = options.horizon or float(f"{span / 10:.1g}")
+    return [length * number for number in range(1, options.periods + 1)]
 
 
 def forecast(lives: Lives, lifetimes: Lifetimes, in_service: Lifetimes, options: Options) -> Forecast | None:
@@ -53,7 +54,7 @@ def forecast(lives: Lives, lifetimes: Lifetimes, in_service: Lifetimes, options:
             drawn, expected = np.vstack([chances(law, end) for law in laws[1]]), chances(laws[0], end) @ serving.count
         means = drawn @ serving.count
         prediction = CountPrediction(means, (drawn * (1 - drawn)) @ serving.count / np.maximum(means, 1e-300))
-        failures = prediction.interval(expected, options.confidence)
+        failures = prediction.interval(float(expected), options.confidence)
         far = bool(serving.lower[-1] + end > FAR * lives.oldest)
         periods.append(
             ForecastPeriod(

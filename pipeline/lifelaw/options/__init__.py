@@ -38,6 +38,12 @@ class Options(OutputOptions, RepairOptions, OutlookOptions, FittingOptions, Read
                 values[name] = _parse(known[name], value)
         return Options(**values)
 
+    def given(self, *declared: Any) -> dict[str, Any]:
+        """The options of these classes that differ from their defaults, as JSON would hold them."""
+        values = {field.name: getattr(self, field.name) for each in declared for field in fields(each)}
+        changed = {name: value for name, value in values.items() if value != getattr(Options, name)}
+        return {name: list(value) if isinstance(value, tuple) else value for name, value in changed.items()}
+
     def __post_init__(self) -> None:
         """Options written as pairs are read here, so that a slip is reported before any work is done."""
         self.required_survival()

@@ -115,7 +115,8 @@ def check_inputs(fleets: Sequence[Fleet], options: Options) -> None:
     causes = {cause for fleet in fleets for cause in fleet.failures["mode"]} - {""}
     if options.parts and not causes & set(options.part_counts()):
         raise InputError(
-            f"--parts names no cause in the log's mode column. {suggest(next(iter(options.part_counts())), sorted(causes))}"
+            f"--parts names no cause in the log's mode column. "
+            f"{suggest(next(iter(options.part_counts())), sorted(causes))}"
         )
 
 

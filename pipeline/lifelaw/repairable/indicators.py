@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -66,7 +67,7 @@ def by_period(fleet: Fleet, age_edges: Array, words: Wording) -> Tally:
         )
     else:
         edges = np.append(age_edges[:-1] + units["origin"].min(), units["end"].max())
-        names = [f"{words.number(start)}–{words.number(end)}" for start, end in zip(edges, edges[1:], strict=False)]
+        names = [f"{words.number(start)}–{words.number(end)}" for start, end in pairwise(edges)]
 
     def lengths(rows: pd.DataFrame, weight: Any = 1.0) -> Array:
         return np.diff(covered(rows["start"], rows["end"], np.ones(len(rows)) * weight, edges))
@@ -146,7 +147,7 @@ def _downtime_ratios(
     return {
         "mttr": tally.repairing
         / tally.restored
-        * np.where(tally.repairing > 0, mean_factor, [[1], [np.nan], [np.nan]]),
+        * np.where(tally.repairing > 0, mean_factor, [[1.0], [np.nan], [np.nan]]),
         "availability": 1 / (1 + forced[falling]),
         "utilization": 1 / (1 + lost[falling]),
         "forced_downtime": 1 / (1 + 1 / forced),

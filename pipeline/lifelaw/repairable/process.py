@@ -49,11 +49,11 @@ def expected_failures(
     if law and law.uncertainty and model.trend.verdict in ("ageing", "improving"):
         fitted = Distribution(WEIBULL, tuple(each.estimate for each in law.params.values()))
         distinct, row = np.unique(ages, return_inverse=True)
-        weight, drawn = np.bincount(row, weight), draw_laws(fitted, law.uncertainty, _DRAWS, rng)
+        weight, drawn = np.bincount(row, weight).astype(float), draw_laws(fitted, law.uncertainty, _DRAWS, rng)
         blocks = np.array_split(np.arange(distinct.size), 1 + distinct.size // 2000)
         means = np.sum([drawn.cumulative_hazard(distinct[block]) @ weight[block] for block in blocks], axis=0)
         return float(fitted.cumulative_hazard(distinct) @ weight), CountPrediction(means, dispersion)
-    times = ages @ weight / (model.operating_time + model.restoration_time + model.maintenance_time)
+    times = float(ages @ weight) / (model.operating_time + model.restoration_time + model.maintenance_time)
     return model.failures * times, CountPrediction(
         rng.gamma(model.failures / dispersion + 1, dispersion, _DRAWS) * times, dispersion
     )

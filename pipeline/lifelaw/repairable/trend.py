@@ -14,7 +14,8 @@ def fleet_trend(fleet: Fleet, alpha: float) -> FleetTrend:
     """Laplace's statistic sums the failures' distances from the middles of their units' watches.
 
     The robust test divides it by its observed spread: between units (Lawless and Nadeau) or between the fleet's
-    successive failures (Lewis and Robinson), whichever is the larger and never less than chance, so that clusters do not pass for a trend.
+    successive failures (Lewis and Robinson), whichever is the larger and never less than chance, so that
+    clusters do not pass for a trend.
     """
     entry, exit_, _ = fleet.watched
     position, age = fleet.failures["position"].to_numpy(), fleet.failures["age"].to_numpy()

@@ -14,7 +14,7 @@ Row = Mapping[str, Any]
 
 
 def tables_of(result: Result) -> dict[str, list[Row]]:
-    tables = defaultdict(list)
+    tables: dict[str, list[Row]] = defaultdict(list)
     for group in result.groups:
         for name, row in _group_rows(group):
             tables[name].append({"group": group.name, **row})

@@ -6,7 +6,7 @@ from typing import Any, Literal, Self
 
 from pydantic import ValidationError
 
-from lifelaw.errors import InputError
+from lifelaw.errors import InputError, check_format
 from lifelaw.result.common import Part, Quantity
 from lifelaw.result.lives import CombinedModes, Comparison, Lives, Mode
 from lifelaw.result.outlook import Change, Forecast, Requirement
@@ -30,6 +30,13 @@ class Group(Lives):
         if self.repairable:
             return self.repairable.mtbf
         return self.chosen.b10 if self.chosen else None
+
+    @property
+    def verdict(self) -> str | None:
+        """In one word: a fleet's trend, the chosen law's name, or why there is none."""
+        if self.repairable:
+            return self.repairable.trend.verdict
+        return (self.selection.law or self.selection.verdict) if self.selection else None
 
     @property
     def alarm(self) -> bool:
@@ -73,9 +80,7 @@ class Result(Part):
             stored = json.loads(Path(path).read_bytes())
         except (OSError, ValueError) as error:
             raise InputError(f"{path}: cannot be read as a result ({error}). Give the path of a result.json.") from None
-        version = stored.get("format") if isinstance(stored, dict) else None
-        if isinstance(version, int) and version > 1:
-            raise InputError(f"{path}: format {version} is newer than this lifelaw reads. Upgrade lifelaw.")
+        check_format(stored, 1, path)
         try:
             return cls.model_validate(stored)
         except ValidationError as error:

@@ -1,0 +1,1 @@
+"""What a system will do: redundancy, repair, drift and wear."""

@@ -6,7 +6,7 @@ import sys
 import zlib
 from collections.abc import Iterator
 from pathlib import Path
-from typing import IO, cast
+from typing import IO, TypeAlias, cast
 
 import pandas as pd
 
@@ -16,7 +16,7 @@ from lifelaw.ingest.cells import Cells
 from lifelaw.ingest.formats import database, structured, text, workbook
 from lifelaw.options import Options
 
-Source = str | Path | pd.DataFrame
+Source: TypeAlias = str | Path | pd.DataFrame
 # One table, in pieces that each fit in memory. Only the first has the header.
 Pieces = Iterator[Cells]
 

@@ -41,7 +41,7 @@ def detect_encoding(start: bytes, name: str) -> str:
 
 
 def _sense(text: str) -> float:
-    """Words that the vocabulary knows decide. Failing that, real words keep to one script, one case and common letters."""
+    """Known words decide. Failing that, real words keep to one script, one case and common letters."""
     known = meanings("headers").keys() | meanings("cells").keys()
     score = 0.0
     for word in set(text.split()):

@@ -1,4 +1,4 @@
-"""Delimited text, in pieces. The first lines go through Python's reader, which allows ragged titles; the bulk, Arrow's."""
+"""Delimited text, in pieces. Python's reader takes the first lines, where titles are ragged; Arrow's, the bulk."""
 
 import codecs
 import csv

@@ -47,7 +47,8 @@ def type_intervals(table: Table) -> pd.DataFrame:
             start, end = table.title("lower"), table.title("upper")
             raise InputError(
                 f"{table.name}: '{start}' and '{end}' beside a status could be the ages between which a unit failed "
-                f"({column_flag('lower', start)}) or was watched ({column_flag('entry', start)} {column_flag('time', end)})."
+                f"({column_flag('lower', start)}) "
+                f"or was watched ({column_flag('entry', start)} {column_flag('time', end)})."
             )
         status = read_status(table)
         table.rule("upper", (status == 1) & np.isinf(upper), "empty")

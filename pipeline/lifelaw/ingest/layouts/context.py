@@ -34,16 +34,16 @@ class Context:
 
     @property
     def since(self) -> float | None:
-        return self._moment("--since", self.options.since)
+        return self.moment("--since", self.options.since)
 
     @property
     def as_of(self) -> float | None:
         """A bare date ends when that day does, in a log that has times of day."""
-        moment = self._moment("--as-of", self.options.as_of)
+        moment = self.moment("--as-of", self.options.as_of)
         whole_day = self.calendar and self.has_times and ":" not in (self.options.as_of or "")
         return moment + 1 if moment is not None and whole_day else moment
 
-    def _moment(self, flag: str, text: str | None) -> float | None:
+    def moment(self, flag: str, text: str | None) -> float | None:
         if text is None:
             return None
         if not self.calendar:
@@ -100,5 +100,9 @@ def merged(lives: pd.DataFrame) -> pd.DataFrame:
     lives = lives[[*LIFE_COLUMNS, "count"]].assign(in_service=lives["count"] * _in_service(lives))
     if (lives["mode"] != "").any():
         lives = lives.assign(mode=lives["mode"].astype(object).where(lives["upper"] < np.inf, ""))
+    return summed(lives)
+
+
+def summed(lives: pd.DataFrame) -> pd.DataFrame:
     sums = lives.groupby(LIFE_COLUMNS, observed=True, sort=False).sum().reset_index()
     return sums.astype({"group": object, "mode": object, "count": float, "in_service": float})

@@ -22,7 +22,8 @@ def type_table(table: Table) -> pd.DataFrame:
         start = end = table.number("time", "age")
         if not table.options.bins:
             raise InputError(
-                f"{table.name}: '{table.title('failed')}' counts failures, but '{table.title('time')}' gives one age for each. "
+                f"{table.name}: '{table.title('failed')}' counts failures, "
+                f"but '{table.title('time')}' gives one age for each. "
                 "Say what that age marks: --bins start, --bins end or --bins middle of an interval, or --bins exact."
             )
     else:
@@ -125,7 +126,7 @@ def _from_single_ages(rows: pd.DataFrame, bins: str, context: Context) -> pd.Dat
         edges = np.concatenate([[max(2 * ages[0] - middles[0], 0)], middles, [2 * ages[-1] - middles[-1]]])
         if not np.allclose(np.diff(ages), ages[1] - ages[0], rtol=0.02):
             raise InputError(
-                f"{context.place(rows)}: unevenly spaced middles do not fix the intervals. Use the columns start and end."
+                f"{context.place(rows)}: uneven middles do not fix the intervals. Use the columns start and end."
             )
     context.audit.note("bins", start=float(edges[0]), end=float(edges[-1]))
     cell = np.searchsorted(ages, rows["start"])

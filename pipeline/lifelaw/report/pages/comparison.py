@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from lifelaw.report.document import Block, Callout, Cell, Figure, Link, Paragraph, Table
 from lifelaw.report.pages.charts import draw_intervals, draw_series, label_axes, rows_height
 from lifelaw.report.pages.lives import outcome
-from lifelaw.report.pages.page import Page
+from lifelaw.report.pages.page import Page, estimate_of
 from lifelaw.result import Group, Result
 from lifelaw.result.lives import Comparison
 
@@ -114,13 +114,12 @@ def _overview(page: Page, result: Result, groups: Sequence[Group], anchors: Mapp
         if repairable:
             judged = words(f"report.verdict.{model.trend.verdict}") if model else "—"
             rest: list[Cell] = [
-                model and value and value.estimate
-                for value in ((model.mttr, model.availability) if model else (None, None))
+                estimate_of(value) for value in ((model.mttr, model.availability) if model else (None, None))
             ] * downtime
         else:
             judged = outcome(page, group)
             rest = [words(f"report.trend.{group.trend.kind}") if group.trend else "—", verdicts.get(group.name, "—")]
-        rows.append([name, group.units, group.failures, judged, headline and headline.estimate, span, *rest])
+        rows.append([name, group.units, group.failures, judged, estimate_of(headline), span, *rest])
     first = [result.settings.by or "", *page.columns("units", "failures", "fleet_trend" if repairable else "law")]
     last = (
         [page.column("report.column.mttr"), *page.columns("availability")] * downtime

@@ -1,5 +1,6 @@
 """The sections for one set of lives."""
 
+from collections.abc import Sequence
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -7,7 +8,7 @@ from lifelaw.laws import LAWS
 from lifelaw.report.document import Block, Cell, Figure, Paragraph, Section, Table
 from lifelaw.report.pages.charts import draw_curve, draw_pareto, draw_series, label_axes
 from lifelaw.report.pages.life_figures import detail_figures
-from lifelaw.report.pages.page import Page
+from lifelaw.report.pages.page import Page, estimate_of
 from lifelaw.report.render.pictures import INK
 from lifelaw.result import Group
 from lifelaw.result.lives import LawFit, Lives
@@ -17,7 +18,7 @@ if TYPE_CHECKING:
 
 
 def life_sections(page: Page, group: Group) -> list[Block]:
-    parts = {
+    parts: dict[str, Sequence[Block]] = {
         "curves": detail_figures(page, group),
         "law": law_blocks(page, group),
         "modes": _modes(page, group),
@@ -65,7 +66,7 @@ def candidates(page: Page, lives: Lives) -> list[Block]:
             _outcome(page, fit, lives),
             page.p_value(fit.test.p_value if fit.test else None),
             round(fit.aicc - best, 1) if fit.aicc is not None and best is not None else None,
-            words.number(fit.b10 and fit.b10.estimate) + "*" * bool(fit.b10 and fit.b10.extrapolated),
+            words.number(estimate_of(fit.b10)) + "*" * bool(fit.b10 and fit.b10.extrapolated),
             f"{LAWS[fit.law].formula}; {_parameters(page, fit)}",
         ]
         for fit in fitted
@@ -184,7 +185,7 @@ def _modes(page: Page, group: Group) -> list[Block]:
         )
         trend = words(f"report.trend.{mode.trend.kind}") if mode.trend else "—"
         rows.append(
-            [mode.name, mode.failures, round(100 * mode.share, 1), law, trend, b10 and b10.estimate, page.span(b10)]
+            [mode.name, mode.failures, round(100 * mode.share, 1), law, trend, estimate_of(b10), page.span(b10)]
         )
     headers = [
         *page.columns("mode", "failures", "share", "law", "trend"),

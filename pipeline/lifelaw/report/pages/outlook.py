@@ -87,16 +87,12 @@ def _change(page: Page, change: Change) -> str:
         )
         text += " " + words("outlook.change.worse" if change.significant else "outlook.change.no_worse", p=p)
         return text + f" {words('outlook.approximate')}" * change.approximate
-    before, after = (_state(page, value) for value in (change.before, change.after))
+    before, after = (
+        page.verdict(value) if isinstance(value, str) else page.age(value) for value in (change.before, change.after)
+    )
     return words(
         f"outlook.change.{change.kind}", units=change.units, failures=change.failures, before=before, after=after
     )
-
-
-def _state(page: Page, value: float | str | None) -> str:
-    if not isinstance(value, str):
-        return page.age(value)
-    return page.words(next(key for table in ("law", "verdict") if page.words.knows(key := f"report.{table}.{value}")))
 
 
 def _requirement(page: Page, requirement: Requirement) -> str:

@@ -55,6 +55,10 @@ class Page:
     def law(self, name: str, capital: bool = False) -> str:
         return capitalised(self.words(f"report.law.{name}")) if capital else self.words(f"report.law.{name}")
 
+    def verdict(self, word: str) -> str:
+        """For `Group.verdict`."""
+        return self.law(word) if self.words.knows(f"report.law.{word}") else self.words(f"report.verdict.{word}")
+
     def p_value(self, value: float | None) -> str:
         return f"< {self.words.number(0.001)}" if value is not None and value < 0.001 else self.words.number(value, 2)
 
@@ -97,6 +101,10 @@ class Page:
     @property
     def estimate_columns(self) -> list[str]:
         return self.columns("quantity", "estimate", "bounds", "method")
+
+
+def estimate_of(value: Quantity | None) -> float | None:
+    return value.estimate if value else None
 
 
 def capitalised(text: str) -> str:

@@ -11,7 +11,7 @@ from lifelaw.report.document import Block, Callout, Cell, Figure, KeyFigure, Key
 from lifelaw.report.pages.charts import draw_bars, draw_curve, draw_pareto, label_axes, numbers
 from lifelaw.report.pages.life_figures import probability_figure, survival_figure
 from lifelaw.report.pages.lives import candidates, law_blocks
-from lifelaw.report.pages.page import Page
+from lifelaw.report.pages.page import Page, estimate_of
 from lifelaw.report.pages.verdict import verdict
 from lifelaw.report.render.pictures import BLUE, INK, VERMILLION
 from lifelaw.result import Group
@@ -59,7 +59,7 @@ def fleet_figures(page: Page, model: Repairable) -> list[Block]:
 
 
 def fleet_sections(page: Page, group: Group, model: Repairable) -> list[Block]:
-    parts = {
+    parts: dict[str, Sequence[Block]] = {
         "indicators": _indicators(page, model),
         "trend": _trend(page, model),
         "causes": _causes(page, model),
@@ -120,7 +120,9 @@ def _causes(page: Page, model: Repairable) -> list[Block]:
     if not model.causes:
         return []
     words, downtime = page.words, page.column("repair.column.downtime")
-    charts = {"count": ({each.name: each.failures for each in model.causes}, page.columns("failures")[0])}
+    charts: dict[str, tuple[dict[str, float], str]] = {
+        "count": ({each.name: each.failures for each in model.causes}, page.columns("failures")[0])
+    }
     if model.availability:
         charts["downtime"] = ({each.name: each.downtime for each in model.causes}, downtime)
     blocks: list[Block] = [
@@ -148,8 +150,7 @@ def _table(page: Page, name: str, listed: Sequence[Indicators]) -> Table:
             each.failures,
             each.mtbf.estimate,
             page.span(each.mtbf),
-            *[each.restoration_time, each.availability and each.availability.estimate, page.span(each.availability)]
-            * downtime,
+            *[each.restoration_time, estimate_of(each.availability), page.span(each.availability)] * downtime,
         ]
         for each in listed
     ]
@@ -232,7 +233,7 @@ def _draw_periods(page: Page, model: Repairable, axes: "Axes") -> None:
     periods = model.by_period
     if model.availability:
         values, label = (
-            [each.availability and each.availability.estimate for each in periods],
+            [estimate_of(each.availability) for each in periods],
             page.columns("availability")[0],
         )
     else:

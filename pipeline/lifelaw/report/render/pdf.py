@@ -36,8 +36,9 @@ def as_pdf(document: Document, pictures: Pictures) -> bytes:
         "brand": words("report.brand"),
         "blocks": blocks,
     }
+    template: Any = (files("lifelaw.report") / "templates" / "page.typ").read_bytes()
     return typst.compile(
-        (files("lifelaw.report") / "templates" / "page.typ").read_bytes(),
+        template,
         font_paths=[str(Path(matplotlib.get_data_path()) / "fonts" / "ttf")],
         sys_inputs={"report": json.dumps(report)},
     )

@@ -17,7 +17,7 @@ Pictures = dict[str, dict[str, bytes]]
 # Okabe and Ito's colours, which stay apart under every common colour blindness.
 BLUE, VERMILLION, GREEN, ORANGE, SKY, PURPLE = "#0072B2", "#D55E00", "#009E73", "#E69F00", "#56B4E9", "#CC79A7"
 INK, GREY = "#1F2933", "#7B8794"
-SERIES = [
+SERIES: list[dict[str, Any]] = [
     {"color": colour, "linestyle": dashes}
     for dashes in ("-", "--", ":")
     for colour in (BLUE, VERMILLION, GREEN, ORANGE, PURPLE, SKY)

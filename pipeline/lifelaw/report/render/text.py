@@ -20,7 +20,7 @@ def summary_lines(document: Document, tables: bool = True, width: int = 10_000) 
             text, width, initial_indent=indent, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False
         )
 
-    yield from wrapped(f"{document.title}: {document.subtitle}")
+    yield from wrapped(": ".join(filter(None, (document.title, document.subtitle))))
     for block in takewhile(lambda block: not isinstance(block, Section), document.blocks):
         if isinstance(block, Paragraph):
             yield from ("", *wrapped(block.text))

@@ -1,0 +1,95 @@
+"""A data set's raw files: finding them, and reading them only while they keep still."""
+
+import glob
+import hashlib
+import re
+import time
+from collections.abc import Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from lifelaw.errors import InputError
+from lifelaw.ingest import read
+from lifelaw.ingest.dataset import Dataset
+from lifelaw.ingest.formats import shown_name
+from lifelaw.ingest.formats.database import is_url
+from lifelaw.ingest.parts import read_in_parts
+from lifelaw.ingest.sources import content_hash, natural_order
+from lifelaw.parallel import Mapper
+from lifelaw_flows.config import Plan, Project
+
+# What editors, browsers and copying tools call a file that is not ready.
+_UNFINISHED = re.compile(r"^~\$|(\.(part|partial|filepart|tmp|crdownload)|~)$", re.IGNORECASE)
+_BUCKET_BYTES = 1 << 26
+_UNPACKED_PER_BYTE = 8
+
+
+class StillChanging(OSError):
+    """A passing fault, which is worth a retry."""
+
+
+def find_sources(project: Project, plan: Plan) -> list[str]:
+    sources = []
+    for pattern in plan.files:
+        if is_url(pattern):
+            relative = re.fullmatch(r"(sqlite[\w+]*:///)([^/].*)", pattern)
+            sources.append(f"{relative[1]}{project.root / relative[2]}" if relative else pattern)
+            continue
+        literal = glob.escape(pattern) if (project.root / pattern).exists() else pattern
+        matches = glob.glob(literal, root_dir=project.root, recursive=True)  # noqa: PTH207
+        paths = (project.root / match for match in sorted(matches, key=natural_order))
+        found = [str(path) for path in paths if path.is_file() and not _UNFINISHED.search(path.name)]
+        if not found:
+            raise InputError(
+                f"no file matches '{pattern}'. Put the files there, or correct it in {project.config.name}."
+            )
+        sources += found
+    return list(dict.fromkeys(sources))
+
+
+def hashes(project: Project, sources: Sequence[str]) -> dict[str, str | None]:
+    """A database has none: only reading it shows whether it has changed."""
+
+    def name(path: Path) -> str:
+        return (path.relative_to(project.root) if path.is_relative_to(project.root) else path).as_posix()
+
+    return {
+        shown_name(source) if is_url(source) else name(Path(source)): None if is_url(source) else content_hash(source)
+        for source in sources
+    }
+
+
+def records_hash(dataset: Dataset) -> str:
+    return hashlib.sha256(pd.util.hash_pandas_object(dataset.records, index=False).to_numpy().tobytes()).hexdigest()
+
+
+def read_still(
+    project: Project, plan: Plan, sources: Sequence[str], scratch: Path, mapper: Mapper
+) -> tuple[Dataset, dict[str, str | None]]:
+    """The records, and the hashes of exactly the bytes that they came from."""
+    before = _stamps(sources)
+    quiet = min((abs(time.time() - changed) for _, changed in before.values()), default=plan.settle)
+    time.sleep(max(plan.settle - quiet, 0))
+    try:
+        return _read(plan, sources, before, scratch, mapper), hashes(project, sources)
+    finally:
+        # Half a file is often a bad file, so this takes the place of any error about its rows.
+        after = _stamps(sources)
+        if moving := [Path(source).name for source in before if before[source] != after[source]]:
+            raise StillChanging(f"{moving[0]} is still being written. Run again when the copy has finished.")
+
+
+def _stamps(sources: Sequence[str]) -> dict[str, tuple[int, float]]:
+    stats = {source: Path(source).stat() for source in sources if not is_url(source)}
+    return {source: (stat.st_size, stat.st_mtime) for source, stat in stats.items()}
+
+
+def _read(
+    plan: Plan, sources: Sequence[str], stamps: dict[str, tuple[int, float]], scratch: Path, mapper: Mapper
+) -> Dataset:
+    packed = (".gz", ".parquet")
+    size = sum(size * (_UNPACKED_PER_BYTE if name.endswith(packed) else 1) for name, (size, _) in stamps.items())
+    if mapper is map and size < 4 * _BUCKET_BYTES:
+        return read(sources, plan.options, plan.name)
+    return read_in_parts(sources, plan.options, plan.name, 2 + size // _BUCKET_BYTES, scratch, mapper)

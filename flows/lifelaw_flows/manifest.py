@@ -1,0 +1,93 @@
+"""`manifest.json`: what a run was made from, and the little of its result that the index page shows."""
+
+import json
+import platform
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any, Literal, Self
+
+from lifelaw.errors import InputError, check_format
+from lifelaw.options import Options
+from lifelaw.report.pages import page_of
+from lifelaw.report.pages.outlook import alarm_lines
+from lifelaw.result import Result
+from lifelaw.result.common import Part, Quantity
+
+FILE = "manifest.json"
+_LIBRARIES = ("lifelaw", "numpy", "scipy", "pandas", "pyarrow", "pandera", "lifelines", "statsmodels", "prefect")
+_GROUPS_FOLLOWED = 6
+
+
+class Followed(Part):
+    """`verdict` is a law's name, a verdict or a fleet's trend; `headline` is the B10 life or the MTBF."""
+
+    verdict: str | None
+    headline: Quantity | None
+
+
+class Summary(Part):
+    """`followed` holds the groups with the most failures."""
+
+    repairable: bool
+    age_unit: str | None
+    as_of: str | None
+    groups: int
+    units: int
+    failures: int
+    alarms: list[str]
+    followed: dict[str, Followed]
+
+    @classmethod
+    def of(cls, result: Result) -> Self:
+        groups = sorted(result.groups, key=lambda group: -group.failures)
+        return cls(
+            repairable=any(group.repairable for group in groups),
+            age_unit=result.reading.age_unit,
+            as_of=result.reading.as_of,
+            groups=len(groups),
+            units=sum(group.units for group in groups),
+            failures=sum(group.failures for group in groups),
+            alarms=alarm_lines(page_of(result), result),
+            followed={
+                group.name: Followed(verdict=group.verdict, headline=group.headline)
+                for group in groups[:_GROUPS_FOLLOWED]
+            },
+        )
+
+
+class Manifest(Part):
+    """`inputs` and `records` are SHA-256 hashes. `baseline` is the run that this one was compared with."""
+
+    format: Literal[1] = 1
+    dataset: str
+    run: str
+    inputs: dict[str, str | None]
+    records: str
+    options: dict[str, Any]
+    seed: int
+    versions: dict[str, str]
+    baseline: str | None
+    summary: Summary
+
+    @classmethod
+    def load(cls, folder: Path) -> Self:
+        try:
+            stored = json.loads((folder / FILE).read_bytes())
+            check_format(stored, 1, folder / FILE)
+            return cls.model_validate(stored)
+        except InputError:
+            raise
+        except (OSError, ValueError) as error:
+            raise InputError(f"{folder / FILE}: not the manifest of a run ({error}). Give a run's folder.") from None
+
+    def made_from(self, inputs: dict[str, str | None], options: Options) -> bool:
+        return (self.inputs, self.options, self.versions["lifelaw"]) == (inputs, recorded(options), version("lifelaw"))
+
+
+def recorded(options: Options) -> dict[str, Any]:
+    """The number of workers is left out, since it changes no result."""
+    return {name: value for name, value in options.given(Options).items() if name != "workers"}
+
+
+def versions() -> dict[str, str]:
+    return {name: version(name) for name in _LIBRARIES} | {"python": platform.python_version()}

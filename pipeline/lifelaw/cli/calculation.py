@@ -1,0 +1,124 @@
+"""What the calculators' commands share: their flags, their laws and their output."""
+
+import argparse
+import math
+import sys
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from lifelaw.cli import Commands
+from lifelaw.cli.flags import add_options, given_options
+from lifelaw.errors import InputError
+from lifelaw.options import FittingOptions, OutputOptions
+
+if TYPE_CHECKING:
+    from lifelaw.given_law import Calculation
+    from lifelaw.laws.distribution import Distribution
+    from lifelaw.report.document import Figure
+    from lifelaw.result.answers import Answer
+
+Calculator = Callable[[argparse.Namespace, "Calculation"], "Answer | tuple[Answer, Sequence[Figure]]"]
+
+
+def _checked(kind: Any, holds: Callable[[float], bool], wanted: str) -> Callable[[str], Any]:
+    def read(text: str) -> Any:
+        try:
+            if holds(value := kind(text)):
+                return value
+        except ValueError:
+            pass
+        raise argparse.ArgumentTypeError(f"{text} is not {wanted}")
+
+    return read
+
+
+POSITIVE = _checked(float, lambda value: 1e-100 < value < 1e100, "a number above 0")
+SHARE = _checked(float, lambda value: 1e-15 < value < 1 - 1e-15, "a probability between 0 and 1")
+RISK = _checked(float, lambda value: 1e-9 <= value < 0.5, "a risk between 0 and 0.5")
+COUNT = _checked(int, lambda value: 1 <= value <= 10**9, "a whole number from 1 to 10⁹")
+FAILURES = _checked(int, lambda value: 0 <= value <= 100_000, "a whole number from 0 to 100,000")
+AGE = _checked(float, lambda value: 0 <= value < math.inf, "an age of 0 or more")
+
+
+def add_calculator(
+    commands: Commands,
+    name: str,
+    help: str,
+    calculator: Calculator,
+    options: Sequence[str] = (),
+    always_writes: bool = False,
+) -> argparse.ArgumentParser:
+    parser = commands.add_parser(name, help=help, description=help)
+    output = parser.add_argument_group("output")
+    output.add_argument("--json", action="store_true", help="print the answer, and nothing else, as JSON")
+    where = "the page's folder (default: reports/<name>)" if always_writes else "also write a page into this folder"
+    output.add_argument("--out", type=Path, metavar="DIR", help=where)
+    output.add_argument("--no-report", action="store_true", help="write no files")
+    add_options(parser, OutputOptions, "page", ["png", "pdf"])
+    add_options(parser, FittingOptions, "estimates", [*options, "lang"])
+    parser.set_defaults(run=lambda arguments: _run(name, calculator, always_writes, arguments))
+    return parser
+
+
+def add_law(parser: argparse.ArgumentParser, required: bool = True) -> None:
+    parser.add_argument(
+        "law", nargs=None if required else "?", metavar="LAW", help="a law's name, or the path of a result.json"
+    )
+    parser.add_argument(
+        "params",
+        nargs="*",
+        metavar="KEY=VALUE",
+        help="its parameters; for the scale, also mean=, lambda0= or survival= with age=; for a result, group=, law=",
+    )
+
+
+def law_of(arguments: argparse.Namespace, calculation: "Calculation") -> "Distribution":
+    from lifelaw.tomlfile import Entry
+
+    stored = arguments.law.endswith(".json")
+    values: dict[str, Any] = {"result" if stored else "law": arguments.law}
+    for pair in arguments.params:
+        key, equals, text = pair.partition("=")
+        if not equals or key in values:
+            raise InputError(f"{pair}: give each parameter once, as KEY=VALUE, such as shape=2.5.")
+        try:
+            values[key] = text if stored else float(text)
+        except ValueError:
+            raise InputError(f"{pair}: not a number. Write it as 1234.5 or 1.5e-5.") from None
+    return calculation.law(Entry(values, arguments.law))
+
+
+def _run(name: str, calculator: Calculator, always_writes: bool, arguments: argparse.Namespace) -> int:
+    import numpy as np
+
+    from lifelaw.given_law import Calculation
+    from lifelaw.report import page_files
+    from lifelaw.report.pages.answers import answer_document
+    from lifelaw.report.pages.page import Page
+    from lifelaw.report.render.text import as_text
+    from lifelaw.storage import safe_name, write_folder
+    from lifelaw.wording import Wording
+
+    options = given_options(arguments)
+    # Formulas reach 0, 1 and infinity on purpose; what has no value becomes null in the answer.
+    with np.errstate(all="ignore"):
+        found = calculator(arguments, Calculation(options))
+    answer, figures = found if isinstance(found, tuple) else (found, ())
+    page = Page(Wording(options.lang), answer.age_unit, options.confidence)
+    title = Path(getattr(arguments, "model_file", "")).stem
+    document = answer_document(page, name, title, answer, figures)
+    folder = (
+        None
+        if arguments.no_report
+        else arguments.out or (Path("reports") / safe_name(title) if always_writes else None)
+    )
+    if folder:
+        write_folder(folder, page_files(document, options) | {"answer.json": answer.model_dump_json().encode() + b"\n"})
+    print(answer.model_dump_json() if arguments.json else as_text(document))
+    if folder:
+        print(
+            "\n" + page.words("report.written", path=str(folder / "report.html")),
+            file=sys.stderr if arguments.json else sys.stdout,
+        )
+    return 0

@@ -1,0 +1,61 @@
+"""A checked data set as one Parquet file, which is what `data/processed/` keeps."""
+
+import io
+import json
+from pathlib import Path
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from lifelaw.errors import InputError, check_format
+from lifelaw.ingest.dataset import Dataset
+from lifelaw.ingest.schemas import validated
+from lifelaw.options import Options, ReadingOptions
+from lifelaw.result.reading import Reading
+
+FORMAT = 1
+_KEY = b"lifelaw"
+
+
+def as_parquet(dataset: Dataset) -> bytes:
+    account = {
+        "format": FORMAT,
+        "name": dataset.name,
+        "options": dataset.options,
+        "reading": dataset.reading.model_dump(),
+        "warnings": dataset.warnings,
+    }
+    table = pa.Table.from_pandas(validated(dataset.records, dataset.name), preserve_index=False)
+    content = io.BytesIO()
+    pq.write_table(table.replace_schema_metadata({_KEY: json.dumps(account)}), content, compression="zstd")
+    return content.getvalue()
+
+
+def is_processed(path: Path) -> bool:
+    try:
+        return _KEY in (pq.read_schema(path).metadata or {})
+    except (pa.ArrowException, OSError):
+        return False
+
+
+def load(path: Path) -> Dataset:
+    try:
+        table = pq.ParquetFile(path).read()
+        account = json.loads((table.schema.metadata or {})[_KEY])
+    except (pa.ArrowException, OSError, KeyError, ValueError) as error:
+        raise InputError(f"{path}: cannot be read as processed records ({error}). Run again with --force.") from None
+    check_format(account, FORMAT, path)
+    records, reading = validated(table.to_pandas(), str(path)), Reading(**account["reading"])
+    set_aside = pd.DataFrame([vars(row) for row in reading.set_aside])
+    return Dataset(account["name"], records, reading, tuple(account["warnings"]), set_aside, account["options"])
+
+
+def load_under(path: Path, options: Options) -> Dataset:
+    """Options that say how to read cannot act on records that have already been read."""
+    dataset = load(path)
+    for name, value in options.given(ReadingOptions).items():
+        if dataset.options.get(name) != value:
+            flag = f"--{name.replace('_', '-')}"
+            raise InputError(f"{path} holds records that were read with another {flag}. Give the raw files instead.")
+    return dataset

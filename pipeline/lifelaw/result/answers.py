@@ -1,0 +1,202 @@
+"""What the calculators print. A bound is null when every law was typed in, since nothing is then uncertain."""
+
+from typing import Literal
+
+from lifelaw.result.common import AtAge, Curve, GammaLife, Number, Part, Quantity
+
+
+class Answer(Part):
+    format: Literal[1] = 1
+    warnings: list[str] = []
+    age_unit: str | None = None
+
+
+class LifeAnswer(Answer):
+    """`curves` holds P(t) and λ(t) to draw."""
+
+    mean: Quantity
+    survival: list[AtAge]
+    failure: list[AtAge]
+    density: list[AtAge] = []
+    hazard: list[AtAge] = []
+    curves: dict[str, Curve] = {}
+
+
+class LawAnswer(LifeAnswer):
+    """`conditional` and `residual_gamma_life` are for a unit that has reached the age `given`."""
+
+    law: str
+    params: dict[str, Quantity]
+    lambda0: Number
+    sd: Quantity
+    variation: Quantity
+    median: Quantity
+    gamma_life: list[GammaLife]
+    residual_life: list[AtAge]
+    reliability_class: list[AtAge]
+    given: Number
+    conditional: list[AtAge]
+    residual_gamma_life: list[GammaLife]
+
+
+class StressTest(Part):
+    test: Literal["common_shape", "stress_law"]
+    statistic: Number
+    degrees_of_freedom: int
+    p_value: Number
+
+
+class StressLevel(Part):
+    """`acceleration` is how many times sooner units fail at this stress than in use."""
+
+    stress: float
+    units: int
+    failures: int
+    median: Quantity
+    acceleration: Quantity
+
+
+class StressAnswer(LawAnswer):
+    """The law at the stress of use."""
+
+    model: Literal["arrhenius", "power"]
+    use: float
+    activation_energy: Quantity | None
+    exponent: Quantity | None
+    loglik: float
+    levels: list[StressLevel]
+    tests: list[StressTest]
+
+
+class Importance(Part):
+    """The share of the system's failure probability, or of its downtime, that would go if this part never failed."""
+
+    part: str
+    share: float
+
+
+class SweepPoint(Part):
+    value: float
+    mean: Quantity
+    survival: Quantity
+    availability: Quantity | None
+
+
+class SystemAnswer(LifeAnswer):
+    """With repair, `mean` and `survival` are those of the first failure. Gains are ratios to the plain system."""
+
+    rate: Quantity | None
+    mean_gain: Quantity | None
+    survival_gain: list[AtAge]
+    failure_gain: list[AtAge]
+    hazard_gain: list[AtAge]
+    availability: Quantity | None = None
+    unavailability: Quantity | None = None
+    availability_at: list[AtAge] = []
+    mission: Number = None
+    readiness: Quantity | None = None
+    readiness_from_new: Quantity | None = None
+    states: int | None = None
+    importance_age: Number
+    importance: list[Importance]
+    swept: str | None = None
+    sweep: list[SweepPoint] = []
+
+
+class OutputShare(Part):
+    """The share of all units that left this tolerance first."""
+
+    output: str
+    lower: Number
+    upper: Number
+    failed: float
+
+
+class DriftAnswer(LifeAnswer):
+    """`survival` and `mean` take in sudden failures. A mean has only a lower bound if units outlive the table."""
+
+    gradual_mean: Quantity
+    gradual_survival: list[AtAge]
+    outputs: list[OutputShare]
+
+
+class UnitLife(Part):
+    unit: str
+    life: Quantity
+
+
+class WearAnswer(Answer):
+    """wear = coefficient · t^exponent. With several units, `life` is that of the median one."""
+
+    limit: float
+    coefficient: Quantity
+    exponent: Quantity
+    life: Quantity
+    gamma_life: list[GammaLife]
+    units: list[UnitLife]
+    curves: dict[str, Curve]
+
+
+class Stage(Part):
+    """At this total time or number of units: accept on `accept` failures or fewer, reject on `reject` or more."""
+
+    size: float
+    accept: int | None
+    reject: int
+
+
+class AcceptancePlan(Answer):
+    """`accept_number`, `total_time` and `units` are those of the last stage."""
+
+    method: Literal["single", "double", "sequential"]
+    accept_number: int
+    total_time: Number = None
+    units: int | None = None
+    time_per_unit: Number = None
+    mean_to_beat: Number = None
+    producer_risk: Number = None
+    consumer_risk: Number = None
+    worst_share: Number = None
+    worst_mean: Number = None
+    expected_size_good: Number = None
+    expected_size_bad: Number = None
+    verdict: Literal["accept", "reject", "continue"] | None = None
+    stages: list[Stage]
+    curves: dict[str, Curve]
+
+
+class Demonstration(Answer):
+    allowed_failures: int
+    units: int | None = None
+    test_time: Number = None
+    total_time: Number = None
+
+
+class Duration(Answer):
+    """`median_time` is when the wanted failure has come with even chances; `test_time` with the asked probability."""
+
+    failures: int
+    units: int
+    test_time: Quantity
+    median_time: Quantity
+
+
+class Spares(Answer):
+    """`sufficiency` is the chance that the stock lasts, with the uncertainty of a fitted law in it."""
+
+    spares: int
+    sufficiency: float
+    expected_failures: Quantity
+    spares_if_known: Quantity | None
+
+
+class Replacement(Answer):
+    """Costs are per unit of time. `interval` is null when planned replacement does not pay."""
+
+    policy: Literal["age", "calendar"]
+    pays: bool
+    interval: Quantity | None
+    cost_rate: Quantity
+    cost_rate_without: Quantity
+    saving: Quantity | None
+    curves: dict[str, Curve]
