@@ -148,7 +148,7 @@ class _Watch:
         slot = np.arange(samples)[:, None] * slots + np.searchsorted(self._ages, self.end)
         leaving = np.bincount(slot.ravel(), (self.count - failing).ravel(), samples * slots).reshape(samples, -1)
         lower, upper = self.rounding.cells(recorded) if self.rounding else (None, recorded)
-        turnover = leaving[:, :-1] - self._coming
+        turnover = (leaving[:, :-1] - self._coming).astype(float)
         return AgeSamples(lower, upper, real, self._ages[None], turnover, self.count.sum(), bool(self.entry.any()))
 
 

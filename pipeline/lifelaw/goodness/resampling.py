@@ -54,7 +54,9 @@ class Resampled:
     resamples: int
 
 
-def bootstrap(scheme: Scheme, maxima: Sequence[Maximum], resamples: int, rng: np.random.Generator) -> Resampled:
+def bootstrap(
+    scheme: Scheme, maxima: Sequence[Maximum], resamples: int, rng: np.random.Generator, exceedances: int = _EXCEEDANCES
+) -> Resampled:
     """`maxima` are the fits under each way of reading the data, likeliest first; each resample takes its own likeliest.
 
     Resamples that have no fit are passed over, since the observed sample is known to have one.
@@ -62,7 +64,7 @@ def bootstrap(scheme: Scheme, maxima: Sequence[Maximum], resamples: int, rng: np
     truth = maxima[0].distribution
     observed = float(scheme.observed.misfit(truth)[0])
     exceeded, drawn, block = np.zeros(0, dtype=bool), 0, _FIRST_BLOCK
-    while exceeded.size < resamples and exceeded.sum() < _EXCEEDANCES:
+    while exceeded.size < resamples and exceeded.sum() < exceedances:
         if drawn > 5 * exceeded.size + 200 or np.isnan(observed):
             return Resampled(observed, None, exceeded.size)
         size = min(block, max(_BLOCK_CELLS // scheme.width, 8), resamples - exceeded.size + 8)
@@ -73,10 +75,10 @@ def bootstrap(scheme: Scheme, maxima: Sequence[Maximum], resamples: int, rng: np
         tied = np.abs(misfits - observed) <= 1e-3 * abs(observed)
         exceeded = np.append(exceeded, np.where(tied, rng.random(misfits.size) < 0.5, misfits > observed))[:resamples]
         drawn += size
-        block = int(1.2 * (_EXCEEDANCES - exceeded.sum()) * (exceeded.size + 1) / (exceeded.sum() + 1)) + 16
-    if exceeded.sum() >= _EXCEEDANCES:
-        used = int(np.flatnonzero(exceeded)[_EXCEEDANCES - 1]) + 1
-        return Resampled(observed, _EXCEEDANCES / used, used)
+        block = int(1.2 * (exceedances - exceeded.sum()) * (exceeded.size + 1) / (exceeded.sum() + 1)) + 16
+    if exceeded.sum() >= exceedances:
+        used = int(np.flatnonzero(exceeded)[exceedances - 1]) + 1
+        return Resampled(observed, exceedances / used, used)
     return Resampled(observed, (int(exceeded.sum()) + 1) / (resamples + 1), resamples)
 
 

@@ -113,9 +113,8 @@ def _overview(page: Page, result: Result, groups: Sequence[Group], anchors: Mapp
         span = page.span(headline) + "*" * bool(headline and headline.extrapolated)
         if repairable:
             judged = words(f"report.verdict.{model.trend.verdict}") if model else "—"
-            rest: list[Cell] = [
-                estimate_of(value) for value in ((model.mttr, model.availability) if model else (None, None))
-            ] * downtime
+            ratios = (model.mttr, model.availability) if model else (None, None)
+            rest: list[Cell] = [estimate_of(value) for value in ratios if downtime]
         else:
             judged = outcome(page, group)
             rest = [words(f"report.trend.{group.trend.kind}") if group.trend else "—", verdicts.get(group.name, "—")]

@@ -1,0 +1,36 @@
+"""`python -m benchmarks` prints the table of docs/performance.md."""
+
+import argparse
+import os
+import tempfile
+import warnings
+from pathlib import Path
+
+
+def main() -> None:
+    # CPU time would otherwise count the idle spinning of the linear algebra's threads.
+    os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
+    from benchmarks import commands, fitting
+
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        parts = {
+            "small": lambda: fitting.fits(100, 30),
+            "large": lambda: fitting.fits(1_000_000, 8),
+            "test": fitting.fit_test,
+            "analysis": fitting.whole_analysis,
+            "start": lambda: commands.start_up(folder),
+            "log": lambda: commands.long_log(folder),
+            "groups": lambda: commands.many_groups(folder),
+        }
+        parser = argparse.ArgumentParser(description=__doc__)
+        parser.add_argument("parts", nargs="*", default=list(parts), help=", ".join(parts))
+        warnings.simplefilter("ignore")
+        print("| Work | lifelaw | Against | Ratio | Target | Met |\n| --- | --- | --- | --- | --- | --- |")
+        for part in parser.parse_args().parts:
+            for row in parts[part]():
+                print(f"| {' | '.join(row[:-1])} | {'yes' if row.met else '**no**'} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()

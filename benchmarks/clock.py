@@ -1,0 +1,65 @@
+"""CPU time and memory, of a call or of a whole process."""
+
+import os
+import signal
+import subprocess
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+
+class Row(NamedTuple):
+    work: str
+    ours: str
+    against: str
+    ratio: str
+    target: str
+    met: bool
+
+
+class _OutOfTime(BaseException):
+    """Not an Exception, which a peer's optimiser would catch."""
+
+
+def _interrupt(*_: object) -> None:
+    raise _OutOfTime
+
+
+def cpu_time(call: Callable[[], Any], limit: float = 300) -> tuple[float, Any]:
+    """The least of several runs, and the answer. A call that passes `limit` is stopped, and gives no answer."""
+    signal.signal(signal.SIGALRM, _interrupt)
+    times, answer = [], None
+    while (len(times) < 2 and sum(times) < 5) or sum(times) < 0.5:
+        start = time.process_time()
+        try:
+            signal.setitimer(signal.ITIMER_REAL, 1.5 * limit, 0.5)
+            answer = call()
+            signal.setitimer(signal.ITIMER_REAL, 0)
+        except _OutOfTime:
+            signal.setitimer(signal.ITIMER_REAL, 0)
+            return min([*times, limit]), answer
+        times.append(time.process_time() - start)
+    return min(times), answer
+
+
+@dataclass(frozen=True)
+class Usage:
+    cpu: float
+    wall: float
+    gigabytes: float
+
+
+def usage(command: Sequence[Any], runs: int = 1) -> Usage:
+    found = []
+    for _ in range(runs):
+        start, process = time.perf_counter(), subprocess.Popen(command, stdout=subprocess.DEVNULL)
+        _, status, used = os.wait4(process.pid, 0)
+        if status:
+            raise RuntimeError(f"{command} failed")
+        found.append(Usage(used.ru_utime + used.ru_stime, time.perf_counter() - start, used.ru_maxrss / 2**20))
+    return min(found, key=lambda each: each.cpu)
+
+
+def shown(seconds: float) -> str:
+    return f"{seconds:.3g} s" if seconds >= 1 else f"{1000 * seconds:.3g} ms"
