@@ -2,7 +2,7 @@
 UV := $(shell command -v uv 2>/dev/null || echo .tools/bin/uv)
 RUN := $(UV) run --locked
 
-.PHONY: install demo test lint validate benchmark wheel
+.PHONY: install demo test lint validate benchmark wheel schema
 
 install: $(UV)
 	$(UV) sync --locked
@@ -31,3 +31,6 @@ wheel: $(UV)
 .tools/bin/uv:
 	python3 -m venv .tools
 	.tools/bin/pip install --quiet uv
+
+schema: $(UV)
+	$(RUN) python -c "import json, lifelaw; print(json.dumps(lifelaw.Result.model_json_schema(), indent=1))" > docs/result.schema.json

@@ -7,10 +7,19 @@ from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
-from studies import coverage, rejections
+from studies import coverage, outlook, rejections, selection
 from studies.cells import Cell, Study
 
-_ALL = (rejections.POWER, coverage.COVERAGE, rejections.LEVEL, rejections.COMPOSITE_LEVEL)
+_ALL = (
+    rejections.POWER,
+    coverage.COVERAGE,
+    outlook.ALARMS,
+    outlook.FORECAST,
+    outlook.CARRIED,
+    selection.SELECTION,
+    rejections.LEVEL,
+    rejections.COMPOSITE_LEVEL,
+)
 STUDIES = {study.name: study for study in _ALL}
 _ROOT = Path(__file__).parent.parent
 _COUNTS = _ROOT / "build" / "studies"

@@ -8,7 +8,8 @@ import pandas as pd
 
 from lifelaw import Lifetimes
 
-DATA = Path(__file__).parent / "data"
+ROOT = Path(__file__).parent.parent
+DATA = ROOT / "tests" / "data"
 REFERENCE = DATA / "reference"
 TEXTBOOK = DATA / "textbook"
 EXPECTED = json.loads((REFERENCE / "expected.json").read_text())

@@ -80,6 +80,12 @@ def _one_pass(maximum: Maximum, seen: Any, expectation: one_pass.Expectation) ->
     return FitTest(name="chi_square", statistic=statistic, p_value=p_value, degrees_of_freedom=freedom)
 
 
+def as_recorded(lifetimes: Lifetimes, maximum: Maximum) -> Maximum:
+    """The fit that takes rounded ages for the cells that they stand for."""
+    with np.errstate(all="ignore"):
+        return (_readings(lifetimes, maximum)[1] or [maximum])[0]
+
+
 def _readings(lifetimes: Lifetimes, maximum: Maximum) -> tuple[list[Rounding], list[Maximum]]:
     """For rounded ages, the law refitted to the rounding cells under each convention, likeliest first."""
     rounding = find_rounding(lifetimes)
@@ -87,7 +93,10 @@ def _readings(lifetimes: Lifetimes, maximum: Maximum) -> tuple[list[Rounding], l
         return [], [maximum]
     lives, law = lifetimes.informative(), maximum.likelihood.law
     tried = [(way, find_maximum(way.as_intervals(lives), law)) for way in conventions(rounding, lifetimes)]
-    fitted = sorted(
-        ((way, found) for way, found in tried if isinstance(found, Maximum)), key=lambda each: -each[1].loglik
-    )
+    fitted: list[tuple[Rounding, Maximum]] = []
+    for way, found in tried:
+        # A law that absorbs a shift fits every convention alike, and rounding error must not choose among them.
+        if isinstance(found, Maximum) and all(abs(found.loglik - other.loglik) > 1e-6 for _, other in fitted):
+            fitted.append((way, found))
+    fitted.sort(key=lambda each: -each[1].loglik)
     return [way for way, _ in fitted], [found for _, found in fitted]

@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 
 from lifelaw.fitting.fitted import Maximum
+from lifelaw.goodness import as_recorded
+from lifelaw.lifetimes import Lifetimes
 from lifelaw.result.lives import FitTest, Selection
 
 FEWEST_FAILURES = 5
@@ -11,16 +13,16 @@ _BIC_FOR_COMPOSITE = 6
 _AICC_RIVAL = 4
 
 
-def select(fits: Mapping[str, Maximum], tests: Mapping[str, FitTest], failures: int, alpha: float) -> Selection:
+def select(lifetimes: Lifetimes, fits: Mapping[str, Maximum], tests: Mapping[str, FitTest], alpha: float) -> Selection:
     if not fits:
         return Selection(verdict="too_few_failures")
-    if failures < FEWEST_FAILURES:
+    if lifetimes.informative().failures < FEWEST_FAILURES:
         return Selection(verdict="too_few_failures", closest=_simplest_of_best(fits))
     standing = {name: fit for name, fit in fits.items() if _stands(tests[name], alpha)}
     simple = {name: fit for name, fit in standing.items() if not fit.likelihood.law.composite}
     chosen = _simplest_of_best(simple) if simple else None
     composite = min(standing.keys() - simple.keys(), key=lambda name: (fits[name].bic, name), default=None)
-    if composite and (chosen is None or fits[chosen].bic - fits[composite].bic > _BIC_FOR_COMPOSITE):
+    if composite and (chosen is None or _clearly_better(lifetimes, fits[composite], fits[chosen])):
         chosen = composite
     if chosen is None:
         return Selection(verdict="none_fits", closest=min(fits, key=lambda name: fits[name].aicc), tested=True)
@@ -28,6 +30,13 @@ def select(fits: Mapping[str, Maximum], tests: Mapping[str, FitTest], failures: 
     rivals = [name for name, fit in peers.items() if name != chosen and fit.aicc <= fits[chosen].aicc + _AICC_RIVAL]
     rivals.sort(key=lambda name: fits[name].aicc)
     return Selection(verdict="fits", law=chosen, rivals=rivals, tested=tests[chosen].p_value is not None)
+
+
+def _clearly_better(lifetimes: Lifetimes, composite: Maximum, simple: Maximum) -> bool:
+    """Ages rounded up leave a gap after 0 that looks like a failure-free period, so the rounding is allowed for too."""
+    if simple.bic - composite.bic <= _BIC_FOR_COMPOSITE:
+        return False
+    return as_recorded(lifetimes, simple).bic - as_recorded(lifetimes, composite).bic > _BIC_FOR_COMPOSITE
 
 
 def _stands(test: FitTest, alpha: float) -> bool:

@@ -86,11 +86,16 @@ def joined_rows(pieces: Sequence[tuple[int, pd.DataFrame]]) -> pd.DataFrame:
     if not frames:
         return pd.DataFrame()
     labels = {name: pd.api.types.union_categoricals([rows[name] for rows in frames]) for name in ("group", "mode")}
-    rows = pd.concat([rows.drop(columns=list(labels)) for rows in frames], ignore_index=True, copy=False)
-    for name, values in labels.items():
-        rows[name] = values
-    rows["file"] = np.repeat([index for index, _ in pieces], [len(piece) for _, piece in pieces]).astype(np.int32)
-    return rows
+    file = np.repeat(np.array([index for index, _ in pieces], np.int32), [len(piece) for _, piece in pieces])
+    if any(not rows.columns.equals(frames[0].columns) for rows in frames):
+        return pd.concat([rows.drop(columns=list(labels)) for rows in frames], ignore_index=True).assign(
+            **labels, file=file
+        )
+    # Column by column, since pandas would copy a long log's frames twice more.
+    columns = {
+        name: pd.concat([rows[name] for rows in frames], ignore_index=True) for name in frames[0] if name not in labels
+    }
+    return pd.DataFrame(columns | labels | {"file": file}, copy=False)
 
 
 def finish(name: str, records: pd.DataFrame, tables: Sequence[TypedTable], context: Context) -> Dataset:

@@ -21,6 +21,7 @@ from lifelaw.ingest.dataset import Dataset
 from lifelaw.ingest.formats import Source
 from lifelaw.ingest.layouts import Reduce, ages, dated
 from lifelaw.ingest.layouts.context import Context, summed
+from lifelaw.ingest.layouts.repeats import unit_hashes
 from lifelaw.ingest.sources import named_once
 from lifelaw.ingest.typed import TypedTable, type_source
 from lifelaw.options import Options
@@ -63,9 +64,9 @@ def _unit_by_unit(reduce: Reduce, tables: Sequence[TypedTable], options: Options
 def _spill_source(named: tuple[str, Source], options: Options, buckets: int, folder: Path) -> list[TypedTable]:
     def spill(rows: pd.DataFrame) -> dict[int, Path]:
         key = rows["row"].to_numpy().astype(np.uint64)
-        if "unit" in rows:
-            units = rows["unit"].to_numpy(dtype=object)
-            key = np.where(units == "", key, pd.util.hash_array(units, categorize=False))
+        if "unit" in rows and len(rows):
+            hashes = unit_hashes(rows["unit"])
+            key = np.where(hashes == 0, key, hashes >> np.uint64(32))
         paths = {}
         for bucket, members in rows.groupby(key % np.uint64(buckets)):
             # A task that is run again, after its worker died, must not meet its own half-written files.

@@ -52,7 +52,7 @@ def conclude(
 ) -> Lives:
     lives = lifetimes.informative()
     maxima = {law: found for law, found in fits.items() if isinstance(found, Maximum)}
-    selection = select(maxima, tests, lives.failures, options.alpha)
+    selection = select(lifetimes, maxima, tests, options.alpha)
     shown = selection.law or selection.closest
     rounding = find_rounding(lifetimes)
     found: dict[str, object] = {}

@@ -73,7 +73,7 @@ def _whole_records(texts: Iterator[str], name: str) -> Iterator[str]:
         limits.refuse_past(
             len(held) - end, limits.LINE_BYTES, "characters in a line", name, "Check that it is a table."
         )
-        quotes = held.count('"', 0, end)
+        quotes = held.count('"', 0, end) if '"' in held else 0
         while quotes % 2 and last - end < limits.LINE_BYTES and end:
             end, later = held.rfind("\n", 0, end - 1) + 1, end
             quotes -= held.count('"', end, later)

@@ -90,19 +90,26 @@ class Context:
         return rows["unit"].fillna("").to_numpy(dtype=object) if "unit" in rows else ""
 
 
-def _in_service(lives: pd.DataFrame) -> pd.Series:
-    working = np.isinf(lives["upper"])
-    return working & ~lives["retired"].eq(True) if "retired" in lives else working
-
-
 def merged(lives: pd.DataFrame) -> pd.DataFrame:
     """Identical lives as one row. Only a failure has a mode."""
-    lives = lives[[*LIFE_COLUMNS, "count"]].assign(in_service=lives["count"] * _in_service(lives))
-    if (lives["mode"] != "").any():
-        lives = lives.assign(mode=lives["mode"].astype(object).where(lives["upper"] < np.inf, ""))
-    return summed(lives)
+    working = np.isinf(lives["upper"].to_numpy())
+    serving = working & ~lives["retired"].eq(True).to_numpy() if "retired" in lives else working
+    columns = {name: lives[name] for name in (*LIFE_COLUMNS, "count")} | {"in_service": lives["count"] * serving}
+    sums = summed(pd.DataFrame(columns, copy=False))
+    return summed(sums.assign(mode=sums["mode"].where(sums["upper"] < np.inf, "")))
 
 
 def summed(lives: pd.DataFrame) -> pd.DataFrame:
-    sums = lives.groupby(LIFE_COLUMNS, observed=True, sort=False).sum().reset_index()
-    return sums.astype({"group": object, "mode": object, "count": float, "in_service": float})
+    """A group-by, without its copies: these may be millions of rows."""
+    key = np.zeros(len(lives), dtype=np.int64)
+    for name in LIFE_COLUMNS:
+        codes, distinct = pd.factorize(lives[name])
+        if len(distinct) > 1:
+            key = pd.factorize(key * len(distinct) + codes)[0]
+    member = np.zeros(key.max(initial=-1) + 1, dtype=np.int64)
+    member[key] = np.arange(key.size)
+    kinds = {name: object if name in ("group", "mode") else float for name in LIFE_COLUMNS}
+    columns = {name: lives[name].iloc[member].to_numpy(dtype=kind) for name, kind in kinds.items()}
+    return pd.DataFrame(
+        columns | {name: np.bincount(key, lives[name]).astype(float) for name in ("count", "in_service")}
+    )

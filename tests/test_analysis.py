@@ -1,0 +1,170 @@
+"""Life tables, verdicts, modes and groups."""
+
+import json
+
+import jsonschema
+import numpy as np
+import pandas as pd
+import pytest
+from pytest import approx
+from statsmodels.duration.survfunc import survdiff
+
+import lifelaw
+from lifelaw.laws import LAWS
+from tests.references import EXPECTED, REFERENCE, ROOT, TEXTBOOK
+
+
+def textbook(name, **options):
+    group = lifelaw.analyze(TEXTBOOK / f"{name}.csv", **options).groups[0]
+    return group, {fit.law: fit for fit in group.fits}
+
+
+def params(fit):
+    return [value.estimate for value in fit.params.values()]
+
+
+def test_the_bathtub_table():
+    group, fits = textbook("bathtub_1000_units", population=1000)
+    first, second, last = (group.life_table[row] for row in (0, 1, -1))
+    assert [first.survival, second.survival, last.survival, first.density] == approx([0.95, 0.91, 0.425, 5e-4])
+    assert [first.hazard, second.hazard, last.hazard] == approx([5.12821e-4, 4.30108e-4, 8.98876e-4], rel=1e-5)
+    assert group.selection.law == "weibull_competing" and group.trend.kind == "bathtub"
+    assert params(group.chosen) == approx([0.725144, 5546.85, 11.9712, 3411.76], rel=1e-5)
+    for law, loglik, pearson, freedom in (("gamma", -2631.7015, 153.8, 28), ("weibull_competing", -2580.2589, 5.6, 26)):
+        assert fits[law].loglik == approx(loglik, abs=1e-4)
+        assert (round(fits[law].test.others["pearson"], 1), fits[law].test.degrees_of_freedom) == (pearson, freedom)
+
+
+def test_no_simple_law_fits_the_bathtub():
+    simple = [name for name, law in LAWS.items() if not law.composite]
+    selection = textbook("bathtub_1000_units", population=1000, laws=simple)[0].selection
+    assert (selection.verdict, selection.law, selection.closest) == ("none_fits", None, "gamma")
+    assert 1 < selection.largest_gap < 15
+
+
+@pytest.mark.parametrize("name", ["run_in_1000_units", "run_in_as_printed"])
+def test_the_run_in_table(name):
+    group, fits = textbook(name, population=1000)
+    assert fits["exponential"].test.p_value < 0.05 and fits["exponential"].test.others["pearson"] == approx(
+        40.1, abs=0.05
+    )
+    assert params(fits["weibull"]) == approx([0.686152, 6504.48], rel=1e-5)
+    assert [fits["weibull"].loglik, fits["lognormal"].loglik] == approx([-1082.6254, -1080.8973], abs=1e-4)
+    assert group.trend.kind == "falls"
+
+
+@pytest.mark.parametrize(("name", "options"), [("wear_100_units", {}), ("wear_as_printed", {"bins": "start"})])
+def test_the_wear_table(name, options):
+    _, fits = textbook(name, **options)
+    assert [*params(fits["normal"]), fits["normal"].loglik] == approx([772.591, 192.506, -173.1941], rel=1e-5)
+    assert params(fits["weibull"]) == approx([4.477834, 845.668], rel=1e-5)
+
+
+def test_sudden_failures_are_exponential():
+    chosen = textbook("sudden_100_units", population=100)[0].chosen
+    assert (chosen.law, chosen.mean.estimate, chosen.loglik) == (
+        "exponential",
+        approx(4295.72, rel=1e-5),
+        approx(-117.3053, abs=1e-4),
+    )
+
+
+def test_a_table_worked_on_paper(write):
+    row = (
+        lifelaw.analyze(write("start,end,failed\n0,4000,540\n4000,4100,50\n"), population=1200).groups[0].life_table[1]
+    )
+    assert [row.survival, row.density, row.hazard] == approx([0.508333, 4.16667e-4, 7.87402e-4], rel=1e-5)
+
+
+def test_withdrawals_leave_at_the_end_of_their_interval(write):
+    table = write("start,end,failed,withdrawn\n0,10,2,3\n10,20,1,4\n")
+    assert [row.survival for row in lifelaw.analyze(table).groups[0].life_table] == approx([0.8, 0.8 * 0.8])
+
+
+def test_only_some_circuits_can_fail():
+    assert lifelaw.analyze(REFERENCE / "ic_lfp.csv").groups[0].selection.law == "weibull_defective"
+
+
+def test_rounding_up_is_not_taken_for_a_failure_free_period():
+    ages, counts = np.unique(np.ceil(40 * np.random.default_rng(1).weibull(1.4, 20_000)), return_counts=True)
+    group = lifelaw.analyze(pd.DataFrame({"time": ages, "count": counts})).groups[0]
+    assert (group.rounding_step, group.selection.law) == (1, "weibull")
+
+
+def test_a_schedule_that_cannot_be_imitated_gives_no_p_value(write):
+    rows = "".join(f"{start},{start + 25}\n" for start in range(5, 100, 7))
+    group = lifelaw.analyze(write("lower,upper\n" + rows)).groups[0]
+    assert group.shown.test.p_value is None and "schedules" in group.shown.test.reason and not group.selection.tested
+
+
+def test_modes_are_fitted_with_the_others_as_suspensions():
+    group = lifelaw.analyze(REFERENCE / "hoel_mice.csv", laws="weibull", at=500).groups[0]
+    for mode in group.modes:
+        assert mode.fits[0].loglik == approx(EXPECTED["hoel_mice"]["modes"][mode.name]["fits"]["weibull"]["loglik"])
+    assert group.modes[-1].cumulative_share == approx(1)
+    assert group.combined_modes.survival[0].estimate == approx(
+        np.prod([mode.fits[0].survival[0].estimate for mode in group.modes])
+    )
+
+
+def test_the_log_rank_test_honours_entry_ages():
+    rng = np.random.default_rng(2)
+    entry, lot = rng.uniform(0, 50, 150), np.repeat([0, 1, 2], 50)
+    time, failed = entry + rng.exponential(40 + 25 * lot), rng.random(150) < 0.8
+    table = pd.DataFrame({"time": time, "failed": failed, "entry": entry, "lot": lot})
+    comparison = lifelaw.analyze(table, by="lot", laws="exponential").comparison
+    assert (comparison.statistic, comparison.p_value) == approx(survdiff(time, failed, lot, entry=entry))
+    assert all(pair.p_adjusted >= pair.p_value for pair in comparison.pairs)
+
+
+def test_interval_data_are_compared_by_likelihood_ratio(write):
+    rows = "".join(
+        f"{lot},{10 * at},{10 * at + 10},{count}\n"
+        for lot, counts in (("a", [30, 12, 5, 2]), ("b", [3, 9, 20, 17]))
+        for at, count in enumerate(counts)
+    )
+    comparison = lifelaw.analyze(write("lot,start,end,failed\n" + rows), by="lot", laws="weibull").comparison
+    assert comparison.test == "likelihood_ratio"
+    assert [group.verdict for group in comparison.groups] == ["worse", "better"]
+
+
+def test_groups_match_the_reference_and_the_published_schema():
+    result = lifelaw.analyze(REFERENCE / "motor_insulation.csv", by="group", at=1000, forecast=True)
+    assert result.groups[0].selection.verdict == "too_few_failures"
+    for group in result.groups[1:]:
+        weibull = next(fit for fit in group.fits if fit.law == "weibull")
+        assert weibull.loglik == approx(EXPECTED["motor_insulation"]["groups"][group.name]["fits"]["weibull"]["loglik"])
+    schema = json.loads((ROOT / "docs" / "result.schema.json").read_text())
+    assert schema == lifelaw.Result.model_json_schema(), "Run: make schema"
+    jsonschema.validate(result.to_dict(), schema)
+
+
+@pytest.mark.parametrize(("least", "verdict"), [(1000, "met"), (3000, "undecided"), (9000, "not_met")])
+def test_requirements_are_judged_from_the_bounds(least, verdict):
+    group = lifelaw.analyze(REFERENCE / "generator_fans.csv", laws="exponential", min_b10=least).groups[0]
+    assert (group.requirements[0].verdict, group.alarm) == (verdict, verdict == "not_met")
+
+
+def test_the_forecast_sums_each_survivors_own_chance():
+    table = pd.read_csv(REFERENCE / "generator_fans.csv").query("upper != upper")
+    shape, scale = EXPECTED["generator_fans"]["fits"]["weibull"]["params"].values()
+    chances = 1 - np.exp((table.lower / scale) ** shape - ((table.lower + 2000) / scale) ** shape)
+    period = (
+        lifelaw.analyze(REFERENCE / "generator_fans.csv", laws="weibull", horizon=2000).groups[0].forecast.periods[0]
+    )
+    assert period.failures.estimate == approx(chances @ table["count"], rel=1e-4)
+    assert period.failures.lower < period.failures.estimate < period.spares <= period.failures.upper
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"lawz": "weibull"}, "Did you mean 'laws'"),
+        ({"laws": "weibul"}, "Did you mean 'weibull'"),
+        ({"resamples": 10**7}, "at most"),
+        ({"mission": 5}, "needs --repairable"),
+    ],
+)
+def test_bad_options_are_refused(options, message):
+    with pytest.raises(lifelaw.InputError, match=message):
+        lifelaw.analyze(REFERENCE / "generator_fans.csv", **options)
