@@ -19,7 +19,7 @@ def reference_lives(name, group=None, mode=None, factor=1):
     table = pd.read_csv(REFERENCE / f"{name}.csv").fillna({"upper": np.inf})
     if group is not None:
         table = table[table.group == group]
-    upper = table.upper if mode is None else table.upper.where(table["mode"] == mode, np.inf)
+    upper = table.upper if mode is None else np.where(table["mode"] == mode, table.upper, np.inf)
     return Lifetimes.from_intervals(
         table.lower * factor, upper * factor, count=table["count"], entry=table.entry * factor
     )

@@ -21,7 +21,7 @@ def test_a_true_law_is_rejected_one_time_in_twenty(scheme):
     assert share(cell, "rejected", 200) == pytest.approx(0.05, abs=margin(0.05, 200))
 
 
-@pytest.mark.parametrize(("cell", "least"), zip(rejections.POWER.cells, (0.38, 0.9), strict=True))
+@pytest.mark.parametrize(("cell", "least"), list(zip(rejections.POWER.cells, (0.38, 0.9), strict=True)))
 def test_a_wrong_law_is_rejected(cell, least):
     assert share(cell, "rejected", 200) >= least
 

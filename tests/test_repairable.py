@@ -17,7 +17,8 @@ def test_reference_fleets(name):
     wanted = EXPECTED[name]
     model = fleet(REFERENCE / f"{name}.csv", at=[point["age"] for point in wanted["mcf"]]).repairable
     for found, point in zip(model.mcf, wanted["mcf"], strict=True):
-        assert (found.estimate, found.se) == approx((point["value"], point["se"]), rel=1e-6)
+        assert found.estimate == approx(point["value"], rel=1e-6)
+        assert found.se == (point["se"] and approx(point["se"], rel=1e-6))
     assert {key: value.estimate for key, value in model.power_law.params.items()} == approx(
         wanted["power_law_nhpp"]["params"], rel=1e-4
     )

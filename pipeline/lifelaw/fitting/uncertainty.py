@@ -32,7 +32,7 @@ def draw_laws(fitted: Distribution, uncertainty: Uncertainty, draws: int, rng: n
     row_size = np.abs(jacobian).max(axis=1)
     back = np.linalg.inv(jacobian / row_size[:, None])
     values, vectors = np.linalg.eigh(back @ (np.array(uncertainty.covariance) / np.outer(row_size, row_size)) @ back.T)
-    even = qmc.LatinHypercube(law.size + 1, seed=rng).random(draws)
+    even = qmc.Halton(law.size + 1, seed=rng).random(draws)
     freedom = max(uncertainty.failures, 3)
     stretch = np.sqrt(freedom / special.chdtri(freedom, even[:, :1]))
     free = centre + stretch * (special.ndtri(even[:, 1:]) * np.sqrt(np.maximum(values, 0))) @ vectors.T

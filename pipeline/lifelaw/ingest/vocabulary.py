@@ -72,6 +72,9 @@ def heading(text: str) -> Heading:
             leading = bool(rest) and named == words[:size] and len(named[0]) < 4
             if unit and not leading and (found := _around_unit(rest, named)) and found[0] in _AGE_CONCEPTS:
                 return Heading(*found, unit)
+    named_first = re.fullmatch(r"(.+), *([^\W\d_]{1,3})\.?", text.strip())  # "Износ, мм"
+    if named_first and plain(named_first[1]) in known:
+        return Heading(*known[plain(named_first[1])], named_first[2])
     return Heading()
 
 

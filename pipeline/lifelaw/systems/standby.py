@@ -74,7 +74,7 @@ class AgeingStandby:
         return Chances(
             self._units[0](ages).survival + sum(each[0] for each in turns),
             turns[-1][2] + sum(each[1] for each in turns),
-            0,
+            turns[-1][3],
         )
 
     def _next_turn(self, turn: int, before: Array, own: Array, ages: Array) -> Array:
