@@ -1,6 +1,7 @@
 """Each layout, worked by hand, and the refusals that name their remedy."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from lifelaw import InputError
@@ -66,6 +67,16 @@ def test_layouts(write, text, options, expected):
     assert lives(write(text), **options) == expected
 
 
+def test_points_for_thousands_typed_as_text_are_not_taken_for_decimals():
+    assert [row[0] for row in lives(pd.DataFrame({"time": ["1.200,5", "2.500", 87]}))] == [87, 1200.5, 2500]
+    assert [row[0] for row in lives(pd.DataFrame({"time": ["340,25", 2.501]}))] == [2.501, 340.25]
+
+
+def test_a_unit_number_that_went_through_floats_is_the_same_unit(write):
+    exports = [write(LOG + "7,2024-01-01,,2024-01-31\n", "1.csv"), write(LOG + "7.0,2024-01-01,2024-02-10,\n", "2.csv")]
+    assert lives(exports) == [(40, 40, 1, 0)]
+
+
 def test_a_register_is_joined_with_its_failures(write):
     register = write("unit,model,installed\n01,A,2024-01-01\n02,B,2024-01-11\n", "fleet.csv")
     failures = write("unit,failed_on\n01,2024-01-21\n", "failures.csv")
@@ -84,6 +95,7 @@ def test_a_unit_in_two_exports_counts_once_in_its_latest_state(write, order):
     [
         (LOG + "a,01/02/2024,03/04/2024,\n", {}, "--date-order dmy or --date-order mdy"),
         ("time,status\n5,1\n7,2\n", {}, "--failed-value"),
+        ("unit,down,up\nK1,45672.35,45672.61\n", {"repairable": True}, "--since as an age"),
         ('time\n"1,234"\n"2,500"\n', {}, "--decimal"),
         ("alpha,beta\n5,0\n7,1\n9,1\n", {}, "'alpha', 'beta'.*\n.*\n  --column time=alpha --column status=beta"),
         ("time,failures\n5,3\n10,4\n", {}, "--bins"),

@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 
 from lifelaw.ingest import limits
 
-SPACES = " \t\r\n\u00a0\u2007\u2009\u202f\u200b\ufeff\u3000\x1a"
+SPACES = " \t\r\n\u00a0\u2007\u2009\u202f\u200b\ufeff\u3000\x1a\x00"
 
 
 @dataclass(frozen=True)

@@ -29,6 +29,11 @@ _SERIALS = (10_000, 80_000)  # 1927 to 2119
 _YEARS = (1901, 2199)
 
 
+def look_like_serials(texts: list[str]) -> bool:
+    """Whether every one is a spreadsheet's number for a day from 1990 to 2049."""
+    return bool(texts) and all(re.fullmatch(r"\d{5}([.,]\d+)?", text) and "32874" <= text < "54789" for text in texts)
+
+
 def looks_like_date(text: str) -> bool:
     return re.match(_DATE, _spelled_in_digits(text)) is not None
 

@@ -39,6 +39,8 @@ def parse_numbers(
     for odd, usual in (("−", "-"), ("∞", "inf")):
         texts = pc.replace_substring(texts, odd, usual)
     as_point = _read(texts, "point")
+    # No stored number is spelt 1.200,5 or 2.500: such a column was typed in as text.
+    typed = typed and not matches(texts, r"\d\.\d{3}[.,]|^[1-9]\d{0,2}\.\d\d0$").any()
     if not pc.any(pc.match_substring(texts, ",")).as_py() and (
         typed or not matches(texts, r"^[+-]?[1-9]\d{0,2}\.\d{3}(\.|$)").any()
     ):

@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 from lifelaw.ingest.audit import Audit
 from lifelaw.ingest.cells import Cells, matches, trimmed
 from lifelaw.ingest.header import Header
-from lifelaw.ingest.vocabulary import meaning_of
+from lifelaw.ingest.vocabulary import OTHER_UNITS, meaning_of, plain
 
 _TOTALS = r"^(((grand |sub ?-?)?totals?|sum|Σ|∑|сумма)( (for|of) .*|,.*)?[:.]?|(итого?|всего|общий итог)([ :,].*)?)$"
 _TAIL_ROWS = 12
@@ -17,7 +17,7 @@ _TAIL_ROWS = 12
 def record_rows(header: Header, cells: Cells, audit: Audit) -> tuple[np.ndarray, int]:
     """The positions of the records, and the number of rows that are not blank."""
     first_header = next(text for text in header.texts if text)
-    suspect = rf"{_TOTALS}|^#|^\Q{first_header}\E$"
+    suspect = rf"{_TOTALS}|^#|^```|^\Q{first_header}\E$"
     blank, doubtful = np.arange(cells.height), []
     for column in cells.columns:
         texts = trimmed(column if blank.size == cells.height else column.take(blank))
@@ -46,9 +46,9 @@ def _why_not_a_record(row: list[str], header: Header, first: bool) -> str | None
         return "repeated_header"
     if re.match(_TOTALS, written[0], re.IGNORECASE) and not _is_a_name(row, header):
         return "totals"
-    if re.match(r"#(\s|$)|##", written[0]) or (len(written) == 1 and re.match(r"#[a-zа-я]", written[0])):
+    if re.match(r"#(\s|$)|##|```", written[0]) or (len(written) == 1 and re.match(r"#[a-zа-я]", written[0])):
         return "remark"
-    if first and all(meaning_of(text, "units") or text in ("шт", "шт.", "pcs", "-") for text in written):
+    if first and all(meaning_of(text, "units") or plain(text) in (*OTHER_UNITS, "") for text in written):
         return "units"
     return None
 

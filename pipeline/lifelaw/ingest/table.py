@@ -3,6 +3,7 @@
 Each distinct text of a column is parsed once, which is what makes a log of millions of rows quick.
 """
 
+import re
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -91,7 +92,8 @@ class Table:
         """An error that no skipping of rows can settle. `position` is among the column's distinct texts."""
         codes, texts = self.distinct(role)
         row = self.kept[np.argmax(codes == position)] + self.cells.first_row
-        return InputError(f"{self.name}, row {row}, column '{self.title(role)}': '{texts[position]}' {problem}")
+        along, across = ("column", "row") if self.cells.sideways else ("row", "column")
+        return InputError(f"{self.name}, {along} {row}, {across} '{self.title(role)}': '{texts[position]}' {problem}")
 
     def number(self, role: str, kind: str, blank: float | None = None, texts: pa.Array | None = None) -> Array:
         """`blank` stands for an empty cell or an absent column; without it, an empty cell is a fault."""
@@ -150,15 +152,26 @@ class Table:
         return values[codes]
 
     def moment(self, role: str, required: bool = False) -> Array:
-        """A date or an age. Plain numbers are ages, unless the file or --since and --as-of have dates."""
-        shown = [
-            text for other in self.roles if other in _DATE_ROLES for text in self.distinct(other)[1][:20].to_pylist()
-        ]
-        if self.dialect.calendar or any(
-            map(dates.looks_like_date, [*shown, self.options.since or "", self.options.as_of or ""])
-        ):
+        """A date or an age."""
+        if self.dialect.calendar or self._holds_dates():
             return self.date(role, required)
         return self.number(role, "age", blank=None if required else np.nan)
+
+    def _holds_dates(self) -> bool:
+        """Plain numbers are ages, unless they may all be a spreadsheet's day numbers and nothing says otherwise."""
+        roles = [role for role in self.roles if role in _DATE_ROLES]
+        shown = [text for role in roles for text in self.distinct(role)[1][:200].to_pylist() if text]
+        limits = [limit for limit in (self.options.since, self.options.as_of) if limit]
+        if any(map(dates.looks_like_date, [*shown, *limits])):
+            return True
+        titles = [self.title(role) for role in roles]
+        if limits or not dates.look_like_serials(shown) or any(heading(title).unit for title in titles):
+            return False
+        if any(re.search("(?i)date|дата", title) or heading(title).concept == "failed_on" for title in titles):
+            return True
+        role = next(role for role in roles if any(self.distinct(role)[1].to_pylist()))
+        problem = "could be an age or a spreadsheet's date. Give --since as an age (0) or as a date (2024-01-01)."
+        raise self.refusal(role, int(np.argmax(matches(self.distinct(role)[1], "."))), problem)
 
     def _order(self, role: str, by_order: dict[dates.Order, Array]) -> dates.Order:
         column, known = self.roles[role][0], self.dialect.orders
@@ -228,6 +241,8 @@ class Table:
             unit = self.texts("unit")
             if pc.any(pc.or_(pc.starts_with(unit, "="), pc.starts_with(unit, "'"))).as_py():
                 unit = pc.replace_substring_regex(unit, r"""^(?:="(.*)"|'(\d+))$""", r"\1\2")
+            if len(unit) and unit[0].as_py().endswith(".0") and matches(unit, r"^(\d+\.0)?$").all():
+                unit = pc.replace_substring(unit, ".0", "")  # whole numbers that went through floats
             columns["unit"] = pd.arrays.ArrowExtensionArray(unit)
         labels = {"group": self.label("group", "all"), "mode": self.label("mode")}
         frame = pd.DataFrame({"row": self.kept + self.cells.first_row, **labels, **columns}, copy=False)

@@ -17,6 +17,8 @@ DAYS_IN = {
     "years": 365.25,
     "thousand_hours": 1000 / 24,
 }
+# Of counts and of wear, as `plain` spells them.
+OTHER_UNITS = ("шт", "pcs", "mm", "мм", "μm", "мкм")
 _AGE_CONCEPTS = ("time", "entry", "lower", "upper", "start", "end", "interval", "last_inspected", "down", "up")
 _BRACKETED = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 
@@ -72,9 +74,8 @@ def heading(text: str) -> Heading:
             leading = bool(rest) and named == words[:size] and len(named[0]) < 4
             if unit and not leading and (found := _around_unit(rest, named)) and found[0] in _AGE_CONCEPTS:
                 return Heading(*found, unit)
-    named_first = re.fullmatch(r"(.+), *([^\W\d_]{1,3})\.?", text.strip())  # "Износ, мм"
-    if named_first and plain(named_first[1]) in known:
-        return Heading(*known[plain(named_first[1])], named_first[2])
+    if words[1:] and words[-1] in OTHER_UNITS and " ".join(words[:-1]) in known:
+        return Heading(*known[" ".join(words[:-1])])
     return Heading()
 
 
