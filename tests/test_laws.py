@@ -1,5 +1,7 @@
 """One suite over every registered law."""
 
+from itertools import pairwise
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -40,8 +42,7 @@ def test_moments_are_integrals_of_the_density(name):
     law = fitted(name).distribution
     edges = law.age_at(np.geomspace(1e-12, 60, 60))
     for power, found in ((1, law.mean()), (2, law.law.moment(2, *law.params))):
-        pieces = zip(edges[:-1], edges[1:], strict=True)
-        total = sum(integrate.quad(lambda t, k=power: t**k * law.density(t), a, b)[0] for a, b in pieces)
+        total = sum(integrate.quad(lambda t, k=power: t**k * law.density(t), a, b)[0] for a, b in pairwise(edges))
         assert found == approx(total, rel=1e-5)
 
 

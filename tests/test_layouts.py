@@ -149,3 +149,8 @@ def test_check_shows_the_reading_and_writes_nothing(lifelaw_command, write, tmp_
     status, out, _ = lifelaw_command("check", write("Hours;State\n5;F\n7;S\n"))
     assert status == 0 and "time = Hours" in out and "failures: 1" in out
     assert not (tmp_path / "reports").exists()
+
+
+def test_a_last_record_with_named_months_is_not_a_remark(write):
+    log = write("unit,installed,failed_on\nA,21 Jan 2020,22 Jan 2020\n\nB,21 Jan 2020,25 Jan 2020\n")
+    assert read(log, Options()).records["upper"].tolist() == [1, 4]

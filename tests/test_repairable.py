@@ -114,3 +114,16 @@ def test_restoration_follows_its_law():
     assert (found.within[0].estimate, found.gamma_time[0].estimate) == approx(
         (0.5, 8 * np.exp(0.5 * 1.28155)), rel=5e-3
     )
+
+
+def test_the_forecast_follows_the_latest_level_when_the_model_misses_it():
+    rng = np.random.default_rng(0)
+    # One failure a day, but for a rise to three and then a last stretch at a fifth.
+    stretches = ((0, 500, 500), (500, 850, 1050), (850, 1000, 30))
+    ages = np.concatenate([rng.uniform(*stretch) for stretch in stretches])
+    log = pd.DataFrame({"unit": "A", "time": [*ages, 1000], "event": [1] * ages.size + [0]})
+    group = fleet(log, horizon=100)
+    coming = group.forecast.periods[0].failures
+    assert group.repairable.departure.failures == 30
+    assert coming.lower < 20 < coming.upper < 45
+    assert group.forecast.approximate and "latest level" in group.warnings[-1]

@@ -115,7 +115,10 @@ def test_json_without_a_report_writes_nothing(lifelaw_command, tmp_path):
 
 def test_help_loads_no_library():
     heavy = "{'numpy', 'pandas', 'pydantic', 'prefect', 'matplotlib'}"
-    code = f"import atexit, sys; atexit.register(lambda: print({heavy} & set(sys.modules)))\nfrom lifelaw_flows.main import main; main(['--help'])"
+    code = (
+        f"import atexit, sys; atexit.register(lambda: print({heavy} & set(sys.modules)))\n"
+        "from lifelaw_flows.main import main; main(['--help'])"
+    )
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, cwd=ROOT).stdout.endswith(
         "set()\n"
     )

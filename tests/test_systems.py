@@ -144,11 +144,17 @@ def test_a_vote_among_unlike_parts_sums_its_states(solve, need):
 
 
 def test_parts_count(lifelaw_command, write):
-    model = "base_rate = 1e-7\nfactors = {site = 2}\n[parts]\na = {relative_rate = 3, quantity = 10}\nb = {rate = 1e-6, factors = {duty = 0.5}}"
+    model = (
+        "base_rate = 1e-7\nfactors = {site = 2}\n[parts]\n"
+        "a = {relative_rate = 3, quantity = 10}\nb = {rate = 1e-6, factors = {duty = 0.5}}"
+    )
     assert lifelaw_command.json("system", write(model, "m.toml"))["rate"]["estimate"] == approx(7e-6)
 
 
-POWER_UNIT = 'boiler = {law = "exponential", mean = 4000, repair = 1000}\nturbine = {law = "exponential", mean = 5000, repair = 600}'
+POWER_UNIT = (
+    'boiler = {law = "exponential", mean = 4000, repair = 1000}\n'
+    'turbine = {law = "exponential", mean = 5000, repair = 600}'
+)
 
 
 @pytest.mark.parametrize(
@@ -188,7 +194,10 @@ def test_starting_state_failing_while_down_and_readiness(solve):
 
 
 def test_repair_inside_one_block_of_a_system_without_it(solve):
-    blocks = 'boilers = {standby = "boiler", spares = 1}\nunit = {series = ["boilers", "turbine"]}\nsystem = {series = ["unit", "relay"]}'
+    blocks = (
+        'boilers = {standby = "boiler", spares = 1}\nunit = {series = ["boilers", "turbine"]}\n'
+        'system = {series = ["unit", "relay"]}'
+    )
     answer = solve(POWER_UNIT + "\nrelay = {survival = 0.9}", blocks)
     assert answer["mean"]["estimate"] == approx(0.9 * 4223.60, rel=1e-5)
     assert answer["availability"] is None and "relay" in answer["warnings"][0]

@@ -89,7 +89,7 @@ def _changes(
                 failures=seen,
                 expected=prediction.interval(expected, confidence),
                 p_value=max(1 - prediction.at_most(seen - 1), 0),
-                approximate=not (old.repairable or old.chosen),
+                approximate=bool(old.repairable.departure) if old.repairable else not old.chosen,
             )
         )
     if old.verdict != group.verdict:

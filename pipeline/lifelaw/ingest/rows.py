@@ -7,6 +7,7 @@ import pyarrow.compute as pc
 
 from lifelaw.ingest.audit import Audit
 from lifelaw.ingest.cells import Cells, matches, trimmed
+from lifelaw.ingest.dates import looks_like_date
 from lifelaw.ingest.header import Header
 from lifelaw.ingest.vocabulary import OTHER_UNITS, meaning_of, plain
 
@@ -73,10 +74,14 @@ def _footer(
         if position in reasons:
             continue
         row = rows[position]
-        has_values = any(re.fullmatch(r"[\d\s.,:/+>-]+", row[column]) for column in numeric if column < len(row))
+        has_values = any(_is_value(row[column]) for column in numeric if column < len(row))
         if has_values or not re.search(r"[^\W\d]{3}.*[ :]", " ".join(row).strip()):
             break
         prose.append(position)
     while prose and is_filled[prose[-1] - 1] and prose[-1] - 1 not in reasons:
         prose.pop()
     return dict.fromkeys(prose, "remark")
+
+
+def _is_value(text: str) -> bool:
+    return bool(re.fullmatch(r"[\d\s.,:/+>-]+", text)) or looks_like_date(text)

@@ -60,6 +60,7 @@ def analyze_fleet(fleet: Fleet, options: Options) -> Group:
         if options.yearly_cost is not None and options.purchase_cost
         else None,
     )
+    model = model.model_copy(update={"departure": process.departure(fleet, model, options.seed)})
     # With a trend the gaps do not share one law, so none is sought.
     gaps = (
         Lives.model_validate(totals)
@@ -71,12 +72,23 @@ def analyze_fleet(fleet: Fleet, options: Options) -> Group:
         vars(gaps)
         | totals
         | {
-            "warnings": [words("repair.clustered", dispersion=round(trend.dispersion, 1))] * (trend.dispersion > 1.5),
+            "warnings": _warnings(model, words),
             "repairable": model,
             "forecast": process.forecast(fleet, model, options),
             "requirements": [judge(kind, value, least) for kind, value, least in required if least],
         }
     )
+
+
+def _warnings(model: Repairable, words: Wording) -> list[str]:
+    dispersion = model.trend.dispersion
+    warnings = [words("repair.clustered", dispersion=round(dispersion, 1))] * (dispersion > 1.5)
+    if latest := model.departure:
+        expected = words.number(latest.expected, 3)
+        warnings.append(
+            words("repair.departure", percent=100 * latest.share, failures=latest.failures, expected=expected)
+        )
+    return warnings
 
 
 def _causes(fleet: Fleet, options: Options) -> list[Cause]:

@@ -132,7 +132,7 @@ def _downtime_ratios(
 ) -> dict[str, Array]:
     """Sums of times are taken as gamma variables, so Tв/T₀ has F bounds. Planned stops are no matter of chance."""
     tail, ones = (1 - confidence) / 2, np.ones_like(operating)
-    restorations, failures = np.maximum(tally.restored, 1) / spread, np.maximum(tally.failures, 1) / dispersion
+    restorations, failures = _worth(tally.restored, spread), _worth(tally.failures, dispersion)
     mean_factor = np.array(
         [
             ones,
@@ -153,6 +153,12 @@ def _downtime_ratios(
         "forced_downtime": 1 / (1 + 1 / forced),
         "maintenance_ratio": lost,
     }
+
+
+def _worth(count: Array, spread: float) -> Array:
+    """The gamma shape of a sum of times. It has a floor, since a tiny shape would allow sums that are all but zero."""
+    count = np.maximum(count, 1)
+    return np.maximum(count / spread, np.minimum(count / 2, 1))
 
 
 def _quantity(estimate: float, lower: float, upper: float) -> Quantity:

@@ -15,9 +15,11 @@ from lifelaw.options import Options
 from lifelaw.repairable.fleet import Fleet
 from lifelaw.result.common import Curve
 from lifelaw.result.outlook import Forecast, ForecastPeriod
-from lifelaw.result.repairable import PowerLaw, Repairable
+from lifelaw.result.repairable import Departure, PowerLaw, Repairable
 
 _DRAWS = 600
+_LATEST_SHARE = 0.15
+_DEPARTURE_LEVEL = 0.01
 
 
 def power_law(fleet: Fleet, dispersion: float, options: Options) -> PowerLaw | None:
@@ -41,10 +43,30 @@ def power_law(fleet: Fleet, dispersion: float, options: Options) -> PowerLaw | N
     )
 
 
+def departure(fleet: Fleet, model: Repairable, seed: int) -> Departure | None:
+    """A model can fit a long log as a whole and yet miss its end, which is what the near future is like."""
+    entry, exit_, count = fleet.watched
+    since = exit_ - _LATEST_SHARE * (exit_ - entry)
+    seen = int(np.count_nonzero(fleet.failures["age"] > since[fleet.failures["position"]]))
+    expected, prediction = _modelled(
+        model, np.append(exit_, since), np.append(count, -count), np.random.default_rng(seed)
+    )
+    p_value = 2 * min(prediction.at_most(seen), 1 - prediction.at_most(seen - 1))
+    return Departure(share=_LATEST_SHARE, failures=seen, expected=expected) if p_value < _DEPARTURE_LEVEL else None
+
+
 def expected_failures(
     model: Repairable, ages: Array, weight: Array, rng: np.random.Generator
 ) -> tuple[float, CountPrediction]:
-    """The weighted sum of the mean cumulative function at these ages, by the power law if there is a trend."""
+    """The weighted sum of the mean cumulative function at these ages."""
+    expected, prediction = _modelled(model, ages, weight, rng)
+    if latest := model.departure:
+        return _in_proportion(latest.failures, expected / latest.expected, model.trend.dispersion, rng)
+    return expected, prediction
+
+
+def _modelled(model: Repairable, ages: Array, weight: Array, rng: np.random.Generator) -> tuple[float, CountPrediction]:
+    """By the power law if there is a trend, and otherwise at a constant flow."""
     dispersion, law = model.trend.dispersion, model.power_law
     if law and law.uncertainty and model.trend.verdict in ("ageing", "improving"):
         fitted = Distribution(WEIBULL, tuple(each.estimate for each in law.params.values()))
@@ -54,9 +76,13 @@ def expected_failures(
         means = np.sum([drawn.cumulative_hazard(distinct[block]) @ weight[block] for block in blocks], axis=0)
         return float(fitted.cumulative_hazard(distinct) @ weight), CountPrediction(means, dispersion)
     times = float(ages @ weight) / (model.operating_time + model.restoration_time + model.maintenance_time)
-    return model.failures * times, CountPrediction(
-        rng.gamma(model.failures / dispersion + 1, dispersion, _DRAWS) * times, dispersion
-    )
+    return _in_proportion(model.failures, times, dispersion, rng)
+
+
+def _in_proportion(
+    seen: int, times: float, dispersion: float, rng: np.random.Generator
+) -> tuple[float, CountPrediction]:
+    return seen * times, CountPrediction(rng.gamma(seen / dispersion + 1, dispersion, _DRAWS) * times, dispersion)
 
 
 def forecast(fleet: Fleet, model: Repairable, options: Options) -> Forecast:
@@ -69,4 +95,5 @@ def forecast(fleet: Fleet, model: Repairable, options: Options) -> Forecast:
         expected, prediction = expected_failures(model, np.append(age + end, age), np.append(count, -count), rng)
         failures = prediction.interval(expected, options.confidence)
         periods.append(ForecastPeriod(end=end, failures=failures, spares=prediction.covering(options.confidence)))
-    return Forecast(in_service=int(count.sum()), periods=periods, approximate=model.trend.verdict == "too_few_failures")
+    approximate = model.trend.verdict == "too_few_failures" or model.departure is not None
+    return Forecast(in_service=int(count.sum()), periods=periods, approximate=approximate)

@@ -43,6 +43,14 @@ class PowerLaw(Part):
     uncertainty: Uncertainty | None
 
 
+class Departure(Part):
+    """The latest `share` of each unit's watch, whose failures contradict the model. Predictions are scaled to it."""
+
+    share: float
+    failures: int
+    expected: float
+
+
 class Indicators(Part):
     """Those that need downtime are null for a log of events."""
 
@@ -82,6 +90,7 @@ class Repairable(Indicators):
     flow: list[FlowRow]
     trend: FleetTrend
     power_law: PowerLaw | None
+    departure: Departure | None = None
     restoration: Restoration | None
     causes: list[Cause]
     by_unit: list[Indicators]

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import takewhile
 
 from lifelaw.report.document import Block, Callout, Document, Paragraph, Section
 from lifelaw.report.pages.comparison import by_importance, comparison_blocks, pairs_table
@@ -77,12 +78,15 @@ def _several_groups(page: Page, result: Result, warnings: Sequence[str], all_pag
     number = {group.name: index for index, group in enumerate(result.groups, start=1)}
     anchors = {group.name: f"group-{number[group.name]}" for group in paged}
     opening = comparison_blocks(page, result, anchors)
-    # A group's own warnings stand in its section, if it has one.
+    # A group's own warnings stand in its section, if it has one, and otherwise below the overview.
     placed = {
         page.words("lives.caution.in_group", group=group.name, text=text) for group in paged for text in group.warnings
     }
     verdicts = [block for block in opening if isinstance(block, Callout)]
-    blocks = [*verdicts, *cautions(page, [text for text in warnings if text not in placed]), *opening[len(verdicts) :]]
+    of_groups = tuple(page.words("lives.caution.in_group", group=group.name, text="") for group in result.groups)
+    general = list(takewhile(lambda text: not text.startswith(of_groups), warnings))
+    blocks = [*verdicts, *cautions(page, general), *opening[len(verdicts) :]]
+    blocks += cautions(page, [text for text in warnings[len(general) :] if text not in placed])
     if pairs := pairs_table(page, result.comparison):
         blocks.append(Section(page.words("report.section.pairs"), pairs))
     for group in paged:

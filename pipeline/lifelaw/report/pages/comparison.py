@@ -20,15 +20,36 @@ _MOST_NAMED = 10
 
 
 def by_importance(result: Result) -> list[Group]:
-    """Alarms first, then the groups that do worse than the rest, then those with the most failures."""
-    worse = {each.name for each in result.comparison.groups if each.verdict == "worse"} if result.comparison else set()
+    """Alarms first, then the groups that age or do worse than the rest, then those with the most failures."""
+    worse = set(_named(result, "worse") + _named(result, "ageing"))
     return sorted(result.groups, key=lambda group: (not group.alarm, group.name not in worse, -group.failures))
+
+
+def _named(result: Result, verdict: str) -> list[str]:
+    """The groups with this verdict against the rest, or the fleets with this trend."""
+    if result.comparison:
+        return [each.name for each in result.comparison.groups if each.verdict == verdict]
+    return [group.name for group in result.groups if group.repairable and group.repairable.trend.verdict == verdict]
+
+
+def _listed(page: Page, result: Result, catalogue: str, verdicts: Sequence[str]) -> list[str]:
+    lines = []
+    for verdict in verdicts:
+        if names := _named(result, verdict):
+            more = f" (+{len(names) - _MOST_NAMED})" * bool(names[_MOST_NAMED:])
+            lines.append(page.words(f"{catalogue}.{verdict}", groups=", ".join(names[:_MOST_NAMED]) + more))
+    return lines
 
 
 def comparison_blocks(page: Page, result: Result, anchors: Mapping[str, str]) -> list[Block]:
     words, ranked = page.words, by_importance(result)
     repairable = any(group.repairable for group in result.groups)
-    blocks: list[Block] = [_callout(page, result.comparison)] if result.comparison else []
+    blocks: list[Block] = [_callout(page, result, result.comparison)] if result.comparison else []
+    if repairable:
+        ageing = len(_named(result, "ageing"))
+        headline = words("repair.groups.headline", ageing=ageing, groups=len(ranked))
+        lines = _listed(page, result, "repair.groups", ("ageing", "improving", "steady", "too_few_failures"))
+        blocks.append(Callout(headline, lines, "caution" if ageing else "good"))
     if effect := result.maintenance_effect:
         fields = {"maintained": effect.maintained, "unmaintained": effect.unmaintained, "span": page.span(effect.ratio)}
         blocks.append(
@@ -42,7 +63,7 @@ def comparison_blocks(page: Page, result: Result, anchors: Mapping[str, str]) ->
     }
     headlines = dict(sorted(list(headlines.items())[:_MOST_INTERVALS], key=lambda each: each[1].estimate or 0))
     height = max(rows_height(len(headlines)), 3.3)
-    worse = [each.name for each in result.comparison.groups if each.verdict == "worse"] if result.comparison else []
+    worse = _named(result, "worse")
     if headlines:
         name = "mtbf" if repairable else "b10"
         draw = partial(
@@ -85,15 +106,12 @@ def pairs_table(page: Page, comparison: Comparison | None) -> list[Block]:
     ]
 
 
-def _callout(page: Page, comparison: Comparison) -> Callout:
+def _callout(page: Page, result: Result, comparison: Comparison) -> Callout:
     words = page.words
     if comparison.reason:
         return Callout(comparison.reason, tone="caution")
     lines = [words(f"report.comparison.{comparison.test}", p=page.p_phrase(comparison.p_value))]
-    for verdict in ("worse", "better"):
-        if names := [each.name for each in comparison.groups if each.verdict == verdict]:
-            more = f" (+{len(names) - _MOST_NAMED})" * bool(names[_MOST_NAMED:])
-            lines.append(words(f"report.comparison.{verdict}", groups=", ".join(names[:_MOST_NAMED]) + more))
+    lines += _listed(page, result, "report.comparison", ("worse", "better"))
     return Callout(words("report.comparison.differ" if comparison.differ else "report.comparison.alike"), lines, "good")
 
 
@@ -110,7 +128,7 @@ def _overview(page: Page, result: Result, groups: Sequence[Group], anchors: Mapp
     for group in groups:
         name: Cell = Link(group.name, f"#{anchors[group.name]}") if group.name in anchors else group.name
         headline, model = group.headline, group.repairable
-        span = page.span(headline) + "*" * bool(headline and headline.extrapolated)
+        span = page.span(headline) + "*" * bool(headline and headline.estimate and headline.extrapolated)
         if repairable:
             judged = words(f"report.verdict.{model.trend.verdict}") if model else "—"
             ratios = (model.mttr, model.availability) if model else (None, None)

@@ -15,6 +15,9 @@ from lifelaw.result.lives import Lives
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+# With the oldest unit this many times the median, a linear axis would press the whole curve against its edge.
+_LONG_TAIL = 50
+
 
 def survival_figure(page: Page, lives: Lives, wide: bool = True) -> Figure:
     caption = page.words("report.caption.survival")
@@ -73,13 +76,18 @@ def _draw_survival(page: Page, lives: Lives, axes: "Axes") -> None:
     if lives.curves:
         for index, rival in enumerate(lives.curves.rivals.values()):
             draw_curve(
-                axes, rival, page.words("report.legend.rivals") * (index == 0), color=GREY, linewidth=0.8, linestyle=":"
+                axes, rival, page.words("report.legend.rivals") * (index == 0), color=GREY, linewidth=1.1, linestyle=":"
             )
         _draw_law(page, lives, lives.curves.survival, axes)
     lowest = max(axes.dataLim.y0, 0)
     floor = 0 if lowest < 0.4 or lowest >= 1 else 1 - 1.08 * (1 - lowest)
     axes.set_ylim(floor, 1 + 0.02 * (1 - floor))
     label_axes(axes, page.age_axis, page.words("report.axis.survival"), 1.05 * lives.oldest)
+    age, value = numbers(lives.empirical.survival.age), numbers(lives.empirical.survival.value)
+    median = age[value <= 0.5].min(initial=np.inf)
+    if 0 < _LONG_TAIL * median < lives.oldest:
+        axes.set_xlim(left=max(age[age > 0].min() / 2, median / 100))
+        axes.set_xscale("log")
 
 
 def _draw_rate(page: Page, lives: Lives, name: str, axes: "Axes") -> None:

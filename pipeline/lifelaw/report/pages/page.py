@@ -60,11 +60,13 @@ class Page:
         return self.law(word) if self.words.knows(f"report.law.{word}") else self.words(f"report.verdict.{word}")
 
     def p_value(self, value: float | None) -> str:
-        return f"< {self.words.number(0.001)}" if value is not None and value < 0.001 else self.words.number(value, 2)
+        if value is not None and not 0.001 <= value <= 0.99:
+            return f"< {self.words.number(0.001)}" if value < 0.001 else f"> {self.words.number(0.99)}"
+        return self.words.number(value, 2)
 
     def p_phrase(self, value: float | None) -> str:
         shown = self.p_value(value)
-        return f"p {shown}" if shown.startswith("<") else f"p = {shown}"
+        return f"p {shown}" if shown[0] in "<>" else f"p = {shown}"
 
     def span(self, value: Quantity | None) -> str:
         if value is None or (value.lower is None and value.upper is None) or value.method == "fixed":

@@ -1,7 +1,12 @@
 """A document as HTML, PDF, workbook or terminal text."""
 
+import re
+
 from lifelaw.report.document import Cell, Link, Table
 from lifelaw.wording import Wording
+
+# A number or a span of two, perhaps with a unit or a mark.
+_FIGURES = re.compile(r"([-+<>≤≥—∞\d][-+–—∞\d\s.,·⁻⁰¹²³⁴⁵⁶⁷⁸⁹%]*(\u00a0\S+)?\*?)?")
 
 
 def cell_text(cell: Cell, words: Wording) -> str:
@@ -12,8 +17,6 @@ def numeric_columns(table: Table) -> list[bool]:
     """Those to align on the right."""
 
     def numeric(cell: Cell) -> bool:
-        return not isinstance(cell, str | Link) or (
-            isinstance(cell, str) and (cell[:1] in "0123456789<≤≥—-+∞" and len(cell) < 16)
-        )
+        return bool(_FIGURES.fullmatch(cell)) if isinstance(cell, str) else not isinstance(cell, Link)
 
     return [all(numeric(row[column]) for row in table.rows) for column in range(len(table.headers))]

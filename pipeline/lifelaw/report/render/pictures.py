@@ -117,7 +117,7 @@ def _add_legend(axes: "Axes", room: float) -> int:
     handles = [
         each
         for each in (*axes.lines, *axes.collections, *axes.patches)
-        if not str(each.get_label() or "_child").startswith("_child")
+        if not str(each.get_label() or "_child").startswith(("_child", "_nolegend_"))
     ]
     if not handles:
         return 0
