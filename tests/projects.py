@@ -1,0 +1,123 @@
+"""Project folders, and the `lifelaw` command as a process of its own."""
+
+import json
+import os
+import socket
+import subprocess
+import sys
+import time
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import httpx
+import numpy as np
+import psutil
+
+QUICK = 'laws = ["exponential", "weibull"]\nresamples = 99\nsettle = 0\n'
+
+
+def lives(units=40, seed=0):
+    return "time\n" + "".join(f"{life:.2f}\n" for life in 1000 * np.random.default_rng(seed).weibull(2, units))
+
+
+def until(condition, seconds=200):
+    deadline = time.monotonic() + seconds
+    while not (found := condition()):
+        assert time.monotonic() < deadline, "it never happened"
+        time.sleep(0.1)
+    return found
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+def alive(processes):
+    found = []
+    for process in processes:
+        with suppress(psutil.NoSuchProcess):
+            found += [process] * (process.status() != psutil.STATUS_ZOMBIE)
+    return found
+
+
+@dataclass
+class Folder:
+    root: Path
+    environment: dict = field(default_factory=dict)
+
+    def put(self, name, text):
+        (self.root / name).parent.mkdir(parents=True, exist_ok=True)
+        (self.root / name).write_text(text, "utf-8")
+
+    def configure(self, top="", **datasets):
+        """Each data set reads data/raw/<its name>/, with these further lines."""
+        tables = [f'[datasets.{name}]\nfiles = "data/raw/{name}/*"\n{QUICK}{more}' for name, more in datasets.items()]
+        self.put("lifelaw.toml", "\n".join([top, *tables]))
+
+    def start(self, *arguments, before=""):
+        """`before` is Python that sets a fault up."""
+        code = f"{before}\nimport sys\nfrom lifelaw_flows.main import main\nsys.exit(main())"
+        return subprocess.Popen(
+            [sys.executable, "-c", code, *map(str, arguments)],
+            cwd=self.root,
+            env=os.environ | self.environment,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.PIPE,
+            encoding="utf-8",
+        )
+
+    def run(self, *arguments, before=""):
+        return outcomes(self.start("run", "--json", *arguments, before=before))
+
+    def runs(self, name):
+        return sorted((self.root / "reports" / name).glob("*Z"))
+
+    def content(self, name):
+        files = (path for run in self.runs(name) for path in run.rglob("*") if path.is_file())
+        return {path: path.read_bytes() for path in files}
+
+    @property
+    def index(self):
+        return (self.root / "reports" / "index.html").read_text("utf-8")
+
+
+def outcomes(process):
+    """The exit status, and what became of each data set."""
+    out, err = process.communicate(timeout=300)
+    assert out, err
+    return process.returncode, {each["dataset"]: each for each in json.loads(out)["datasets"]}
+
+
+class Serving:
+    """`lifelaw serve`, up to the point where it says so."""
+
+    def __init__(self, folder):
+        self.folder, port = folder, free_port()
+        self.origin, self.process = f"http://127.0.0.1:{port}", folder.start("serve", "--port", port)
+        assert any(line.startswith("Serving") for line in self.process.stdout), self.process.stderr.read()
+        self.password = (folder.root / ".lifelaw" / "password").read_text().strip()
+        self.client = httpx.Client(
+            base_url=self.origin, auth=tuple(self.password.split(":")), trust_env=False, timeout=60
+        )
+
+    @property
+    def environment(self):
+        return {
+            "PREFECT_API_URL": f"{self.origin}/api",
+            "PREFECT_API_AUTH_STRING": self.password,
+            "PREFECT_HOME": str(self.folder.root / "client"),
+            "no_proxy": "127.0.0.1",
+        }
+
+    def listed(self, kind, **filters):
+        return self.client.post(f"/api/{kind}/filter", json=filters).raise_for_status().json()
+
+    def family(self):
+        return psutil.Process(self.process.pid).children(recursive=True)
+
+    def close(self):
+        self.client.close()
+        self.process.terminate()
+        self.process.communicate(timeout=60)
