@@ -60,7 +60,7 @@ def main() -> None:
             jobs = [pool.submit(_run_cell, name, index, arguments.resume) for index in range(len(STUDIES[name].cells))]
             table = _table(STUDIES[name], [job.result() for job in jobs])
             marked = re.compile(rf"(?<=<!-- {name} -->\n).*?(?=<!-- end -->)", re.DOTALL)
-            page.write_text(marked.sub(table, page.read_text("utf-8")), "utf-8")
+            page.write_text(marked.sub(table, page.read_text("utf-8"), count=1), "utf-8")
 
 
 if __name__ == "__main__":

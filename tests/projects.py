@@ -21,7 +21,7 @@ def lives(units=40, seed=0):
     return "time\n" + "".join(f"{life:.2f}\n" for life in 1000 * np.random.default_rng(seed).weibull(2, units))
 
 
-def until(condition, seconds=200):
+def until(condition, seconds=150):
     deadline = time.monotonic() + seconds
     while not (found := condition()):
         assert time.monotonic() < deadline, "it never happened"

@@ -132,12 +132,13 @@ def test_a_server_that_does_not_answer_is_named(project):
 
 
 def test_a_cluster_that_loses_a_worker_gives_the_same_result(project):
-    rng = np.random.default_rng(3)
+    life = np.random.default_rng(3).weibull(2, 5000).round(4) + 0.1
     for part in range(3):
-        rows = pd.DataFrame({"unit": part * 1500 + np.arange(2000), "time": rng.weibull(2, 2000).round(4) + 0.1})
+        units = part * 1500 + np.arange(2000)
+        rows = pd.DataFrame({"unit": units, "time": life[units]})
         project.put(f"data/raw/lots/{part}.csv", rows.assign(lot=rows["unit"] % 60).to_csv(index=False))
     project.configure(lots='by = "lot"')
-    project.run()
+    assert project.run()[0] == 0
     loopback = {"host": "127.0.0.1", "scheduler_kwargs": {"dashboard": False, "dashboard_address": "127.0.0.1:0"}}
     with (
         LocalCluster(n_workers=2, threads_per_worker=1, dashboard_address=None, **loopback) as cluster,

@@ -23,6 +23,7 @@ from lifelaw_flows.store import Store
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+_REASON_LINES = 8
 _RUNS_LISTED = 60
 _VERDICTS_NAMED = 3
 
@@ -42,7 +43,7 @@ def _document(project: Project) -> Document:
         store = Store(project, plan)
         runs, failure = store.runs(), store.failure
         if failure is not None:
-            lines = [*failure.splitlines(), *[words("project.kept")] * bool(runs)]
+            lines = [*_opening(failure, words), *[words("project.kept")] * bool(runs)]
             notices.append(Callout(words("project.failed", name=plan.name), lines, "caution"))
         if runs and runs[-1].summary.alarms:
             notices.insert(0, Callout(words("project.alarm", name=plan.name), runs[-1].summary.alarms[:5], "alarm"))
@@ -53,6 +54,14 @@ def _document(project: Project) -> Document:
     overview = Table("", [words("project.column.dataset"), *_headers(page)], rows, sortable=True)
     subtitle = words("project.subtitle", count=len(rows))
     return Document(words("project.title"), subtitle, project.lang, [*notices, overview, *sections])
+
+
+def _opening(reason: str, words: Wording) -> list[str]:
+    """A reason may list thousands of rows; the terminal and Prefect have them all."""
+    lines = [shortened(line, 400) for line in reason.splitlines()]
+    if left := lines[_REASON_LINES:-1]:
+        lines[_REASON_LINES:-1] = [words("report.more_rows", count=len(left))]
+    return lines
 
 
 def _headers(page: Page) -> list[str]:

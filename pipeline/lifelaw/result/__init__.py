@@ -26,10 +26,12 @@ class Group(Lives):
 
     @property
     def headline(self) -> Quantity | None:
-        """The figure to follow from run to run: the chosen law's B10 life, or the mean time between failures."""
+        """The figure to follow from run to run: the mean time between failures, or B10 (law-free if no law fits)."""
         if self.repairable:
             return self.repairable.mtbf
-        return self.chosen.b10 if self.chosen else None
+        if self.verdict in (None, "too_few_failures"):
+            return None
+        return next((life for life in (self.chosen or self).gamma_life if life.gamma == 90), None)
 
     @property
     def verdict(self) -> str | None:
