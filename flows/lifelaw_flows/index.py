@@ -78,18 +78,16 @@ def _cells(page: Page, plan: Plan, run: Manifest) -> list[Cell]:
         more = "…" * (len(verdicts) > _VERDICTS_NAMED or summary.groups > len(followed))
         verdict = f"{page.words('project.groups', count=summary.groups)} ({verdict}{more})"
     lives = [group.headline.estimate for group in followed if group.headline and group.headline.estimate]
-    headline = (
-        " – ".join(map(page.age, sorted({min(lives), max(lives)})))
-        if lives and len(followed) == summary.groups
-        else None
-    )
+    headline = None
+    if lives and len(followed) == summary.groups:
+        headline = f"{page.words.number(min(lives))} – " * (min(lives) < max(lives)) + page.age(max(lives))
     link = Link(_moment(run.run), f"{quote(plan.folder)}/{run.run}/report.html")
     state = page.words("project.status.alarm" if summary.alarms else "project.status.calm")
     return [link, summary.units, summary.failures, capitalised(verdict), headline, state]
 
 
 def _moment(run: str) -> str:
-    return f"{run[:10]} {run[11:13]}:{run[13:15]} UTC"
+    return f"{run[:10]}\u00a0{run[11:13]}:{run[13:15]}\u00a0UTC"
 
 
 def _history(page: Page, plan: Plan, runs: Sequence[Manifest], number: int) -> list[Block]:

@@ -4,6 +4,7 @@ import argparse
 import math
 import sys
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -89,11 +90,19 @@ def law_of(arguments: argparse.Namespace, calculation: "Calculation") -> "Distri
     return calculation.law(Entry(values, arguments.law))
 
 
+def _inputs(arguments: argparse.Namespace) -> list[str]:
+    """The law and the numbers given, so that a page stands alone. Sources are left out: a URL may hold a password."""
+    law = [Path(arguments.law).name, *arguments.params] if "params" in arguments and arguments.law else []
+    numbers = {name: value for name, value in vars(arguments).items() if type(value) in (int, float)}
+    return [*law, *(f"{name.replace('_', '-')}={value:.12g}" for name, value in numbers.items())]
+
+
 def _run(name: str, calculator: Calculator, always_writes: bool, arguments: argparse.Namespace) -> int:
     import numpy as np
 
     from lifelaw.given_law import Calculation
     from lifelaw.report import page_files
+    from lifelaw.report.document import Paragraph
     from lifelaw.report.pages.answers import answer_document
     from lifelaw.report.pages.page import Page
     from lifelaw.report.render.text import as_text
@@ -114,7 +123,10 @@ def _run(name: str, calculator: Calculator, always_writes: bool, arguments: argp
         else arguments.out or (Path("reports") / safe_name(title) if always_writes else None)
     )
     if folder:
-        write_folder(folder, page_files(document, options) | {"answer.json": answer.model_dump_json().encode() + b"\n"})
+        inputs = "; ".join(_inputs(arguments))
+        asked = [Paragraph(page.words("answer.asked", inputs=inputs))] if inputs else []
+        paged = replace(document, blocks=[*asked, *document.blocks])
+        write_folder(folder, page_files(paged, options) | {"answer.json": answer.model_dump_json().encode() + b"\n"})
     print(answer.model_dump_json() if arguments.json else as_text(document))
     if folder:
         print(

@@ -71,7 +71,7 @@ def _law(arguments: argparse.Namespace, calculation: "Calculation") -> Any:
     if bool(arguments.law) == bool(arguments.rate):
         raise InputError("Give one of: a law with its parameters, a result.json, or --rate.")
     if arguments.rate:
-        arguments.law, arguments.params = "exponential", [f"rate={arguments.rate}"]
+        arguments = argparse.Namespace(law="exponential", params=[f"rate={arguments.rate}"])
     return law_of(arguments, calculation)
 
 

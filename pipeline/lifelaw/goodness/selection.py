@@ -17,7 +17,9 @@ def select(lifetimes: Lifetimes, fits: Mapping[str, Maximum], tests: Mapping[str
     if not fits:
         return Selection(verdict="too_few_failures")
     if lifetimes.informative().failures < FEWEST_FAILURES:
-        return Selection(verdict="too_few_failures", closest=_simplest_of_best(fits))
+        # The bounds that go with this verdict assume a constant rate, so that is the law to draw.
+        closest = "exponential" if "exponential" in fits else _simplest_of_best(fits)
+        return Selection(verdict="too_few_failures", closest=closest)
     standing = {name: fit for name, fit in fits.items() if _stands(tests[name], alpha)}
     simple = {name: fit for name, fit in standing.items() if not fit.likelihood.law.composite}
     chosen = _simplest_of_best(simple) if simple else None

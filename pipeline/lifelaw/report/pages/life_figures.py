@@ -26,7 +26,7 @@ def survival_figure(page: Page, lives: Lives, wide: bool = True) -> Figure:
 
 def probability_figure(page: Page, lives: Lives) -> list[Figure]:
     plot = lives.curves.probability_plot if lives.curves else None
-    if not (plot and plot.points.age):
+    if not plot or len(plot.points.age) < 2:
         return []
     caption = page.words("report.caption.probability", paper=page.law(plot.paper))
     return [Figure(f"{page.prefix}probability_plot", caption, partial(_draw_probability, page, lives))]

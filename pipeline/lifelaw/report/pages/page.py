@@ -9,14 +9,13 @@ from lifelaw.wording import Wording
 
 @dataclass(frozen=True)
 class Page:
-    """`prefix` keeps the names of one group's figures apart from another's; `axis` is the catalogue's name for age."""
+    """`prefix` keeps the names of one group's figures apart from another's."""
 
     words: Wording
     age_unit: str | None = None
     confidence: float = 0.95
     alpha: float = 0.05
     prefix: str = ""
-    axis: str = "report.axis.age"
 
     @property
     def unit(self) -> str:
@@ -29,7 +28,7 @@ class Page:
 
     @property
     def age_axis(self) -> str:
-        return self.in_ages(self.words(self.axis))
+        return self.in_ages(self.words("report.axis.age"))
 
     def in_ages(self, label: str) -> str:
         return f"{label}, {self.unit or self.words('report.no_unit')}"

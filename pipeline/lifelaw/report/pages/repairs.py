@@ -180,7 +180,8 @@ def _periods(page: Page, model: Repairable) -> list[Block]:
     ]
 
 
-def _law_of(page: Page, lives: Lives) -> list[Block]:
+def _law_of(page: Page, subject: str, lives: Lives) -> list[Block]:
+    page = replace(page, prefix=f"{page.prefix}{subject}_", words=replace(page.words, context=f"repair.{subject}"))
     if not (lives.shown and lives.selection and lives.selection.verdict != "too_few_failures"):
         return [Paragraph(page.words("report.headline.too_few_failures") + ".")]
     figures = [survival_figure(page, lives, wide=False), *probability_figure(page, lives)]
@@ -197,7 +198,7 @@ def _gaps(page: Page, group: Group) -> list[Block]:
         return [Paragraph(page.words("repair.no_gap_law"))]
     return [
         Paragraph(page.words("repair.gap_law")),
-        *_law_of(replace(page, prefix=f"{page.prefix}gaps_", axis="repair.axis.gap"), group),
+        *_law_of(page, "gaps", group),
     ]
 
 
@@ -207,8 +208,7 @@ def _restoration(page: Page, model: Repairable) -> list[Block]:
     rows = [page.estimate_row(page.column("repair.indicator.mttr"), model.mttr)] if model.mttr else []
     rows += [page.estimate_row(page.column("repair.gamma_time", gamma=each.gamma), each) for each in found.gamma_time]
     rows += [page.estimate_row(page.words("repair.within", time=page.age(each.age)), each) for each in found.within]
-    law = _law_of(replace(page, prefix=f"{page.prefix}restoration_", axis="repair.axis.restoration"), found.times)
-    return [Table("", page.estimate_columns, rows), *law]
+    return [Table("", page.estimate_columns, rows), *_law_of(page, "restoration", found.times)]
 
 
 def _draw_mcf(page: Page, model: Repairable, axes: "Axes") -> None:

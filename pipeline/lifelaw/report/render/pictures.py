@@ -108,7 +108,9 @@ def _label_ticks(axes: "Axes", words: Wording) -> int:
                         5 if high >= 1e5 and axes.figure.bbox.width < 600 else 7, steps=[1, 2, 2.5, 5, 10]
                     )
                 )
-            axis.set_major_formatter(ticker.FuncFormatter(lambda value, _: words.number(float(f"{value:.12g}"), 7)))
+            # One notation along a linear axis: 0.0005 beside 0.001.
+            least_power = -6 if axis.get_scale() == "linear" and high >= 1e-3 else -3
+            axis.set_major_formatter(lambda value, _, least=least_power: words.number(float(f"{value:.12g}"), 7, least))
     return max(map(len, axes.yaxis.get_major_formatter().format_ticks(list(axes.yaxis.get_majorticklocs()))), default=0)
 
 
