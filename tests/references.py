@@ -32,10 +32,3 @@ def reference_cases():
             yield name, None, None, expected
             yield from ((name, group, None, part) for group, part in expected.get("groups", {}).items())
             yield from ((name, None, mode, part) for mode, part in expected.get("modes", {}).items())
-
-
-def textbook_lives(name, population):
-    table = pd.read_csv(TEXTBOOK / f"{name}.csv")
-    return Lifetimes.from_intervals(
-        [*table.start, table.end.max()], [*table.end, np.inf], count=[*table.failed, population - table.failed.sum()]
-    )

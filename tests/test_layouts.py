@@ -154,3 +154,53 @@ def test_check_shows_the_reading_and_writes_nothing(lifelaw_command, write, tmp_
 def test_a_last_record_with_named_months_is_not_a_remark(write):
     log = write("unit,installed,failed_on\nA,21 Jan 2020,22 Jan 2020\n\nB,21 Jan 2020,25 Jan 2020\n")
     assert read(log, Options()).records["upper"].tolist() == [1, 4]
+
+
+def lives_of(dataset):
+    return dataset.records.query("count > 0")[["lower", "upper", "count"]].to_numpy().tolist()
+
+
+@pytest.mark.parametrize("survivors", [(88, 79, 72), (100, 88, 79)], ids=["at the end", "at the start"])
+def test_a_running_count_of_survivors_counts_each_unit_once(write, survivors):
+    table = write("Interval,Failures,Survivors\n0-100,12,{}\n100-200,9,{}\n200-300,7,{}\n".format(*survivors))
+    assert lives_of(read(table, Options())) == [[0, 100, 12], [100, 200, 9], [200, 300, 7], [300, INF, 72]]
+
+
+def test_a_warranty_table_credits_no_life_past_its_last_column(write):
+    table = write("month,shipped,1,2\n2024-01,100,1,1\n2024-02,100,1,1\n2024-03,100,1,1\n2024-04,100,1,\n")
+    assert lives_of(read(table, Options())) == [[0, 1, 4], [1, 2, 3], [1, INF, 99], [2, INF, 294]]
+
+
+def test_times_of_day_in_columns_of_their_own(write):
+    log = write(
+        "Агрегат;Дата останова;Время останова;Дата пуска;Время пуска\n"
+        "К1;13.02.2025;08:00;13.02.2025;14:30\nК2;01.03.2025;22:00;02.03.2025;04:00\n"
+    )
+    outages = read(log, Options(repairable=True, age_unit="hours")).records.query("kind == 'repair'")
+    assert (outages["end"] - outages["start"]).tolist() == pytest.approx([6.5, 6])
+
+
+def test_a_log_read_by_its_hours_keeps_its_survivors(write):
+    log = write("Serial,Installed,Failed on,Hours\nA,2023-01-15,2024-02-03,3100:30\nB,2023-03-01,in service,4000\n")
+    assert lives_of(read(log, Options(column=("time=Hours",)))) == [[3100.5, 3100.5, 1], [4000, INF, 1]]
+    assert lives_of(read(log, Options())) == [[339, INF, 1], [384, 384, 1]]
+
+
+@pytest.mark.parametrize(
+    ("table", "repairable", "said"),
+    [
+        ("time,status,Number of pumps\n100,F,2\n500,S,20\n", False, "count=Number of pumps"),
+        ("interval,failures,Taken off (removed)\n0-100,12,5\n100-200,9,1\n", False, "withdrawn=Taken off"),
+        (
+            "unit,installed,failed_on,Scrapped\nA,2023-01-15,2024-02-03,\nB,2023-03-01,,2023-06-01\n",
+            False,
+            "last_seen=",
+        ),
+        ("unit,down,up,Planned\nA,1,2,no\nA,5,6,yes\n", True, "kind=Planned"),
+        ("unit,down,up\nA,1,\nA,5,6\n", True, "row 2: an outage has no end"),
+        ("unit,time\nA,120\nA,40\nA,300\n", True, "times between failures"),
+        ("time,mode\n1,Seal\n2,seal\n", False, "letter case"),
+    ],
+)
+def test_what_may_have_been_misread_is_warned_of(write, table, repairable, said):
+    assert any(said in warning for warning in read(write(table), Options(repairable=repairable)).warnings)

@@ -222,3 +222,8 @@ def test_every_example_runs_and_writes_its_page(lifelaw_command, tmp_path, line,
         *shlex.split(line.replace("examples/", f"{ROOT}/examples/")), "--out", "out", "--lang", lang
     )
     assert status == 0 and out.split(":")[0].splitlines()[0] in (tmp_path / "out" / "report.html").read_text("utf-8")
+
+
+@pytest.mark.parametrize("law", ["normal mean=1000 sd=200", "lognormal mean=1000 sigma=0.5", "gamma mean=1000 shape=3"])
+def test_a_law_from_its_mean(lifelaw_command, law):
+    assert lifelaw_command.json("law", *law.split())["mean"]["estimate"] == approx(1000)

@@ -22,8 +22,13 @@ from lifelaw.result.common import FAR, AtAge, Curve, Quantity
 from lifelaw.tomlfile import Entry
 from lifelaw.wording import Wording
 
-# The parameter that only stretches a law's ages, and the power of the stretch that it takes.
-_STRETCH = {"exponential": ("rate", -1), "rayleigh": ("sigma", 1)}
+# The parameter that only stretches a law's ages, and its value for a given stretch.
+_STRETCH: dict[str, tuple[str, Any]] = {
+    "exponential": ("rate", np.reciprocal),
+    "rayleigh": ("sigma", np.positive),
+    "lognormal": ("mu", np.log),
+}
+_NORMAL_ALIASES = {"mean": "mu", "sd": "sigma"}
 
 
 @dataclass
@@ -118,7 +123,10 @@ def _group(result: Result, entry: Entry) -> Group:
 
 def _typed(law: Law, entry: Entry, other_keys: Sequence[str]) -> list[float]:
     """A scale that is left out is found from the mean, from P at one age, or from λ₀."""
-    name, power = _STRETCH.get(law.name, ("scale", 1))
+    if law.name == "normal":
+        renamed = {old: new for old, new in _NORMAL_ALIASES.items() if new not in entry}
+        entry = Entry({renamed.get(key, key): value for key, value in entry.values.items()}, entry.place)
+    name, stretched = _STRETCH.get(law.name, ("scale", np.positive))
     stretches = name in law.parameters and "threshold" not in law.parameters and "fraction" not in law.parameters
     ways = [name, "mean", "survival", *["lambda0"] * (law.name == "weibull")] if stretches else []
     entry.allow(["law", *law.parameters, *ways[1:], *["age"] * ("survival" in entry), *other_keys])
@@ -131,11 +139,11 @@ def _typed(law: Law, entry: Entry, other_keys: Sequence[str]) -> list[float]:
             return entry.number(key)
         return entry.share(key) if law.parameters[key] == "fraction" else entry.positive(key)
 
-    values = {key: 1.0 if ways and key == name and key not in entry else read(key) for key in law.parameters}
+    values = {key: stretched(1.0) if ways and key == name and key not in entry else read(key) for key in law.parameters}
     if ways and name not in entry:
         with np.errstate(all="ignore"):
-            values[name] = _stretch(Distribution(law, tuple(values.values())), given[0], entry) ** power
-        if not 0 < values[name] < np.inf:
+            values[name] = stretched(stretch := _stretch(Distribution(law, tuple(values.values())), given[0], entry))
+        if not 0 < stretch < np.inf:
             raise entry.error(f"no {law.name} law has that {given[0]}. Give its {name} instead.")
     return list(values.values())
 

@@ -30,12 +30,16 @@ _LENIENT_ROLES = ("unit", "mode", "kind")
 
 @dataclass(frozen=True)
 class Header:
-    """`roles` gives each role's column; only `mode` may have several. `body` is what lies below the header."""
+    """`roles` gives each role's column; only `mode` may have several. `body` is what lies below the header.
+
+    `clocks` gives, for a column of dates, the column that holds their times of day.
+    """
 
     layout: str
     texts: list[str]
     roles: dict[str, list[int]]
     body: Cells
+    clocks: dict[int, int]
 
 
 def given_roles(options: Options) -> dict[str, list[str]]:
@@ -94,7 +98,8 @@ def _read_header(texts: list[str], body: Cells, options: Options, layouts: Seque
     }
     # A role given for another file of the data set is passed over here; `read` checks that some file had it.
     given = {role: columns for role, columns in given.items() if columns or not given_roles(options)[role]}
-    taken = {column for columns in given.values() for column in columns}
+    clocks = {column - 1: column for column in range(1, len(texts)) if _is_clock(column, texts, body)}
+    taken = {*clocks.values(), *(column for columns in given.values() for column in columns)}
     concepts = {
         column: _concept(text, body, column, texts, options) for column, text in enumerate(texts) if column not in taken
     }
@@ -113,7 +118,7 @@ def _read_header(texts: list[str], body: Cells, options: Options, layouts: Seque
                 raise InputError(
                     f"{body.name} has no column '{options.by}' for --by. {suggest(options.by, filter(None, texts))}"
                 )
-            return Header(layout.name, texts, roles, body)
+            return Header(layout.name, texts, roles, body, clocks)
     raise _unknown_layout(texts, concepts, body, options, layouts)
 
 
@@ -127,15 +132,32 @@ def _locate(header: str, texts: list[str], body: Cells) -> list[int]:
     return [at for part in header.split(",") for at in _locate(part, texts, body)] if "," in header else []
 
 
+def _values(body: Cells, column: int) -> list[str]:
+    cells = trimmed(body.columns[column][:20_000])
+    return pc.filter(cells, pc.match_substring_regex(cells, r"\d|\pL{3}"))[:25].to_pylist()
+
+
+def _is_clock(column: int, texts: list[str], body: Cells) -> bool:
+    """As "Start time" is after "Start date"; a length of time, such as "Repair time" after "Failure date", is not."""
+    words, before = (set(plain(texts[at]).split()) for at in (column, column - 1))
+    if words - before not in ({"time"}, {"время"}):
+        return False
+    days, times = _values(body, column - 1)[:1], _values(body, column)[:1]
+    return any(map(looks_like_date, days)) and any(
+        re.fullmatch(r"(?i)\d\d?(:\d\d){1,2} ?([ap]m)?", time) for time in times
+    )
+
+
 def _concept(text: str, body: Cells, column: int, texts: list[str], options: Options) -> str | None:
     """Some headers mean one thing over dates or ranges, and another over numbers."""
     concept = heading(text).concept
     if concept and re.search(r"\bmin$", plain(text)) and plain(text)[:-3] + "max" in map(plain, texts):
         return None  # a minimum, not minutes
+    if plain(text) == "дата пуска" and {heading(other).concept for other in texts} & {"down", "up"} == {"down"}:
+        return "up"  # the restart after a stop, not the first start
     if concept not in ("time", *_WHEN_DATES) or (options.repairable and concept in ("start", "end")):
         return concept
-    cells = trimmed(body.columns[column][:20_000])
-    values = pc.filter(cells, pc.match_substring_regex(cells, r"\d|\pL{3}"))[:25].to_pylist()
+    values = _values(body, column)
     if concept == "time":
         return "interval" if 2 * sum(bool(re.fullmatch(RANGE, value)) for value in values) > len(values) else concept
     beside_dates = concept != "start" and any(heading(other).concept == "installed" for other in texts)
@@ -169,7 +191,8 @@ def _one(role: str, columns: list[int], texts: list[str], name: str) -> int:
     if len(columns) == 1 or role in _LENIENT_ROLES or len(named) == 1:
         return (named or columns)[0]
     choices = " or ".join(column_flag(role, texts[column]) for column in columns)
-    raise InputError(f"{name}: several columns could be the {role}. Choose with {choices}.")
+    counts = " If they hold numbers of units, give --bins start, end, middle or exact." * (role == "status")
+    raise InputError(f"{name}: several columns could be the {role}. Choose with {choices}.{counts}")
 
 
 def column_flag(role: str, header: str) -> str:
@@ -189,7 +212,7 @@ def _unknown_layout(
         return InputError(f"{place}: this is a log of outages. Add --repairable.")
     if all(re.fullmatch(r"[\d\s.,+-]+|[A-Za-z]", text) for text in headers):
         return InputError(f"{place}: the table has no header row. Add one, such as: time,status")
-    first = body.rows(range(min(body.height, 30)))
+    first = body.rows(range(min(body.height, 2000)))
     filled = [(text, [row[column] for row in first if row[column]]) for column, text in enumerate(texts) if text]
     dated = [text for text, values in filled if values and looks_like_date(values[0])]
     counted = [
@@ -198,9 +221,13 @@ def _unknown_layout(
     flags = [text for text, values in filled if len(set(values)) == 2]
     if len(layouts) == 1:
         guess = dict(zip(layouts[0].needs, [*counted, "HEADER", "HEADER"], strict=False))
+    elif dated and options.repairable:
+        guess = {"unit": headers[0], **dict(zip(("down", "up"), [*dated, "HEADER"], strict=False))}
     elif dated:
-        roles = ("down", "up") if options.repairable else ("installed", "failed_on")
-        guess = {"unit": headers[0], **dict(zip(roles, [*dated, "HEADER"], strict=False))}
+        # Only some units fail, so theirs is the column with the fewest dates.
+        installed, *later = sorted(dated, key=lambda text: -len(dict(filled)[text]))
+        guess = {"unit": headers[0], "installed": installed, "failed_on": ["HEADER", *later][-1]}
+        guess |= {"last_seen": later[0]} if later[1:] else {}
     else:
         guess = {
             "time": next((text for text in counted if text not in flags), "HEADER"),

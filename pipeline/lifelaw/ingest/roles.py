@@ -43,7 +43,14 @@ LIFE_LAYOUTS = (
     Layout(
         "ages",
         ("time",),
-        {"time": ("time",), "status": _STATUS, "last_inspected": ("last_inspected",), **_LIVES, **_UNIT},
+        {
+            "time": ("time",),
+            "status": _STATUS,
+            "failed_on": ("failed_on",),
+            "last_inspected": ("last_inspected",),
+            **_LIVES,
+            **_UNIT,
+        },
     ),
     Layout("register", ("unit", "installed"), {**_UNIT, **_WATCH}),
     Layout("failure_list", ("unit", "failed_on"), {**_UNIT, "failed_on": ("failed_on", "date"), "mode": ("mode",)}),

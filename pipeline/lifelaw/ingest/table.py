@@ -25,6 +25,11 @@ from lifelaw.lifetimes import Array
 from lifelaw.options import Options
 
 MISSING = r"^(|\*|[-–—]+|n/?a|nan|nat|null|none|\\n|н/д|нет данных)$"
+# What people write in place of a date that has not come.
+NOT_YET = (
+    rf"{MISSING}|^((still )?(working|running|operating|in service)|active|ok|no|not failed|no failure"
+    r"|в работе|работает|в эксплуатации|исправ\pL+|нет|нет отказа|без отказа|не отказал)$"
+)
 _UNIT_SUFFIX = r"^(?P<number>.*\d) ?(?P<unit>\pL[\pL ]*)\.?$"
 
 
@@ -75,9 +80,16 @@ class Table:
         """Each row's position among the column's distinct texts, and those texts."""
         column = self.roles[role][0]
         if column not in self._distinct:
-            encoded = self._raw(column).dictionary_encode()
+            encoded = self._with_clock(column).dictionary_encode()
             self._distinct[column] = encoded.indices.to_numpy(), trimmed(encoded.dictionary)
         return self._distinct[column]
+
+    def _with_clock(self, column: int) -> pa.Array:
+        if column not in self.header.clocks:
+            return self._raw(column)
+        day = pc.replace_substring(trimmed(self._raw(column)), "T00:00:00", "")
+        time = pc.replace_substring_regex(trimmed(self._raw(self.header.clocks[column])), f"(?i){MISSING}", "")
+        return pc.binary_join_element_wise(day, time, " ")
 
     def fault(self, role: str, where: np.ndarray, key: str, **fields: object) -> None:
         if where.any():
@@ -123,7 +135,17 @@ class Table:
                 "could hold thousands or decimals. Say what the decimal mark is: --decimal point or --decimal comma."
             )
             raise self.refusal(role, doubt.args[0] % len(self.distinct(role)[1]), problem) from None
-        return values + 0.0  # no negative zero
+        values = values + 0.0  # no negative zero
+        if kind != "count":
+            self._read_hours(role, texts, values)
+        return values
+
+    def _read_hours(self, role: str, texts: pa.Array, values: Array) -> None:
+        """1250:30:00 is in hours. So is 1250:30, but only the header can say that it is not in minutes."""
+        parts = "{1,2}" if heading(self.title(role)).unit == "hours" else "{2}"
+        for position in np.flatnonzero(matches(texts, rf"^\d+(:[0-5]\d){parts}$")):
+            values[position] = sum(int(part) / 60**at for at, part in enumerate(texts[position].as_py().split(":")))
+            self.dialect.units.add("hours")
 
     def _without_unit(self, texts: pa.Array) -> pa.Array:
         """ "120 h" is 120, in a file whose ages are then in hours."""
@@ -144,7 +166,8 @@ class Table:
             return np.full(self.size, np.nan)
         codes, texts = self.distinct(role)
         by_order = dates.readings(texts, serials=True)
-        values, missing = by_order[self._order(role, by_order)], matches(texts, MISSING)
+        values = by_order[self._order(role, by_order)]
+        missing = matches(texts, NOT_YET if role in ("failed_on", "last_seen") else MISSING)
         self.fault(role, (np.isnan(values) & ~missing)[codes], "not_a_date")
         if required:
             self.fault(role, missing[codes], "empty")

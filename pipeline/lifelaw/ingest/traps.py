@@ -30,9 +30,10 @@ def warn_of_traps(records: pd.DataFrame, tables: Sequence[TypedTable], context: 
         for key in keys:
             if context.tally[key]:
                 say(key, count=context.tally[key])
-    names = pd.Series(records["group"].unique())
-    if (alike := names[names.str.casefold().duplicated(keep=False)]).size:
-        audit.warn("alike_groups", names=", ".join(alike[:6]))
+    for label in ("group", "mode"):
+        names = pd.Series(records[label].unique())
+        if (alike := names[names.str.casefold().duplicated(keep=False)]).size:
+            audit.warn("alike_names", names=", ".join(alike[:6]))
     if options.repairable:
         return
     if not records["count"][np.isinf(records["upper"])].any() and not options.population:

@@ -15,6 +15,7 @@ from lifelaw.ingest.formats import Source, tables_in
 from lifelaw.ingest.header import find_header
 from lifelaw.ingest.layouts import TYPERS
 from lifelaw.ingest.table import Dialect, Table
+from lifelaw.ingest.unused import unused_columns
 from lifelaw.options import Options
 from lifelaw.result.reading import FileRead
 from lifelaw.wording import Wording
@@ -61,11 +62,14 @@ def type_source(
                 typed.notice_dates(rows)
             typed.pieces.append(keep(rows))
         shown = {
-            role: " + ".join(header.texts[at] for at in columns)
+            role: " + ".join(header.texts[at] for at in [*columns, header.clocks.get(columns[0])] if at is not None)
             for role, columns in header.roles.items()
             if role in table
         }
-        typed.file = FileRead(name=cells.name, format=cells.format, layout=header.layout, columns=shown, rows=rows_read)
+        unused = unused_columns(header, options, typed.audit)
+        typed.file = FileRead(
+            name=cells.name, format=cells.format, layout=header.layout, columns=shown, unused=unused, rows=rows_read
+        )
         if cells.sideways or header.body.sideways:
             typed.audit.sideways.add(cells.name)
             typed.audit.note("sideways", file=cells.name)

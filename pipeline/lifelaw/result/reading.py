@@ -10,12 +10,13 @@ class SetAside(Part):
 
 
 class FileRead(Part):
-    """`columns` gives the header that was taken for each role."""
+    """`columns` gives the header that was taken for each role, and `unused` lists the others."""
 
     name: str
     format: str
     layout: str
     columns: dict[str, str]
+    unused: list[str] = []
     rows: int
 
 

@@ -134,7 +134,9 @@ def _importance(solved: Solved, age: float) -> list[Importance]:
         return float(solved.structure.life(changed)(np.array([age])).failure[0, 0])
 
     whole = trouble(None)
-    shares = [Importance(part=name, share=max(1 - trouble(name) / whole, 0)) for name in system.parts if whole]
+    shares = [
+        Importance(part=name, share=round(max(1 - trouble(name) / whole, 0), 10)) for name in system.parts if whole
+    ]
     return sorted(shares, key=lambda each: -each.share)[:_PARTS_LISTED]
 
 

@@ -11,7 +11,7 @@ from lifelaw.ingest.layouts.context import Context, merged
 from lifelaw.ingest.layouts.repeats import refuse_repeated_failures, split_repeated
 from lifelaw.ingest.layouts.survivors import add_survivors
 from lifelaw.ingest.status import check_for_unread_status, read_status
-from lifelaw.ingest.table import Table
+from lifelaw.ingest.table import NOT_YET, Table
 from lifelaw.ingest.vocabulary import heading, meaning_of
 from lifelaw.lifetimes import Array
 
@@ -27,6 +27,13 @@ def type_ages(table: Table) -> pd.DataFrame:
     if "status" in table:
         failed = read_status(table) == 1
         table.rule("time", marked[codes] & failed, "marked_working")
+        table.roles.pop("failed_on", None)
+    elif "failed_on" in table:
+        failure, dates = table.distinct("failed_on")
+        failed = ~matches(dates, NOT_YET)[failure]
+        table.rule("failed_on", failed & ~matches(dates, r"\d")[failure], "not_a_date")
+        table.rule("time", marked[codes] & failed, "marked_working")
+        table.audit.note("status_by_date", column=table.title("failed_on"))
     else:
         failed = ~marked[codes]
         if "status" not in given_roles(table.options):

@@ -14,6 +14,8 @@ from lifelaw.ingest.table import Table
 from lifelaw.ingest.vocabulary import meaning_of
 from lifelaw.lifetimes import Array
 
+_STILL_WORKING = "surviv|working|alive|исправ|работа"
+
 
 def type_table(table: Table) -> pd.DataFrame:
     if "interval" in table:
@@ -40,6 +42,7 @@ def type_table(table: Table) -> pd.DataFrame:
         failed=table.number("failed", "count", texts=dashes),
         withdrawn=table.number("withdrawn", "count", blank=0),
         population=table.number("population", "count", blank=np.nan),
+        running="withdrawn" in table and bool(re.search(_STILL_WORKING, table.title("withdrawn"), re.IGNORECASE)),
     )
 
 
@@ -69,7 +72,7 @@ def _ends(text: str, table: Table) -> tuple[str, str]:
 
 def reduce(rows: pd.DataFrame, context: Context) -> pd.DataFrame:
     tables = [
-        _one_table(table.sort_values("start", kind="stable"), context)
+        _one_table(_from_running_count(table.sort_values("start", kind="stable"), context), context)
         for _, table in rows.groupby("group", observed=True)
     ]
     rows = pd.concat(tables) if tables else rows
@@ -83,6 +86,23 @@ def reduce(rows: pd.DataFrame, context: Context) -> pd.DataFrame:
         "start", kind="stable", ignore_index=True
     )
     return merged(add_survivors(lives.assign(entry=0.0), context))
+
+
+def _from_running_count(rows: pd.DataFrame, context: Context) -> pd.DataFrame:
+    """A column of survivors may count the same units again in every row, at its end or at its start."""
+    working, failed = rows["withdrawn"].to_numpy(), rows["failed"].to_numpy()
+    if not (rows["running"].all() and working[:-1].any()):
+        return rows
+    # Those who left in each interval, under each reading.
+    at_end = np.append(working[:-1] - failed[1:] - working[1:], working[-1])
+    at_start = working - failed - np.append(working[1:], 0)
+    possible = [left for left in (at_end, at_start) if (left >= 0).all()]
+    if not possible:
+        context.audit.warn("survivors_leave")
+        return rows
+    left = min(possible, key=lambda each: np.count_nonzero(each[:-1]))
+    (context.audit.warn if left[:-1].any() else context.audit.note)("running_survivors")
+    return rows.assign(withdrawn=left)
 
 
 def _one_table(rows: pd.DataFrame, context: Context) -> pd.DataFrame:

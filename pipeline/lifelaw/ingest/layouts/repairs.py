@@ -82,6 +82,7 @@ def reduce(rows: pd.DataFrame, context: Context) -> pd.DataFrame:
     outages = context.set_aside(outages, closed_later, "superseded")
     before = outages["end"].fillna(outages["start"]) < outages["from"]
     outages = context.set_aside(outages, before | (outages["start"] > outages["to"]), "outside_watch")
+    _warn_of_slips(outages, context)
     outages = _without_overlaps(outages, context)
     outages = outages.assign(end=outages["end"].mask(outages["end"] > outages["to"], np.inf), origin=np.nan, count=1.0)
     context.tally["open_outages"] += int(np.isinf(outages["end"]).sum())
@@ -176,6 +177,18 @@ def _with_unlisted(units: pd.DataFrame, rows: pd.DataFrame, context: Context) ->
         )
     extra = unlisted[unlisted > 0].rename("count").rename_axis("group").reset_index().assign(unit="")
     return pd.concat([units, extra], ignore_index=True) if len(extra) else units
+
+
+def _warn_of_slips(outages: pd.DataFrame, context: Context) -> None:
+    """`outages` are in order of time."""
+    unit = [outages[column] for column in _UNIT]
+    unended = np.isinf(outages["end"]) & (outages["start"].groupby(unit).transform("max") > outages["start"])
+    if unended.any():
+        context.audit.warn("forgotten_end", place=context.place(outages[unended]))
+    step = outages["row"].groupby([*unit, outages["file"]]).diff()
+    moved = outages["start"].diff() > 0
+    if not context.calendar and outages["end"].isna().all() and (step[moved] > 0).any() and (step[moved] < 0).any():
+        context.audit.warn("unordered_ages")
 
 
 def _without_overlaps(outages: pd.DataFrame, context: Context) -> pd.DataFrame:

@@ -41,11 +41,18 @@ def type_table(table: Table) -> pd.DataFrame:
             f"{table.name}: a warranty table needs a column for each month of return, headed as 2024-03, or as 1, 2, 3."
         )
     table.rule("shipped", np.nansum(list(returns.values()), axis=0) > shipped, "more_returns")
+    first, final = (pick(np.broadcast_arrays(month, *returned_in.values())[1:], axis=0) for pick in (np.min, np.max))
+    if (first > month + 1).any():
+        table.audit.warn("unlisted_months")
     wide = table.finish(
-        month=month, shipped=shipped, **returns, **{f"in_{role}": each for role, each in returned_in.items()}
+        month=month,
+        shipped=shipped,
+        final=final,
+        **returns,
+        **{f"in_{role}": each for role, each in returned_in.items()},
     )
     table.dialect.units, table.dialect.calendar = {"months"}, True
-    shipments = wide[["row", "group", "mode", "month", "shipped"]]
+    shipments = wide[["row", "group", "mode", "month", "shipped", "final"]]
     cells = [shipments.assign(shipped=np.nan, returned=wide[role], returned_in=wide[f"in_{role}"]) for role in returns]
     # Under a calendar heading an empty cell is a month with no returns; under an age, it may not have come yet.
     cells = [
@@ -101,7 +108,9 @@ def reduce(rows: pd.DataFrame, context: Context) -> pd.DataFrame:
         cells.groupby(["file", "row"])["returned"].sum().rename("sum").reset_index(), how="left"
     )["sum"]
     survivors = shipments.assign(
-        lower=last - shipments["month"] + head_start,
+        # No return could be listed past the table's last column.
+        lower=(shipments["final"].clip(upper=last) - shipments["month"] + head_start).clip(lower=0),
+        retired=shipments["final"] < rows["returned_in"].max(),
         upper=np.inf,
         count=shipments["shipped"] - returned.fillna(0).to_numpy(),
     )

@@ -38,8 +38,6 @@ def alarms(page: Page, result: Result) -> list[Block]:
 
 def outlook_sections(page: Page, group: Group) -> Iterator[Block]:
     words = page.words
-    if group.changes:
-        yield Section(words("outlook.section.changes"), [Paragraph(_change(page, change)) for change in group.changes])
     if group.requirements:
         rows: list[list[Cell]] = [
             [
@@ -51,9 +49,9 @@ def outlook_sections(page: Page, group: Group) -> Iterator[Block]:
             for each in group.requirements
         ]
         headers = page.columns("requirement", "estimate", "bounds", "outcome")
-        yield Section(
-            words("outlook.section.requirements"), [Table(words("outlook.caption.requirements"), headers, rows)]
-        )
+        yield Table(words("outlook.caption.requirements"), headers, rows)
+    if group.changes:
+        yield Section(words("outlook.section.changes"), [Paragraph(_change(page, change)) for change in group.changes])
     if forecast := group.forecast:
         rows = [
             [

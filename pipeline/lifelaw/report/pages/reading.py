@@ -5,6 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from lifelaw.ingest.dataset import Dataset
+from lifelaw.ingest.dates import shown_date
+from lifelaw.ingest.vocabulary import DAYS_IN
 from lifelaw.report.document import Block, Callout, Cell, Document, Paragraph, Table
 from lifelaw.report.pages.page import Page
 from lifelaw.result.reading import Reading
@@ -29,7 +31,14 @@ def check_document(dataset: Dataset, lang: str) -> Document:
         "failures": records["count"][failures].sum(),
     }
     subtitle = " · ".join(page.words(f"report.subtitle.{name}", count=int(count)) for name, count in counts.items())
-    rows = [[None if cell != cell else cell for cell in row] for row in records.head(8).to_numpy().tolist()]
+    shown = records.head(8)
+    if dataset.repairable and dataset.reading.calendar:
+        days = DAYS_IN[dataset.reading.age_unit or "days"]
+        moments = (shown[["start", "end", "origin"]] * days).map(
+            lambda day: shown_date(day) if np.isfinite(day) else day
+        )
+        shown = shown.assign(**moments)
+    rows = [[None if cell != cell else cell for cell in row] for row in shown.to_numpy().tolist()]
     first = Table(page.column("report.caption.records"), list(records.columns), rows)
     return Document(
         dataset.name, subtitle, lang, [*reading_blocks(page, dataset.reading), *cautions(page, dataset.warnings), first]
@@ -52,6 +61,10 @@ def reading_blocks(page: Page, reading: Reading) -> list[Block]:
         for file in reading.files
     ]
     blocks.append(Table("", page.columns("file", "format", "layout", "columns", "rows"), rows))
+    if unused := list(dict.fromkeys(header for file in reading.files for header in file.unused)):
+        blocks.append(
+            Paragraph(words("reading.unused", columns="; ".join(unused[:_MOST_ROWS]) + "…" * bool(unused[_MOST_ROWS:])))
+        )
     blocks += [Paragraph(note) for note in reading.notes]
     if reading.set_aside:
         rows = [[each.file, str(each.row), each.reason] for each in reading.set_aside[:_MOST_ROWS]]

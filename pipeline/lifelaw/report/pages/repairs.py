@@ -33,7 +33,7 @@ def fleet_summary(page: Page, group: Group, model: Repairable) -> list[Block]:
     if trend.verdict in ("ageing", "improving"):
         lines.append(words("repair.averages"))
     if model.availability:
-        figures.append(page.key_figure(words("repair.indicator.mttr"), model.mttr, missing="repair.no_failures"))
+        figures.append(page.key_figure(words("repair.indicator.mttr"), model.mttr, missing="repair.none_restored"))
         figures.append(page.key_figure(words("repair.indicator.availability"), model.availability, age=False))
     if group.forecast:
         period = group.forecast.periods[0]

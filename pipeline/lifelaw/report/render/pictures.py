@@ -3,6 +3,7 @@
 import io
 import threading
 import warnings
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from lifelaw.report.document import Document, Figure, walk
@@ -110,8 +111,12 @@ def _label_ticks(axes: "Axes", words: Wording) -> int:
                 )
             # One notation along a linear axis: 0.0005 beside 0.001.
             least_power = -6 if axis.get_scale() == "linear" and high >= 1e-3 else -3
-            axis.set_major_formatter(lambda value, _, least=least_power: words.number(float(f"{value:.12g}"), 7, least))
+            axis.set_major_formatter(partial(_tick_text, words, least_power))
     return max(map(len, axes.yaxis.get_major_formatter().format_ticks(list(axes.yaxis.get_majorticklocs()))), default=0)
+
+
+def _tick_text(words: Wording, least_power: int, value: float, position: int) -> str:
+    return words.number(float(f"{value:.12g}"), 7, least_power)
 
 
 def _add_legend(axes: "Axes", room: float) -> int:
