@@ -66,6 +66,8 @@ def reducer_for(tables: Sequence[TypedTable], options: Options) -> Reduce:
     found = ", ".join(f"'{text}'" for text in tables[0].headers if text)
     if layouts == {"register"}:
         needed = "down=HEADER --column up=HEADER" if options.repairable else "failed_on=HEADER"
+        if not options.repairable and "last_seen" in tables[0].file.columns:
+            needed += ", or --column status=HEADER if only some removals are failures"
         raise InputError(
             f"{described}: no column of failures among {found}. Add the file that lists them, or give --column {needed}"
         )
