@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from pytest import approx
+from scipy import stats
 from statsmodels.duration.survfunc import survdiff
 
 import lifelaw
@@ -168,3 +169,11 @@ def test_the_forecast_sums_each_survivors_own_chance():
 def test_bad_options_are_refused(options, message):
     with pytest.raises(lifelaw.InputError, match=message):
         lifelaw.analyze(REFERENCE / "generator_fans.csv", **options)
+
+
+def test_a_long_tail_is_drawn_truly_in_every_decade():
+    lives = np.random.default_rng(1).lognormal(0, 2.5, 300)
+    group = lifelaw.analyze(pd.DataFrame({"time": lives}), laws=["lognormal"]).to_dict()["groups"][0]
+    curve, ages = group["curves"]["survival"], np.geomspace(0.02, 100, 30)
+    true = stats.norm.sf(np.log(ages), np.log(lives).mean(), np.log(lives).std())
+    assert np.interp(ages, curve["age"], curve["value"]) == approx(true, abs=0.002)

@@ -23,11 +23,12 @@ def plot_ages(oldest: float, points: int = 120) -> Array:
 
 
 def law_curves(law: Distribution, rivals: Mapping[str, Distribution], curve: LawFreeCurve, oldest: float) -> LawCurves:
-    ages, rough = plot_ages(1.05 * oldest), plot_ages(1.05 * oldest, 50)
+    ages = plot_ages(1.05 * oldest)
+    fine, rough = (_survival_ages(curve, 1.05 * oldest, points) for points in (120, 50))
     return LawCurves(
         law=law.law.name,
         anchor=_anchor(law, curve),
-        survival=Curve.of(ages, law.survival(ages)),
+        survival=Curve.of(fine, law.survival(fine)),
         density=Curve.of(ages, law.density(ages)),
         hazard=Curve.of(ages, law.hazard(ages)),
         rivals={name: Curve.of(rough, rival.survival(rough)) for name, rival in rivals.items()},
@@ -42,6 +43,12 @@ def largest_gap(law: Distribution, curve: LawFreeCurve) -> float:
     if curve.method == "kaplan_meier":
         gaps = np.maximum(gaps, np.abs(fitted - seen[:-1]))
     return float(100 * gaps.max())
+
+
+def _survival_ages(curve: LawFreeCurve, end: float, points: int) -> Array:
+    """A long tail is drawn on a log axis, which needs points in every decade."""
+    ages, median = plot_ages(end, points), curve.age[curve.survival[0] <= 0.5].min(initial=np.inf)
+    return np.union1d(ages, np.geomspace(median / 100, end, points)) if 0 < 10 * median < end else ages
 
 
 def _anchor(law: Distribution, curve: LawFreeCurve) -> float:
