@@ -177,3 +177,9 @@ def test_a_long_tail_is_drawn_truly_in_every_decade():
     curve, ages = group["curves"]["survival"], np.geomspace(0.02, 100, 30)
     true = stats.norm.sf(np.log(ages), np.log(lives).mean(), np.log(lives).std())
     assert np.interp(ages, curve["age"], curve["value"]) == approx(true, abs=0.002)
+
+
+@pytest.mark.parametrize("mean", [7, 9, 1000])
+def test_a_truncation_that_cuts_nothing_off_is_not_preferred(mean):
+    lives = pd.DataFrame({"time": stats.norm.ppf((np.arange(60) + 0.5) / 60, mean)})
+    assert lifelaw.analyze(lives, laws=["normal", "truncated_normal"]).groups[0].selection.law == "normal"

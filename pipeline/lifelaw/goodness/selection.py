@@ -9,6 +9,7 @@ from lifelaw.result.lives import FitTest, Selection
 
 FEWEST_FAILURES = 5
 _AICC_TIE = 2
+_AICC_SAME = 1e-4
 _BIC_FOR_COMPOSITE = 6
 _AICC_RIVAL = 4
 
@@ -49,4 +50,7 @@ def _stands(test: FitTest, alpha: float) -> bool:
 def _simplest_of_best(fits: Mapping[str, Maximum]) -> str:
     best = min(fit.aicc for fit in fits.values())
     close = [name for name, fit in fits.items() if fit.aicc <= best + _AICC_TIE]
-    return min(close, key=lambda name: (fits[name].free.size, fits[name].aicc))
+    winner = fits[min(close, key=lambda name: (fits[name].free.size, fits[name].aicc))]
+    # Far from age 0 the truncated normal is the normal law itself, and rounding must not choose between them.
+    same = (name for name in close if fits[name].free.size == winner.free.size)
+    return next(name for name in same if fits[name].aicc <= winner.aicc + _AICC_SAME)
