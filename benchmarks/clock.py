@@ -1,12 +1,20 @@
 """CPU time and memory, of a call or of a whole process."""
 
-import os
 import signal
 import subprocess
+import sys
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
+
+# A child's peak memory starts from its parent's, so a small process launches the command.
+_LAUNCHER = """
+import resource, subprocess, sys
+subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)
+used = resource.getrusage(resource.RUSAGE_CHILDREN)
+print(used.ru_utime + used.ru_stime, used.ru_maxrss)
+"""
 
 
 class Row(NamedTuple):
@@ -53,11 +61,9 @@ class Usage:
 def usage(command: Sequence[Any], runs: int = 1) -> Usage:
     found = []
     for _ in range(runs):
-        start, process = time.perf_counter(), subprocess.Popen(command, stdout=subprocess.DEVNULL)
-        _, status, used = os.wait4(process.pid, 0)
-        if status:
-            raise RuntimeError(f"{command} failed")
-        found.append(Usage(used.ru_utime + used.ru_stime, time.perf_counter() - start, used.ru_maxrss / 2**20))
+        start = time.perf_counter()
+        cpu, kilobytes = subprocess.check_output([sys.executable, "-c", _LAUNCHER, *command]).split()
+        found.append(Usage(float(cpu), time.perf_counter() - start, int(kilobytes) / 2**20))
     return min(found, key=lambda each: each.cpu)
 
 

@@ -1,5 +1,6 @@
 """Fits, fit tests and a whole analysis, in process."""
 
+import sys
 from collections.abc import Iterator
 from functools import partial
 from typing import Any
@@ -41,7 +42,7 @@ def fits(units: int, weibull_target: int) -> Iterator[Row]:
         for name, peer in peers.items():
             seconds, median = cpu_time(partial(peer, time, failed), max(best, 1))
             if median is not None and not np.isclose(median, fitted.gamma_life(50), rtol=2e-3):
-                print(f"{name}, {law}: median {median:g} against our {fitted.gamma_life(50):g}")
+                print(f"{name}, {law}: median {median:g} against our {fitted.gamma_life(50):g}", file=sys.stderr)
             elif median is not None and seconds < best:
                 best, against = seconds, f"{name}, {shown(seconds)}"
         target = weibull_target if law == "weibull" else 3

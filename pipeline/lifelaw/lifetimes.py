@@ -131,12 +131,17 @@ def _require(holds: NDArray[np.bool_], name: str, values: Array, remedy: str) ->
         raise InputError(f"{name} is {values[position]:g} at position {position}: {remedy}.")
 
 
+def _in_order(values: Array, order: NDArray[np.intp]) -> Array:
+    """A column is often all alike, and checking that costs far less than reading it out of order."""
+    return values.copy() if (values == values[:1]).all() else values[order]
+
+
 def _merge(lower: Array, upper: Array, count: Array, entry: Array) -> tuple[Array, Array, Array, Array]:
     order = np.argsort(lower)
     ordered = lower[order]
     tied = np.flatnonzero(ordered[1:] == ordered[:-1])
     if not tied.size:
-        return ordered, upper[order], count[order], entry[order]
+        return ordered, upper[order], _in_order(count, order), _in_order(entry, order)
     # Only tied rows pay for a sort on all three keys.
     among = np.zeros(lower.size, dtype=bool)
     among[tied] = among[tied + 1] = True

@@ -11,7 +11,7 @@ Answer = TypeVar("Answer")
 
 # Acts as the built-in `map`, which is the mapper of a single process.
 Mapper = Callable[[Callable[[Any], Any], Sequence[Any]], Iterator[Any]]
-_BATCHES_PER_WORKER = 16
+_BATCHES_PER_WORKER = 64
 
 
 @contextmanager
