@@ -12,6 +12,15 @@ Answer = TypeVar("Answer")
 # Acts as the built-in `map`, which is the mapper of a single process.
 Mapper = Callable[[Callable[[Any], Any], Sequence[Any]], Iterator[Any]]
 _BATCHES_PER_WORKER = 64
+_DASK_SETTINGS = {
+    # Dask's watch on itself would take its time from the workers' cores.
+    "distributed.worker.profile.enabled": False,
+    "distributed.admin.tick.interval": "1s",
+    "distributed.admin.tick.limit": "1h",
+    "distributed.admin.system-monitor.interval": "10s",
+    # By default workers hand freed memory back at once, and fault it in again for every batch of resamples.
+    "distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": None,
+}
 
 
 @contextmanager
@@ -23,9 +32,8 @@ def local_workers(workers: int) -> Iterator[Mapper]:
     import dask
     from distributed import Client, LocalCluster
 
-    settings = {"distributed.worker.profile.enabled": False, "distributed.admin.tick.limit": "1h"}
     with (
-        dask.config.set(settings),
+        dask.config.set(_DASK_SETTINGS),
         LocalCluster(
             n_workers=workers,
             threads_per_worker=1,
