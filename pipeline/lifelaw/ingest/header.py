@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from lifelaw.errors import InputError, suggest
@@ -132,8 +133,13 @@ def _locate(header: str, texts: list[str], body: Cells) -> list[int]:
     return [at for part in header.split(",") for at in _locate(part, texts, body)] if "," in header else []
 
 
+def first_cells(body: Cells, column: int) -> pa.Array:
+    """Enough of a column to tell what it holds."""
+    return trimmed(body.columns[column][:20_000])
+
+
 def _values(body: Cells, column: int) -> list[str]:
-    cells = trimmed(body.columns[column][:20_000])
+    cells = first_cells(body, column)
     return pc.filter(cells, pc.match_substring_regex(cells, r"\d|\pL{3}"))[:25].to_pylist()
 
 

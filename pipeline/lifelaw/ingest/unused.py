@@ -3,8 +3,8 @@
 import re
 
 from lifelaw.ingest.audit import Audit
-from lifelaw.ingest.cells import matches, trimmed
-from lifelaw.ingest.header import Header, column_flag, given_roles
+from lifelaw.ingest.cells import matches
+from lifelaw.ingest.header import Header, column_flag, first_cells, given_roles
 from lifelaw.ingest.roles import layouts_for
 from lifelaw.ingest.vocabulary import plain
 from lifelaw.options import Options
@@ -19,7 +19,6 @@ _HINTS = {
     "last_seen": (rf"{_LEFT}|decommiss|dispos|\blast\b|вывод|последн", _DATE),
     "kind": (r"plan|schedul|prevent|maint|план|\bто\b", "."),
 }
-_ROWS_SEEN = 20_000
 
 
 def unused_columns(header: Header, options: Options, audit: Audit) -> list[str]:
@@ -31,6 +30,6 @@ def unused_columns(header: Header, options: Options, audit: Audit) -> list[str]:
     for role in sorted(possible & _HINTS.keys() - header.roles.keys() - given_roles(options).keys()):
         title, cell = _HINTS[role]
         for column, text in unused.items():
-            if re.search(title, plain(text)) and matches(trimmed(header.body.columns[column][:_ROWS_SEEN]), cell).any():
+            if re.search(title, plain(text)) and matches(first_cells(header.body, column), cell).any():
                 audit.warn(f"unused_{role}", column=text, flag=column_flag(role, text))
     return list(unused.values())

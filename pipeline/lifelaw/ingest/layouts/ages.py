@@ -26,18 +26,17 @@ def type_ages(table: Table) -> pd.DataFrame:
     )
     if "status" in table:
         failed = read_status(table) == 1
-        table.rule("time", marked[codes] & failed, "marked_working")
         table.roles.pop("failed_on", None)
     elif "failed_on" in table:
         failure, dates = table.distinct("failed_on")
         failed = ~matches(dates, NOT_YET)[failure]
         table.rule("failed_on", failed & ~matches(dates, r"\d")[failure], "not_a_date")
-        table.rule("time", marked[codes] & failed, "marked_working")
         table.audit.note("status_by_date", column=table.title("failed_on"))
     else:
         failed = ~marked[codes]
         if "status" not in given_roles(table.options):
             check_for_unread_status(table)
+    table.rule("time", marked[codes] & failed, "marked_working")
     if table.size > 3 and time[-1] > 0 and np.isclose(time[-1], time[:-1].sum(), rtol=1e-9):
         table.audit.warn("sum_row", file=table.name, row=str(table.kept[-1] + table.cells.first_row))
     inspected = table.number("last_inspected", "age", blank=np.nan)
