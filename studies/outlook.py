@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lifelaw.analysis.changes import State, with_changes
+from lifelaw.analysis.monitoring.changes import State, with_changes
 from lifelaw.analysis.run import analyze_dataset, split
 from lifelaw.fitting.draws import draw_parameters
 from lifelaw.fitting.search import NoFit, find_maximum

@@ -4,20 +4,21 @@ from collections.abc import Sequence
 from datetime import UTC, date, datetime
 from itertools import takewhile
 
+from lifelaw.analysis.monitoring.losses import Loss, losses_since
+from lifelaw.options import Options
+from lifelaw.options.declaration import record_selectors
 from lifelaw.result import Result
 from lifelaw.support.errors import InputError
 from lifelaw.support.translation import Message
 from lifelaw_flows import cron, history, inputs
 from lifelaw_flows.config import Plan, Project
-from lifelaw_flows.manifest import Loss, Manifest, recorded
+from lifelaw_flows.manifest import Manifest, recorded
 from lifelaw_flows.problems import Problem
 from lifelaw_flows.store import Store
 
 # Without `stale_after`, a scheduled data set may go without news for a quarter, or two of its periods if that is more.
 _QUIET_DAYS = 92
 _QUIET_PERIODS = 2
-# Whoever changes one of these means to count other records, or to count them otherwise.
-_SELECTING_OPTIONS = ("by", "where", "since", "query", "sheet", "column", "layout", "population", "repairable")
 _LOSSES_NAMED = 8
 
 
@@ -32,25 +33,13 @@ def problems(project: Project, plan: Plan, runs: Sequence[Manifest]) -> list[Pro
 def losses(store: Store, plan: Plan, result: Result) -> list[Loss]:
     """Against the last whole export. Records only accumulate, so fewer units or failures mean that some are missing."""
     whole, options = history.last_whole_run(store.runs()), recorded(plan.options)
-    if whole is None or any(whole.options.get(name) != options.get(name) for name in _SELECTING_OPTIONS):
+    if whole is None or any(whole.options.get(name) != options.get(name) for name in record_selectors(Options)):
         return []
     try:
         earlier = Result.load(store.result(whole.run))
     except InputError:
         return []
-    now = {group.name: group for group in result.groups}
-    compared = [
-        Loss(
-            group=old.name,
-            units_before=old.units,
-            units=now[old.name].units if old.name in now else 0,
-            failures_before=old.failures,
-            failures=now[old.name].failures if old.name in now else 0,
-        )
-        for old in earlier.groups
-    ]
-    lost = [each for each in compared if each.units < each.units_before or each.failures < each.failures_before]
-    return sorted(lost, key=lambda each: each.units - each.units_before)
+    return losses_since(result, earlier)
 
 
 def _shrunk(plan: Plan, run: Manifest) -> Problem | None:

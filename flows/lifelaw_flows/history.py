@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from lifelaw.analysis.changes import State, with_changes
+from lifelaw.analysis.monitoring.changes import State, with_changes
 from lifelaw.analysis.run import analyze_dataset, split
 from lifelaw.ingest import processed
 from lifelaw.options import Options

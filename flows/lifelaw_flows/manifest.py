@@ -8,6 +8,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Literal, Self
 
+from lifelaw.analysis.monitoring.losses import Loss
 from lifelaw.options import Options
 from lifelaw.report.pages.analysis import page_of
 from lifelaw.report.pages.outlook import alarm_lines
@@ -33,16 +34,6 @@ class Lowest(Record):
 
     group: str
     headline: Quantity
-
-
-class Loss(Record):
-    """A group that has fewer units or failures than it had in the last whole export."""
-
-    group: str
-    units_before: int
-    units: int
-    failures_before: int
-    failures: int
 
 
 class Summary(Record):

@@ -13,7 +13,8 @@ from prefect import get_run_logger, task
 from prefect.cache_policies import NO_CACHE
 
 from lifelaw.analysis import steps
-from lifelaw.analysis.changes import State, with_changes
+from lifelaw.analysis.monitoring.changes import State, with_changes
+from lifelaw.analysis.monitoring.losses import Loss
 from lifelaw.analysis.run import assemble, settled, split
 from lifelaw.analysis.steps import Work
 from lifelaw.ingest.columns.schemas import validated
@@ -28,7 +29,7 @@ from lifelaw.support.translation import Translator
 from lifelaw_flows import disk, feed, history, inputs
 from lifelaw_flows.config import Plan, Project
 from lifelaw_flows.inputs import Ingested
-from lifelaw_flows.manifest import Loss, Manifest, Summary, recorded, versions
+from lifelaw_flows.manifest import Manifest, Summary, recorded, versions
 from lifelaw_flows.problems import report_document
 from lifelaw_flows.store import Announcement, Store
 

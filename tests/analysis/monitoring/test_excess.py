@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 from scipy import stats
 
-from lifelaw.analysis.drivers.excess import _weights, parts_of
+from lifelaw.analysis.monitoring.excess import _weights, parts_of
 from lifelaw.fitting.prediction import CountPrediction
 from tests.analysis.records import day, lives, machines
 

@@ -9,10 +9,11 @@ from pytest import approx
 from scipy import stats
 
 from lifelaw import Lifetimes
-from lifelaw.analysis import changes as module
-from lifelaw.analysis.changes import State, with_changes
-from lifelaw.analysis.drivers.excess import Parts
 from lifelaw.analysis.lives.sample import Sample
+from lifelaw.analysis.monitoring.alarms import with_alarms
+from lifelaw.analysis.monitoring.changes import State, changes_of_group, with_changes
+from lifelaw.analysis.monitoring.excess import Parts
+from lifelaw.analysis.monitoring.prediction import excess_by_part, predict_new_failures, predictor_of_laws
 from lifelaw.analysis.repairable.group import flow_of
 from lifelaw.analysis.run import analyze_dataset, split
 from lifelaw.ingest import read
@@ -30,7 +31,7 @@ def judged(whole, *parts, tested=7):
     """The group has 100 failures for 50 expected. A part is its p-value and its failures, for 5 expected."""
     excesses = [Excess(column="x", level="", failures=seen, expected=5, p_value=p_value) for p_value, seen in parts]
     change = Change(kind="failures", failures=100, expected=Quantity(estimate=50), p_value=whole)
-    return module._judged({"g": change}, {"g": Parts(excesses, tested)})["g"]
+    return with_alarms({"g": change}, {"g": Parts(excesses, tested)})["g"]
 
 
 @pytest.mark.parametrize(
@@ -65,7 +66,7 @@ def side(lifetimes, law="weibull"):
 
 
 def changes(now, before):
-    return {each.kind: each for each in module._changes(*now, *before, 0.9, np.random.default_rng(0))}
+    return {each.kind: each for each in changes_of_group(*now, *before, 0.9, np.random.default_rng(0))}
 
 
 BEFORE = side(Lifetimes.from_ages([0, 20, 30], [1, 1, 0], count=[1, 4, 100]))
@@ -101,11 +102,11 @@ def test_a_fleet_that_was_not_watched_from_new_is_due_only_its_new_time():
     before = fleet([("a", 100, 200), ("", 150, 200, 2)], [("a", 120), ("a", 170)])
     old = Group(name="g", units=3, failures=2, repairable=flow_of(before, Options()))
     now = fleet([("a", 100, 260), ("", 150, 260, 2), ("b", 30, 50)])
-    assert module._predicted(now, old, before, np.random.default_rng(0))[0] == approx(2 / 200 * (3 * 60 + 20))
+    assert predict_new_failures(now, old, before, np.random.default_rng(0))[0] == approx(2 / 200 * (3 * 60 + 20))
 
 
 def test_parts_are_predicted_by_each_draw_of_the_law():
-    predict = module._predictor(drawn("weibull", (2, 100), (1, 100)))
+    predict = predictor_of_laws(drawn("weibull", (2, 100), (1, 100)))
     expected, prediction = predict(np.array([0.0, 10, 30]), np.array([1.0, -50, 50]))
     assert (expected, prediction.at_most(7)) == approx((4, stats.poisson.cdf(7, 10)))
 
@@ -133,7 +134,7 @@ def test_a_last_run_that_kept_no_dates_is_wound_back_from_todays_records():
     before = state(records.replace("2024-03-02", None), as_of="2024-03-01")
     (old,), (sample,) = before.result.groups, before.samples
     kept, wound = (
-        module._parts(now.samples[0], old, each, before.result, [])
+        excess_by_part(now.samples[0], old, each, before.result, [])
         for each in (sample, replace(sample, histories=None))
     )
     assert (wound.tested, [(each.level, each.failures) for each in wound.excesses]) == (

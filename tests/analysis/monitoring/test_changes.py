@@ -7,7 +7,7 @@ from pytest import approx
 from scipy import stats
 
 import lifelaw
-from lifelaw.analysis.changes import State, with_changes
+from lifelaw.analysis.monitoring.changes import State, with_changes
 from lifelaw.analysis.run import analyze_dataset, split
 from lifelaw.ingest import read
 from lifelaw.options import Options
