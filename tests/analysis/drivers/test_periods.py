@@ -5,13 +5,13 @@ import csv
 import numpy as np
 import pandas as pd
 from pytest import approx
-from tests.analysis.test_changes import state
 
 import lifelaw
 from lifelaw.analysis import histories
 from lifelaw.analysis.monitoring.changes import with_changes
 from lifelaw.ingest import processed, read
 from lifelaw.options import Options
+from tests.analysis.monitoring.test_changes import state
 
 START, END = np.datetime64("2022-01-01"), np.datetime64("2024-01-01")
 QUICK = {"laws": "exponential", "resamples": 0, "as_of": str(END)}
