@@ -1,6 +1,7 @@
 """The one data type that the statistics accept."""
 
 from collections.abc import Iterable
+from datetime import timedelta
 from functools import cached_property
 from typing import Literal, Self
 
@@ -15,6 +16,8 @@ Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
 Observation = Literal["exact", "grouped", "one_inspection", "intervals"]
 
+_DAY = np.timedelta64(1, "D")
+
 
 class Lifetimes:
     """Ages at failure, each known to lie in (lower, upper]. Rows are checked, sorted, and merged where identical.
@@ -23,6 +26,7 @@ class Lifetimes:
     ----------
     lower, upper : arrays of one length
         `lower == upper` is an exact failure, and an infinite `upper` a unit still working at `lower`.
+        Durations, such as differences of dates, are counted in days.
     count : whole numbers, optional
         The units in each row. A count of 0 records an interval that was inspected and found empty.
     entry : ages, optional
@@ -171,13 +175,33 @@ def run_starts(size: int, runs: int) -> Indices:
 def _columns(**columns: ArrayLike) -> list[Array]:
     """A column that is given as one number stays one, so that it is checked once."""
     try:
-        arrays = [np.asarray(values, dtype=np.float64) for values in columns.values()]
+        arrays = [_as_numbers(values) for values in columns.values()]
     except (TypeError, ValueError) as error:
         raise InputError(f"{', '.join(columns)} must be numbers: {error}.") from None
     shape = arrays[0].shape
     if len(shape) != 1 or any(array.shape not in ((), shape) for array in arrays):
         raise InputError(f"{', '.join(columns)} must be flat arrays of one length.")
     return arrays
+
+
+def holds_durations(values: ArrayLike) -> bool:
+    array = np.asarray(values)
+    if array.dtype == object:
+        return any(isinstance(value, timedelta | np.timedelta64) for value in array.flat)
+    return array.dtype.kind == "m"
+
+
+def _as_numbers(values: ArrayLike) -> Array:
+    """Durations become days. NumPy alone would take them, and dates too, for counts of nanoseconds."""
+    array = np.asarray(values)
+    if array.dtype.kind == "M":
+        raise TypeError("these are dates, and an age is the difference of two")
+    if not holds_durations(array):
+        return np.asarray(values, dtype=np.float64)
+    if array.dtype == object:
+        days = [value if value == np.inf else np.timedelta64(value, "us") / _DAY for value in array.flat]
+        return np.reshape(days, array.shape)
+    return array / _DAY
 
 
 def _require(holds: NDArray[np.bool_], name: str, values: Array, remedy: str) -> None:

@@ -4,6 +4,7 @@ import doctest
 import inspect
 import shutil
 from dataclasses import fields
+from datetime import timedelta
 
 import matplotlib
 import numpy as np
@@ -165,3 +166,16 @@ def test_calculators_take_a_result_a_fit_or_plain_values(lots):
 def test_wrong_arguments_are_refused(call):
     with pytest.raises(lifelaw.InputError):
         call()
+
+
+@pytest.mark.parametrize("container", [list, pd.Series, pd.TimedeltaIndex, lambda ages: np.array(ages, "m8[s]")])
+def test_durations_are_counted_in_days(container):
+    ages = container([timedelta(hours=12), timedelta(days=2), timedelta(days=3.5)])
+    assert lifelaw.Lifetimes.from_ages(ages).upper.tolist() == [0.5, 2, 3.5]
+    result = lifelaw.analyze(ages, laws="exponential", resamples=0)
+    assert (result.reading.age_unit, result.groups[0].exposure) == ("days", 6)
+
+
+def test_dates_are_no_ages():
+    with pytest.raises(lifelaw.InputError, match="these are dates"):
+        lifelaw.analyze(pd.Series(pd.to_datetime(["2025-01-01", "2025-02-01"])))

@@ -3,7 +3,7 @@
 import inspect
 from collections.abc import Mapping, Sequence
 from dataclasses import fields
-from datetime import date
+from datetime import date, timedelta
 from numbers import Real
 from typing import Literal
 
@@ -14,7 +14,7 @@ from lifelaw.analysis.run import analyze_dataset, checked, flags
 from lifelaw.api.result import Result
 from lifelaw.ingest import read
 from lifelaw.ingest.formats import Source
-from lifelaw.lifetimes import Array, Lifetimes
+from lifelaw.lifetimes import Array, Lifetimes, holds_durations
 from lifelaw.options import Options
 from lifelaw.options.output import OutputOptions
 from lifelaw.support.errors import InputError
@@ -107,14 +107,21 @@ def analyze_with(source: Records, given: Mapping[str, object]) -> Result:
 
 def _readable(source: Records) -> Source | Sequence[Source]:
     """Lives go through the reader as a table, so that they take the same line as any file."""
-    if isinstance(source, np.ndarray | pd.Series) or (
-        isinstance(source, list | tuple | range) and source and all(isinstance(each, Real) for each in source)
-    ):
-        source = Lifetimes.from_ages(np.asarray(source))
+    if _is_list_of_ages(source):
+        ages = np.asarray(source)
+        source = Lifetimes.from_ages(ages)
+        if holds_durations(ages):
+            return pd.DataFrame({"time (days)": source.upper, "count": source.count})
     if isinstance(source, Lifetimes):
         upper = np.where(source.failed, source.upper, np.nan)
         return pd.DataFrame({"lower": source.lower, "upper": upper, "count": source.count, "entry": source.entry})
     return source
+
+
+def _is_list_of_ages(source: Records) -> bool:
+    if isinstance(source, list | tuple | range):
+        return bool(source) and all(isinstance(age, Real | timedelta | np.timedelta64) for age in source)
+    return isinstance(source, np.ndarray | pd.Series | pd.Index)
 
 
 def _documented(docstring: str) -> str:
