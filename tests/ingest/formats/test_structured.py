@@ -1,11 +1,13 @@
 import io
 import json
+from datetime import datetime, timedelta, timezone
 
 import pandas as pd
 import pyarrow as pa
 import pytest
 
 from lifelaw import InputError
+from lifelaw.ingest.cells.dates import readings, shown_date
 from lifelaw.ingest.formats.shortcuts import Shortcuts
 from lifelaw.ingest.formats.structured import frame_pieces, json_pieces, named_pieces, parquet_pieces
 from tests.ingest.tables import cases
@@ -83,3 +85,11 @@ def test_parquet_comes_back_whole_or_is_refused():
     assert rows_of(parquet_pieces(io.BytesIO(content), "a", Shortcuts())) == ROWS
     with pytest.raises(InputError, match="damaged or cut short"):
         list(parquet_pieces(io.BytesIO(content[:-20]), "a", Shortcuts()))
+
+
+def test_a_moment_with_a_zone_is_the_same_moment_in_utc():
+    moscow, chicago = (timezone(timedelta(hours=hours)) for hours in (3, -6))
+    as_a_driver_gives_them = (datetime(2025, 3, 1, 12, tzinfo=moscow), datetime(2025, 3, 1, 12, tzinfo=chicago))
+    (cells,) = named_pieces("db", "SQL", ["down"], [[as_a_driver_gives_them]])
+    days = readings(cells.columns[0][1:], serials=False)["ymd"]
+    assert list(map(shown_date, days)) == ["2025-03-01 09:00:00", "2025-03-01 18:00:00"]

@@ -2,8 +2,10 @@
 
 import json
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from typing import IO, Any, TypeAlias
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -32,22 +34,26 @@ def named_pieces(
 
 
 def _texts(values: Values) -> pa.Array:
-    try:
+    with suppress(pa.ArrowException, OverflowError):
         array = values if isinstance(values, pa.Array) else pa.array(values, from_pandas=True)
         array = array.combine_chunks() if isinstance(array, pa.ChunkedArray) else array
-        if not pa.types.is_duration(array.type):
-            texts = pc.cast(array, pa.string())
-            return pc.if_else(pc.is_null(array, nan_is_null=True), "", texts)
-        values = array.to_pylist()
-    except (pa.ArrowException, OverflowError):
-        values = values.to_pylist() if isinstance(values, pa.Array) else values
+        if not (pa.types.is_duration(array.type) or _lost_its_zone(array, values)):
+            return pc.if_else(pc.is_null(array, nan_is_null=True), "", pc.cast(array, pa.string()))
+    values = values.to_pylist() if isinstance(values, pa.Array) else values
     return pa.array([as_text(None if value is pd.NaT or value is pd.NA else value) for value in values], pa.string())
+
+
+def _lost_its_zone(array: pa.Array, values: Values) -> bool:
+    """Once pandera is imported, Arrow takes the local time of each Python datetime for UTC."""
+    of_python_objects = not isinstance(values, pa.Array) and getattr(values, "dtype", object) == np.dtype(object)
+    return of_python_objects and pa.types.is_timestamp(array.type) and array.type.tz is not None
 
 
 def frame_pieces(frame: pd.DataFrame, name: str, format: str) -> Iterator[Cells]:
     if any(level is not None and level not in frame.columns for level in frame.index.names):
         frame = frame.reset_index(allow_duplicates=True)
     # A duration has no unit of its own, so it is given in days and the header says so.
+    frame = frame.infer_objects()
     spans = [pd.api.types.is_timedelta64_dtype(kind) for kind in frame.dtypes]
     headers = [f"{header} (days)" if span else header for header, span in zip(frame.columns, spans, strict=True)]
     columns = [
