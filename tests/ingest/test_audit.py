@@ -16,15 +16,24 @@ def refusal_of(audit):
     return refused.value
 
 
-@pytest.mark.parametrize(("rows", "ending"), [(540, "540, 'time'"), (543, "540 … (+3), 'time'")])
-def test_forty_faults_are_given_in_full_and_five_hundred_more_by_row(rows, ending):
+@pytest.mark.parametrize(
+    ("rows", "ending"),
+    [([*range(2, 41), 57], "40 times: rows 2–40, 57."), (range(2, 108, 2), "53 times: rows 2, 4, 6,")],
+)
+def test_like_faults_share_one_line_with_their_rows(rows, ending):
     audit = Audit(Translator("en"))
-    audit.fault("a.csv", range(rows, 0, -1), "negative", "time", "x" * 99)
-    audit.fault("a.csv", [1], "empty", "time", "")
-    first, *full, last = str(refusal_of(audit)).splitlines()
-    assert (first, len(full)) == (f"bad rows: {rows}.", 40)
-    assert full[0].startswith(f"  a.csv, row 1, column 'time', value '{'x' * 60}': negative")
-    assert last.startswith("  a.csv, rows 41, 42") and ending in last
+    audit.fault("a.csv", list(rows)[::-1], "negative", "time", "x" * 99)
+    audit.fault("a.csv", [2], "empty", "time", "")
+    first, line = str(refusal_of(audit)).splitlines()
+    assert first == f"bad rows: {len(rows)}."
+    assert line.startswith(f"  a.csv, row 2, column 'time', value '{'x' * 60}': negative") and ending in line
+    assert line.endswith("100 … (+3).") == (len(rows) == 53)
+
+
+def test_a_few_like_faults_are_each_given_with_their_value():
+    audit = Audit(Translator("en"))
+    audit.fault("a.csv", [2, 3, 4], "negative", "time", ["-1", "-2", "-3"])
+    assert all(f"value '-{number}'" in str(refusal_of(audit)) for number in (1, 2, 3))
 
 
 def test_in_a_sideways_table_a_record_is_a_column():
@@ -64,8 +73,10 @@ def test_a_limit_itself_is_allowed():
         limits.refuse_past(6, 5, "rows", "a", "")
 
 
-@pytest.mark.parametrize(("packed", "most"), [(10, 64 * 2**20), (10**6, 200 * 10**6)])
-def test_a_file_may_unpack_to_64_mib_or_200_times_its_size(packed, most):
+@pytest.mark.parametrize(
+    ("packed", "most"), [(10, 2**26), (10**6, 200 * 10**6), (5 * 10**6, 2**28), (10**8, 4 * 10**9)]
+)
+def test_the_more_a_file_unpacks_to_the_less_it_may_have_shrunk(packed, most):
     limits.check_unpacked(most, packed, "a")
     with pytest.raises(InputError):
         limits.check_unpacked(most + 1, packed, "a")

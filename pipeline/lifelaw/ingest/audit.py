@@ -1,6 +1,6 @@
 """The account of a reading: every row that was not used and why, and every choice that was made."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -11,8 +11,8 @@ from lifelaw.ingest.questions import Question, Refusal
 from lifelaw.support.errors import OptionValues
 from lifelaw.support.translation import Message, Translator
 
-_FAULTS_IN_FULL = 40
-_ROWS_LISTED = 500
+_ALIKE_IN_FULL = 3
+_RANGES_LISTED = 50
 _VALUE_SHOWN = 60
 _LISTED = {"file": object, "row": int, "invalid": bool, "reason": object, "cells": object}
 
@@ -131,9 +131,7 @@ class Audit:
         if not any(entry["invalid"].any() for entry in self.entries):
             return
         faults = self._all().query("invalid").drop_duplicates(["file", "row", "column"])
-        lines = [self._line(fault) for _, fault in faults.head(_FAULTS_IN_FULL).iterrows()]
-        for (file, column, reason), rows in faults.iloc[_FAULTS_IN_FULL:].groupby(["file", "column", "reason"])["row"]:
-            lines.append(f"{file}, {self.words('reading.place.rows')} {_listed(rows.tolist())}, '{column}': {reason}")
+        lines = self._lines(faults)
         cause = Message("reading.faults", {"count": len(faults.drop_duplicates(["file", "row"]))})
         text, proposals = "\n  ".join([self.words.say(cause), *lines]), list(self.remedies)
         if self.bad_survivors and not self.sound_survivors:
@@ -144,6 +142,19 @@ class Audit:
         refused.rows = self.rows_set_aside()
         raise refused
 
+    def _lines(self, faults: pd.DataFrame) -> list[str]:
+        """A line for each fault; but those of one kind in one column share a line, once there are more than a few."""
+        lines = []
+        for _, alike in faults.groupby(["file", "column", "reason"], sort=False):
+            if len(alike) <= _ALIKE_IN_FULL:
+                lines += [self._line(fault) for _, fault in alike.iterrows()]
+                continue
+            first = alike.iloc[0]
+            key = "sideways_rows" if first["file"] in self.sideways else "rows"
+            rows = self.words(f"reading.place.{key}", rows=_as_ranges(alike["row"].to_numpy()))
+            lines.append(f"{self._line(first)} {self.words('reading.place.likewise', count=len(alike), rows=rows)}")
+        return lines
+
     def _line(self, fault: pd.Series) -> str:
         key = "cell" if fault["column"] else "row"
         if fault["file"] in self.sideways:
@@ -152,6 +163,9 @@ class Audit:
         return f"{fault['file']}, {self.words(f'reading.place.{key}', **fields)}: {fault['reason']}"
 
 
-def _listed(rows: Sequence[int]) -> str:
-    more = f" … (+{len(rows) - _ROWS_LISTED})" if len(rows) > _ROWS_LISTED else ""
-    return ", ".join(map(str, rows[:_ROWS_LISTED])) + more
+def _as_ranges(rows: np.ndarray) -> str:
+    """Such as "2–41, 57, 60"."""
+    runs = np.split(rows, np.flatnonzero(np.diff(rows) != 1) + 1)
+    shown = [f"{run[0]}–{run[-1]}" if run.size > 1 else str(run[0]) for run in runs[:_RANGES_LISTED]]
+    unlisted = sum(run.size for run in runs[_RANGES_LISTED:])
+    return ", ".join(shown) + (f" … (+{unlisted})" if unlisted else "")

@@ -15,9 +15,10 @@ AGE = 1e30
 # A workbook or JSON file is unpacked whole; text is read in pieces.
 WHOLE_FILE_BYTES = 1 << 30
 WORKBOOK_CELLS = 50_000_000
-# Real tables shrink 3 to 30 times when packed.
-PACKING_RATIO = 200
+# Real tables shrink 3 to 30 times when packed. The more a file unpacks to, the nearer to that it must be.
 ANY_RATIO_BYTES = 1 << 26
+LOOSE_RATIO, LOOSE_RATIO_BYTES = 200, 1 << 28
+PACKING_RATIO = 40
 
 
 def refuse_past(amount: float, limit: float, what: str, name: str, remedy: str) -> None:
@@ -26,7 +27,7 @@ def refuse_past(amount: float, limit: float, what: str, name: str, remedy: str) 
 
 
 def check_unpacked(unpacked: int, packed: int, name: str) -> None:
-    limit = max(PACKING_RATIO * packed, ANY_RATIO_BYTES)
+    limit = max(ANY_RATIO_BYTES, min(LOOSE_RATIO * packed, LOOSE_RATIO_BYTES), PACKING_RATIO * packed)
     refuse_past(
         unpacked, limit, "unpacked bytes for a file of this size", name, "If it is real, unpack it to CSV first."
     )

@@ -7,16 +7,19 @@ import random
 import pytest
 
 from lifelaw import InputError
+from lifelaw.ingest import read
+from lifelaw.ingest.audit import Audit
 from lifelaw.ingest.formats import text
 from lifelaw.ingest.formats.shortcuts import Shortcuts
 from lifelaw.options import Options
+from lifelaw.support.translation import Translator
 from tests.ingest.tables import cases
 
 
 def pieces(content, size=1 << 24, **options):
     content = content.encode() if isinstance(content, str) else content
     blocks = (content[start : start + size] for start in range(0, len(content), size))
-    return list(text.pieces(blocks, "a.csv", Options(**options), Shortcuts()))
+    return list(text.pieces(blocks, "a.csv", Options(**options), Shortcuts(), Audit(Translator("en"))))
 
 
 def rows_of(found):
@@ -110,3 +113,15 @@ def test_text_that_cannot_be_read_is_refused(content, options, message):
 def test_a_note_of_several_lines_is_no_open_quote(note):
     rows = [["time", "status", "note"], ["1", "F", note]]
     assert rows_of(pieces(written(rows))) == rows
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "cp1251"])
+def test_padding_with_nul_bytes_is_named_and_spoils_no_row(write, encoding):
+    dataset = read(write("Наработка;Статус\n5;F\n7;S\n".encode(encoding) + bytes(4096)), Options())
+    assert (dataset.units, dataset.failures) == (2, 1)
+    assert "NUL bytes" in dataset.warnings[0]
+
+
+def test_a_pdf_is_called_what_it_is(write):
+    with pytest.raises(InputError, match="is a PDF"):
+        read(write(b"%PDF-1.7\n%\xe2\xe3\xcf\xd3\n1 0 obj"), Options())

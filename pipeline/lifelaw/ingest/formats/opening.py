@@ -13,6 +13,7 @@ from lifelaw.ingest.audit import Audit
 from lifelaw.ingest.cells.block import Cells
 from lifelaw.ingest.formats import database, packed, structured, text, workbook
 from lifelaw.ingest.formats.shortcuts import Shortcuts
+from lifelaw.ingest.questions import refusal
 from lifelaw.options import Options
 from lifelaw.support.errors import InputError
 
@@ -37,6 +38,8 @@ Pieces = Iterator[Cells]
 
 _SAMPLE_BYTES = 1 << 21
 _ZIP, _OLD_WORKBOOK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+# PDF, RTF, PNG, JPEG, GIF and TIFF.
+_DOCUMENTS = (b"%PDF-", b"{\\rtf", b"\x89PNG", b"\xff\xd8\xff", b"GIF87a", b"GIF89a", b"II*\0", b"MM\0*")
 
 
 @dataclass(frozen=True)
@@ -96,6 +99,8 @@ def _tables_in_file(file: IO[bytes], size: int, name: str, opening: Opening, nes
         yield from (iter([replace(sheet, has_siblings=len(sheets) > 1)]) for sheet in sheets)
     elif start.startswith(b"PAR1"):
         yield structured.parquet_pieces(file, name, opening.shortcuts or Shortcuts())
+    elif start.startswith(_DOCUMENTS):
+        raise refusal(opening.options.lang, "document", file=name)
     elif start.startswith(b"SQLite format"):
         raise InputError(f"{name} is a database. Give it as sqlite:///{name} with --query 'SELECT ...'.")
     else:
@@ -105,7 +110,7 @@ def _tables_in_file(file: IO[bytes], size: int, name: str, opening: Opening, nes
             blocks = packed.gzip_blocks(file, size, name, block_bytes)
         else:
             blocks = iter(lambda: file.read(block_bytes), b"")
-        yield text.pieces(blocks, name, opening.options, opening.shortcuts or Shortcuts())
+        yield text.pieces(blocks, name, opening.options, opening.shortcuts or Shortcuts(), opening.audit)
 
 
 def _as_member(cells: Cells, member: packed.Member) -> Cells:

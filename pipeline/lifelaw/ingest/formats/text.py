@@ -13,6 +13,7 @@ import pyarrow as pa
 import pyarrow.csv
 
 from lifelaw.ingest import limits
+from lifelaw.ingest.audit import Audit
 from lifelaw.ingest.cells.block import Cells
 from lifelaw.ingest.columns.given import named_columns
 from lifelaw.ingest.columns.header_rows import HEADER_ROWS
@@ -31,13 +32,15 @@ _LEAST_BULK_CHARACTERS = 100_000  # below this, Python's reader is as quick as A
 _SNIFFED_ROWS = HEADER_ROWS + 20
 _ALIGNED = "  "  # columns set apart by two spaces or more, whose cells may hold single ones
 _DELIMITERS = (";", "\t", ",", "|", " ", _ALIGNED)
+# Text in UTF-32 has up to three zero bytes in a row, and a lone NUL may end a cell.
+_PADDING, _NUL_BYTES, _NUL_CHARACTERS = bytes(8), re.compile(b"\0{8,}"), "\0" * 4
 _DELIMITER_NAMES = {"\t": "TAB", " ": "SPACE", _ALIGNED: "SPACES"}
 
 
-def pieces(blocks: Iterator[bytes], name: str, options: Options, shortcuts: Shortcuts) -> Iterator[Cells]:
+def pieces(blocks: Iterator[bytes], name: str, options: Options, shortcuts: Shortcuts, audit: Audit) -> Iterator[Cells]:
     first = next(blocks, b"")
-    encoding = options.encoding or detect_encoding(first, name)
-    texts = _decoded(chain([first], blocks), encoding, name)
+    encoding = options.encoding or detect_encoding(_NUL_BYTES.sub(b"", first) if _PADDING in first else first, name)
+    texts = _without_padding(_decoded(chain([first], blocks), encoding, name), name, audit)
     start = next(texts).lstrip("\ufeff")
     if re.match(r'\s*(\[\s*[\[{\]]|\{\s*["}])', start):
         yield from json_pieces(chain([start], texts), name)
@@ -79,6 +82,15 @@ def _decoded(blocks: Iterator[bytes], encoding: str, name: str) -> Iterator[str]
         raise InputError(
             f"{name}, row {lines}: not {encoding} text. Give --encoding, or save the file as UTF-8."
         ) from None
+
+
+def _without_padding(texts: Iterator[str], name: str, audit: Audit) -> Iterator[str]:
+    """A copy that was broken off, or a logger that lost power, leaves NUL where the rest of the rows should be."""
+    for text in texts:
+        if _NUL_CHARACTERS in text:
+            audit.warn("padded", file=name)
+            text = re.sub(f"{_NUL_CHARACTERS}+", "", text)
+        yield text
 
 
 def _whole_records(texts: Iterator[str], name: str) -> Iterator[str]:
