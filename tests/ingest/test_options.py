@@ -125,3 +125,9 @@ def test_a_unit_missing_from_a_newer_export(write, tmp_path, newer, options, age
     records = read(files, Options(**options)).records
     assert age in records["lower"][records["upper"] == np.inf].tolist()
     assert read_in_buckets(files, Options(**options), "log", 3, tmp_path).records.equals(records)
+
+
+@pytest.mark.parametrize(("condition", "ages"), [("note~SEAL", [5]), ("note!~seal", [7, 9]), ("note~a.e,ось", [9])])
+def test_rows_are_selected_by_a_text_that_they_contain(write, condition, ages):
+    table = write("time,note\n5,Seal leaks\n7,axe\n9,Ось\n")
+    assert read(table, Options(where=(condition,))).records["upper"].tolist() == ages

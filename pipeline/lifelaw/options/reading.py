@@ -7,7 +7,7 @@ from typing import Literal
 from lifelaw.options.declaration import option
 from lifelaw.support.errors import InputError
 
-_CONDITION = re.compile(r"(.+?)(!=|<=|>=|==|=|<|>)(.*)", re.DOTALL)
+_CONDITION = re.compile(r"(.+?)(!=|!~|<=|>=|==|=|<|>|~)(.*)", re.DOTALL)
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,10 @@ class ReadingOptions:
         selects_records=True,
     )
     where: tuple[str, ...] = option(
-        (), "keep the rows with COLUMN=V1,V2; also != < <= > >= (repeatable)", "CONDITION", selects_records=True
+        (),
+        "keep the rows with COLUMN=V1,V2; also != < <= > >=, ~ (contains) and !~ (repeatable)",
+        "CONDITION",
+        selects_records=True,
     )
     factors: tuple[str, ...] = option(
         (), "test whether failures go with these columns, or with all the unused ones", "A,B|all", comma_list=True
@@ -75,7 +78,9 @@ class ReadingOptions:
         conditions = []
         for written in self.where:
             found = _CONDITION.fullmatch(written)
-            if not found or not found[1].strip() or (found[2][0] in "<>" and not found[3].strip()):
-                raise InputError(f"--where {written}: write it as 'model=A,B', 'model!=C' or 'hours>=100'.")
-            conditions.append(Condition(written, found[1].strip(), found[2].replace("==", "="), found[3].strip()))
+            header, operator, value = (part.strip() for part in found.groups()) if found else ("", "", "")
+            operator = operator.replace("==", "=")
+            if not header or not (value or operator in ("=", "!=")):
+                raise InputError(f"--where {written}: write it as 'model=A,B', 'model!=C', 'age>=10' or 'text~seal'.")
+            conditions.append(Condition(written, header, operator, value))
         return conditions

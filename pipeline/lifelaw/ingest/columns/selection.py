@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from lifelaw.ingest.cells import dates
 from lifelaw.ingest.cells.block import MISSING, matches
@@ -26,7 +27,7 @@ def selected(table: ColumnReader) -> np.ndarray:
         found = locate(condition.header, table.header.texts, table.name, table.options.lang)
         if len(found) == 1:
             table.roles["where"] = found
-            holds = _is_one_of(table, condition) if condition.operator in ("=", "!=") else _compared(table, condition)
+            holds = _TESTS.get(condition.operator, _compared)(table, condition)
             dialect.conditions[condition.written] = dialect.conditions.get(condition.written, False) or not holds.all()
             chosen &= holds
     return chosen
@@ -47,6 +48,16 @@ def _is_one_of(table: ColumnReader, condition: Condition) -> np.ndarray:
         table.dialect.values_selected[key] = table.dialect.values_selected.get(key, False) or bool(equal.any())
         found |= equal
     return found if condition.operator == "=" else ~found
+
+
+def _contains(table: ColumnReader, condition: Condition) -> np.ndarray:
+    """Whether each cell holds any of the texts that are listed, in any letter case."""
+    codes, texts = table.distinct("where")
+    wanted = filter(None, map(str.strip, condition.value.split(",")))
+    found = np.zeros(len(texts), dtype=bool)
+    for text in wanted:
+        found |= pc.match_substring(texts, text, ignore_case=True).to_numpy(zero_copy_only=False)
+    return found[codes] if condition.operator == "~" else ~found[codes]
 
 
 def _compared(table: ColumnReader, condition: Condition) -> np.ndarray:
@@ -71,3 +82,6 @@ def _number(text: str) -> float:
         return float(text)
     except ValueError:
         return np.nan
+
+
+_TESTS = {"=": _is_one_of, "!=": _is_one_of, "~": _contains, "!~": _contains}
