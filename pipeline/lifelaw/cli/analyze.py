@@ -4,8 +4,8 @@ import argparse
 import sys
 from pathlib import Path
 
-from lifelaw.cli.flags import add_inputs, add_options, given_options
-from lifelaw.cli.main import Commands
+from lifelaw.cli.asking import read_asking
+from lifelaw.cli.flags import Commands, add_inputs, add_options, given_options
 from lifelaw.options.fitting import FittingOptions
 from lifelaw.options.outlook import OutlookOptions
 from lifelaw.options.output import OutputOptions
@@ -29,7 +29,6 @@ def run(arguments: argparse.Namespace) -> int:
     from tqdm import tqdm
 
     from lifelaw.analysis.run import analyze_dataset, checked
-    from lifelaw.ingest import read
     from lifelaw.report.files import report_files
     from lifelaw.report.pages.analysis import result_document
     from lifelaw.report.render.text import as_text
@@ -38,7 +37,7 @@ def run(arguments: argparse.Namespace) -> int:
 
     options = checked(given_options(arguments))
     words = Translator(options.lang)
-    dataset = read(arguments.files, options)
+    dataset = read_asking(arguments, options)
     folder = arguments.out or Path("reports") / safe_name(dataset.name)
     if not arguments.no_report:
         check_writable(folder)

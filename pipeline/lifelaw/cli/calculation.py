@@ -8,8 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from lifelaw.cli.flags import add_options, given_options
-from lifelaw.cli.main import Commands
+from lifelaw.cli.flags import Commands, add_options, given_options
 from lifelaw.options.fitting import FittingOptions
 from lifelaw.options.limits import LIMITS
 from lifelaw.options.output import OutputOptions

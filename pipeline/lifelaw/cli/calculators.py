@@ -6,8 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from lifelaw.cli.calculation import add_calculator, add_law, add_number, law_of
-from lifelaw.cli.flags import add_inputs, add_options
-from lifelaw.cli.main import Commands
+from lifelaw.cli.flags import Commands, add_inputs, add_options
 from lifelaw.options.reading import ReadingOptions
 from lifelaw.support.errors import InputError
 

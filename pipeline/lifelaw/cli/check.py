@@ -4,8 +4,9 @@ import argparse
 import json
 from dataclasses import asdict
 
-from lifelaw.cli.flags import add_inputs, given_options
-from lifelaw.cli.main import Commands
+from lifelaw.cli.asking import read_asking
+from lifelaw.cli.flags import Commands, add_inputs, given_options
+from lifelaw.support.errors import InputError
 
 
 def register(commands: Commands) -> None:
@@ -17,15 +18,20 @@ def register(commands: Commands) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from lifelaw.ingest import read
     from lifelaw.report.pages.reading import check_document
     from lifelaw.report.render.text import as_text
 
     options = given_options(arguments)
-    dataset = read(arguments.files, options)
+    try:
+        dataset = read_asking(arguments, options)
+    except InputError as refusal:
+        if arguments.json:
+            refused = {"refusal": str(refusal), "advice": list(map(asdict, refusal.advice))}
+            print(json.dumps(refused, ensure_ascii=False))
+        raise
     if arguments.json:
         records = json.loads(dataset.records.to_json(orient="records", double_precision=15))
-        advice = [asdict(each) for each in dataset.advice]
+        advice = list(map(asdict, dataset.advice))
         account = {"reading": dataset.reading.model_dump(), "warnings": dataset.warnings, "advice": advice}
         print(json.dumps(account | {"records": records}, ensure_ascii=False))
     else:

@@ -3,10 +3,15 @@
 import argparse
 from collections.abc import Collection
 from dataclasses import fields
-from typing import Literal, get_args, get_origin
+from typing import TYPE_CHECKING, Literal, TypeAlias, get_args, get_origin
 
 from lifelaw.options import Options
 from lifelaw.options.reading import ReadingOptions
+
+if TYPE_CHECKING:
+    Commands: TypeAlias = argparse._SubParsersAction[argparse.ArgumentParser]
+else:
+    Commands = argparse._SubParsersAction
 
 
 def add_options(

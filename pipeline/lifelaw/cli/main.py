@@ -11,28 +11,26 @@ import io
 import os
 import sys
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, TypeAlias
 
+from lifelaw.cli import analyze, calculators, check, plan
+from lifelaw.cli.flags import Commands
 from lifelaw.support.errors import InputError
 from lifelaw.support.translation import Translator
 
-if TYPE_CHECKING:
-    Commands: TypeAlias = argparse._SubParsersAction[argparse.ArgumentParser]
-else:
-    Commands = argparse._SubParsersAction
-
 _OBJECTS_BETWEEN_COLLECTIONS = 100_000
+# The arguments that take any number of words, and so may go on after an option.
+_LISTS = ("files", "params")
 
 
 def main(argv: Sequence[str] | None = None, more_commands: Sequence[Callable[[Commands], None]] = ()) -> int:
+    """Without `argv` it is the process's own command, and may tune the process."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="replace")
-    # The libraries make a million objects that live to the end. Searching them for garbage, again and again and once
-    # more at exit, would take a sixth of a short run.
-    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
-    atexit.register(gc.freeze)
-    arguments = _parser(more_commands).parse_args(argv)
+    if argv is None:
+        argv = sys.argv[1:]
+        _collect_garbage_seldom()
+    arguments = _parsed(_parser(more_commands), list(argv))
     try:
         return int(arguments.run(arguments))
     except InputError as error:
@@ -54,10 +52,26 @@ def main(argv: Sequence[str] | None = None, more_commands: Sequence[Callable[[Co
         return 130
 
 
+def _collect_garbage_seldom() -> None:
+    """The libraries make a million objects that live to the end. Searching them would take a sixth of a short run."""
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
+
+
+def _parsed(parser: argparse.ArgumentParser, argv: list[str]) -> argparse.Namespace:
+    """Files may stand anywhere among the options, which argparse alone does not allow under a subcommand."""
+    arguments, left_over = parser.parse_known_args(argv, argparse.Namespace(argv=argv))
+    lists = [getattr(arguments, name) for name in _LISTS if name in arguments]
+    unknown = [word for word in left_over if not lists or (word.startswith("-") and word != "-")]
+    if unknown:
+        parser.error(f"unrecognized arguments: {' '.join(unknown)}")
+    if left_over:
+        lists[0].extend(left_over)
+    return arguments
+
+
 def _parser(more_commands: Sequence[Callable[[Commands], None]]) -> argparse.ArgumentParser:
     from importlib.metadata import version
-
-    from lifelaw.cli import analyze, calculators, check, plan
 
     parser = argparse.ArgumentParser(prog="lifelaw", description="Turn failure records into a reliability report.")
     parser.add_argument("--version", action="version", version=f"lifelaw {version('lifelaw')}")

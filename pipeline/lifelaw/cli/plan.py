@@ -5,7 +5,7 @@ from dataclasses import fields
 from typing import TYPE_CHECKING
 
 from lifelaw.cli.calculation import add_calculator, add_law, add_number, law_of
-from lifelaw.cli.main import Commands
+from lifelaw.cli.flags import Commands
 from lifelaw.support.errors import InputError
 
 if TYPE_CHECKING:

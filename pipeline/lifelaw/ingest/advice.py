@@ -73,7 +73,7 @@ class Adviser:
         if question is None:
             return InputError(text)
         advice = self._advice(question, text)
-        lines = [f"  {self._shown(choice)}" for choice in advice.choices]
+        lines = [f"  {choice.with_counts(self.words)}" for choice in advice.choices]
         heading = [self.words("reading.advice.refusal")] if lines else []
         return InputError("\n".join([advice.text, *heading, *lines]), [advice])
 
@@ -100,7 +100,9 @@ class Adviser:
                 continue
             found.append(advice)
             if advice.choices:
-                choices = self.words("reading.advice.or").join(map(self._shown, advice.choices))
+                choices = self.words("reading.advice.or").join(
+                    choice.with_counts(self.words) for choice in advice.choices
+                )
                 warnings[text] = f"{text} {self.words('reading.advice.warning', choices=choices)}"
         return replace(dataset, warnings=tuple(filter(None, warnings.values())), advice=tuple(found))
 
@@ -140,11 +142,6 @@ class Adviser:
         if (dataset.failures or not whole) and (lenient or reading.rows_invalid <= share * reading.rows_read):
             units, failures = (dataset.units, dataset.failures) if whole else (None, None)
             yield Choice(proposal, explanation(reading, self.words), units, failures)
-
-    def _shown(self, choice: Choice) -> str:
-        if choice.units is None:
-            return choice.flags
-        return self.words("reading.advice.counts", flags=choice.flags, units=choice.units, failures=choice.failures)
 
 
 def _repeats_units(dataset: Dataset, questions: Sequence[Question]) -> bool:

@@ -1,11 +1,12 @@
 """The one error that users are meant to see, and the advice that may come with it."""
 
+import os
 import shlex
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 
-from lifelaw.support.translation import Message
+from lifelaw.support.translation import Message, Translator
 
 OptionValues = Mapping[str, str | bool | tuple[str, ...]]
 
@@ -23,14 +24,24 @@ class Choice:
     failures: int | None
 
     @property
-    def flags(self) -> str:
-        words = []
+    def arguments(self) -> list[str]:
+        """The options as the words of a command line."""
+        arguments = []
         for name, value in self.options.items():
             for item in value if isinstance(value, tuple) else [value]:
-                words.append(f"--{name.replace('_', '-')}")
+                arguments.append(f"--{name.replace('_', '-')}")
                 if isinstance(item, str):
-                    words.append(shlex.quote(item))
-        return " ".join(words)
+                    arguments.append(item)
+        return arguments
+
+    @property
+    def flags(self) -> str:
+        return command_line(self.arguments)
+
+    def with_counts(self, words: Translator) -> str:
+        if self.units is None:
+            return self.flags
+        return words("reading.advice.counts", flags=self.flags, units=self.units, failures=self.failures)
 
 
 @dataclass(frozen=True)
@@ -62,6 +73,13 @@ class InputError(ValueError):
     def __init__(self, message: str = "", advice: Sequence[Advice] = ()) -> None:
         super().__init__(message)
         self.advice = tuple(advice)
+
+
+def command_line(arguments: Iterable[str]) -> str:
+    """Quoted for this system's shell. That of Windows knows only double quotes."""
+    if os.name != "nt":
+        return shlex.join(arguments)
+    return " ".join(word if shlex.quote(word) == word else '"' + word.replace('"', '""') + '"' for word in arguments)
 
 
 def check_format(stored: object, newest: int, place: object) -> None:
