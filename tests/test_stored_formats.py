@@ -7,9 +7,9 @@ import pytest
 from pytest import approx
 
 import lifelaw
-from lifelaw_flows.config import load_project
-from lifelaw_flows.ledger import Ledger
-from lifelaw_flows.store import Store
+from lifelaw_flows.project.config import load_project
+from lifelaw_flows.storage.ledger import Ledger
+from lifelaw_flows.storage.store import Store
 from tests.references import ROOT
 
 STORED = ROOT / "tests" / "stored"

@@ -4,7 +4,7 @@ import os
 import sys
 from pathlib import Path
 
-from lifelaw_flows.processes import exit_with_parent
+from lifelaw_flows.service.processes import exit_with_parent
 
 
 def main() -> None:
@@ -16,10 +16,11 @@ def main() -> None:
     from prefect import get_client
     from prefect.flow_engine import run_flow
 
-    from lifelaw_flows import events
-    from lifelaw_flows.attempt import Attempt, failed
     from lifelaw_flows.flow import report_on
-    from lifelaw_flows.supervisor import Request
+    from lifelaw_flows.health.failures import failed
+    from lifelaw_flows.runs import events
+    from lifelaw_flows.service.supervisor import Request
+    from lifelaw_flows.storage.run_status import Attempt
 
     for line in sys.stdin.buffer:
         request = Request.model_validate_json(line)

@@ -4,7 +4,7 @@ import sys
 
 import uvicorn
 
-from lifelaw_flows.processes import exit_with_parent
+from lifelaw_flows.service.processes import exit_with_parent
 
 if __name__ == "__main__":
     exit_with_parent()

@@ -74,13 +74,16 @@ def offline(prefect_home, lifelaw_command, tmp_path, monkeypatch):
     """A project whose `run` is the real command in this process, with the flow and its tasks as plain functions."""
     from prefect import Task
 
-    from lifelaw_flows import attempt, events, flow, running, tasks
+    from lifelaw_flows import flow
+    from lifelaw_flows.health.failures import failed
+    from lifelaw_flows.runs import events, tasks, update
+    from lifelaw_flows.service import run_once
 
     def run_flow(flows, plan, parameters):
         try:
             return flow.report_on.fn(**parameters.model_dump())
         except Exception as error:
-            return attempt.failed(tmp_path, plan.options.lang, error)
+            return failed(tmp_path, plan.options.lang, error)
 
     def run(*arguments):
         status, out, _ = lifelaw_command("run", "--json", *arguments)
@@ -89,11 +92,11 @@ def offline(prefect_home, lifelaw_command, tmp_path, monkeypatch):
     for name, task in vars(tasks).items():
         if isinstance(task, Task):
             monkeypatch.setattr(tasks, name, task.fn)
-    for module in (flow, tasks):
+    for module in (update, tasks):
         monkeypatch.setattr(module, "get_run_logger", lambda: mock.Mock(logging.Logger))
     for name in ("emit_event", "create_markdown_artifact"):
         monkeypatch.setattr(events, name, mock.Mock())
-    monkeypatch.setattr(running._Flows, "run", run_flow)
+    monkeypatch.setattr(run_once._Flows, "run", run_flow)
     folder = Folder(tmp_path)
     folder.run = run
     return folder

@@ -9,7 +9,7 @@ from lifelaw import InputError
 from lifelaw.ingest import preview, read
 from lifelaw.ingest.records import streaming
 from lifelaw.options import Options
-from lifelaw_flows import snapshots as stored
+from lifelaw_flows.storage import snapshots as stored
 from tests.ingest.test_cases import CASES, weibull
 
 DRIVES = pd.read_csv(CASES / "snapshots.csv")

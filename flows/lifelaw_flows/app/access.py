@@ -14,7 +14,7 @@ from starlette.responses import RedirectResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from lifelaw_flows.app.uploads import MOST_BYTES
-from lifelaw_flows.links import report_key
+from lifelaw_flows.notify.links import report_key
 
 Right = Literal["owner", "reader"]
 

@@ -16,14 +16,14 @@ import uvicorn
 
 from lifelaw.support.errors import InputError
 from lifelaw.support.translation import Translator
-from lifelaw_flows import processes
 from lifelaw_flows.app.access import Access
 from lifelaw_flows.app.application import application
 from lifelaw_flows.app.site import Site
 from lifelaw_flows.app.uploads import scratch_folder
-from lifelaw_flows.config_file import ProjectFile, read_project_file
-from lifelaw_flows.links import reader_token
-from lifelaw_flows.problems import Problem
+from lifelaw_flows.health.problems import Problem
+from lifelaw_flows.notify.links import reader_token
+from lifelaw_flows.project.config_file import ProjectFile, read_project_file
+from lifelaw_flows.service import processes
 
 _LOOPBACK = "127.0.0.1"
 _USUAL_PORT = 4300

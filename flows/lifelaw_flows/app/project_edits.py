@@ -19,9 +19,9 @@ from lifelaw.ingest.sources import content_hash
 from lifelaw.support.errors import InputError
 from lifelaw.support.storage import safe_name, write_file
 from lifelaw.support.translation import Translator
-from lifelaw_flows import inputs
-from lifelaw_flows.config import Plan, Project, load_project, state_folder
-from lifelaw_flows.config_file import FORMAT, read_project_file
+from lifelaw_flows.project.config import Plan, Project, load_project, state_folder
+from lifelaw_flows.project.config_file import FORMAT, read_project_file
+from lifelaw_flows.project.sources import find_sources
 
 _RAW = PurePosixPath("data/raw")
 
@@ -139,7 +139,7 @@ def _copy(file: RenamedFile, folder: Path, copied: list[Path]) -> Path:
 
 def _files_of(project: Project, plan: Plan) -> list[Path]:
     try:
-        return [Path(source) for source in inputs.find_sources(project, plan)]
+        return [Path(source) for source in find_sources(project, plan)]
     except InputError:
         return []
 

@@ -3,7 +3,7 @@
 import re
 
 from lifelaw.support.translation import Translator
-from lifelaw_flows.config import Plan
+from lifelaw_flows.project.config import Plan
 
 # The day of the month, the month and the weekday of a cron line.
 DAYS = {"daily": "* * *", "weekly": "* * MON", "monthly": "1 * *"}

@@ -14,7 +14,7 @@ from lifelaw.result.common import Record
 from lifelaw_flows.app import tasks, uploads
 from lifelaw_flows.app.form import Values
 from lifelaw_flows.app.workers import Job, Task, Workers
-from lifelaw_flows.problems import Problem
+from lifelaw_flows.health.problems import Problem
 
 Answer = TypeVar("Answer", bound=Record)
 

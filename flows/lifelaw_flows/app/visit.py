@@ -19,7 +19,7 @@ from lifelaw.support.translation import Translator
 from lifelaw_flows.app import form, uploads, wording
 from lifelaw_flows.app.site import KEPT_HOURS, Analysis, Report, Site
 from lifelaw_flows.app.workers import Job
-from lifelaw_flows.config_file import read_project_file
+from lifelaw_flows.project.config_file import read_project_file
 
 LANGUAGES = {"en": "English", "ru": "Русский"}
 LANGUAGE_COOKIE = "lifelaw-lang"

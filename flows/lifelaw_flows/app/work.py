@@ -31,13 +31,13 @@ from lifelaw.result.common import Record
 from lifelaw.support.errors import Advice, InputError
 from lifelaw.support.storage import write_file, write_folder
 from lifelaw.support.translation import Translator
-from lifelaw_flows import inputs
 from lifelaw_flows.app import tasks
 from lifelaw_flows.app.project_edits import add_export
 from lifelaw_flows.app.wording import role_name
 from lifelaw_flows.app.workers import Task
-from lifelaw_flows.config import load_project
-from lifelaw_flows.running import run_project
+from lifelaw_flows.project.config import load_project
+from lifelaw_flows.project.sources import find_sources
+from lifelaw_flows.service.run_once import run_project
 
 # A stage, and the share of it that is done, if that is known.
 Tell = Callable[[str, float | None], None]
@@ -177,7 +177,7 @@ def run_dataset(task: tasks.RunDataset, tell: Tell) -> tasks.Ran:
         tell("checking", None)
         # Nothing is ever taken out of data/raw/, so a file that cannot be read would fail every later run.
         plan = project.plan(task.dataset)
-        earlier = [] if task.replaces else inputs.find_sources(project, plan)
+        earlier = [] if task.replaces else find_sources(project, plan)
         read([*earlier, *task.files], replace(plan.options, lang=task.lang))  # type: ignore[arg-type]
         add_export(project, plan, task.files, task.replaces, Translator(task.lang))
         project = load_project(task.config, task.lang_override)

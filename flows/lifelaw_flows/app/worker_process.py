@@ -6,7 +6,7 @@ import sys
 import traceback
 
 from lifelaw.support.errors import InputError
-from lifelaw_flows.processes import exit_with_parent
+from lifelaw_flows.service.processes import exit_with_parent
 
 
 def main() -> None:

@@ -8,8 +8,8 @@ from typing import Generic, Literal, TypeVar
 from weakref import WeakValueDictionary
 
 from lifelaw.result.common import Record
-from lifelaw_flows import processes
 from lifelaw_flows.app.uploads import new_name
+from lifelaw_flows.service import processes
 
 Answer = TypeVar("Answer", bound=Record)
 Ending = Literal["done", "refused", "failed", "died", "cancelled"]

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from lifelaw.support.errors import InputError
 from lifelaw.support.storage import write_file
-from lifelaw_flows.config import state_folder
+from lifelaw_flows.project.config import state_folder
 
 
 def make_project(folder: Path) -> Path:

@@ -12,9 +12,9 @@ import pytest
 from lifelaw.support.errors import InputError
 from lifelaw_flows.app import site, uploads
 from lifelaw_flows.app.hosting import Place, open_pages
-from lifelaw_flows.config import load_project
-from lifelaw_flows.links import report_link
-from lifelaw_flows.store import Store
+from lifelaw_flows.notify.links import report_link
+from lifelaw_flows.project.config import load_project
+from lifelaw_flows.storage.store import Store
 from tests.flows.projects import Folder, alive, lives, until
 
 RUN = "2030-01-01T000000Z"

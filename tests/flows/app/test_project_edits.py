@@ -10,8 +10,8 @@ from lifelaw.support.errors import InputError
 from lifelaw.support.translation import Translator
 from lifelaw_flows.app import uploads
 from lifelaw_flows.app.project_edits import add_dataset, add_export
-from lifelaw_flows.config import load_project
-from lifelaw_flows.inputs import find_sources
+from lifelaw_flows.project.config import load_project
+from lifelaw_flows.project.sources import find_sources
 from tests.flows.projects import Folder
 
 WORDS = Translator("en")

@@ -12,15 +12,15 @@ from lifelaw.report.document import Callout
 from lifelaw.report.pages.page import Page
 from lifelaw.report.render.html import as_fragment
 from lifelaw.support.errors import InputError
-from lifelaw_flows import index
 from lifelaw_flows.app import schedules, tasks, uploads
 from lifelaw_flows.app.project_edits import takes_exports
 from lifelaw_flows.app.visit import Refused, Visit, go_to
 from lifelaw_flows.app.workers import Job
-from lifelaw_flows.config import Plan, Project, load_project
-from lifelaw_flows.config_file import read_project_file
-from lifelaw_flows.standing import standing_of
-from lifelaw_flows.store import Store
+from lifelaw_flows.health.dataset_state import standing_of
+from lifelaw_flows.pages import index
+from lifelaw_flows.project.config import Plan, Project, load_project
+from lifelaw_flows.project.config_file import read_project_file
+from lifelaw_flows.storage.store import Store
 
 router = APIRouter()
 

@@ -17,7 +17,7 @@ from lifelaw_flows.app.project_edits import add_dataset
 from lifelaw_flows.app.routes.report import Finished, finished
 from lifelaw_flows.app.schedules import DAYS, cron_line
 from lifelaw_flows.app.visit import Visit, go_to
-from lifelaw_flows.config_file import read_project_file
+from lifelaw_flows.project.config_file import read_project_file
 
 router = APIRouter(prefix="/analyses/{name}/reports/{number}/regular")
 

@@ -1,0 +1,19 @@
+"""`lifelaw serve`: the schedules and the pages together."""
+
+from contextlib import suppress
+
+from lifelaw_flows.app.hosting import Place, open_pages
+from lifelaw_flows.project.config import Project
+from lifelaw_flows.service import processes
+from lifelaw_flows.service.scheduler import open_service
+
+
+def serve_project(project: Project, port: int, place: Place) -> None:
+    """`port` is Prefect's, and `place` that of the pages."""
+    processes.stop_on_signals()
+    with (
+        suppress(KeyboardInterrupt),
+        open_service(project, port) as service,
+        open_pages(project.config, project.lang_override, place, lambda: service.problems) as pages,
+    ):
+        service.run_forever(pages.announcement(service.words))

@@ -1,0 +1,1 @@
+"""Getting notices to people: the channels, the outbox, and the links to reports."""

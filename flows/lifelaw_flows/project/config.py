@@ -1,0 +1,127 @@
+"""A project and its data sets, as `lifelaw.toml` describes them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from lifelaw.analysis.run import checked
+from lifelaw.options import Options
+from lifelaw.support.errors import InputError, suggest
+from lifelaw.support.storage import plain_name, safe_name
+from lifelaw.support.translation import Translator
+from lifelaw_flows.project.config_file import ProjectFile, Topic, read_project_file, refusal
+
+
+@dataclass(frozen=True)
+class Plan:
+    """What to do with one data set. `settle` and `timeout` are in seconds, and `stale_after` is in days.
+
+    `files` and `notify` are as written: `${NAME}` in them is filled in only where they are used.
+    """
+
+    name: str
+    folder: str
+    files: tuple[str, ...]
+    options: Options
+    schedule: str | None
+    timezone: str
+    backfill: int
+    settle: float
+    timeout: float
+    stale_after: int | None
+    keep: int | None
+    notify: tuple[str, ...]
+    notify_on: frozenset[Topic]
+
+
+@dataclass(frozen=True)
+class Project:
+    config: Path
+    lang: str
+    lang_override: str | None
+    scheduler: str | None
+    public_url: str | None
+    plans: Mapping[str, Plan]
+
+    @property
+    def root(self) -> Path:
+        return self.config.parent
+
+    @property
+    def reports(self) -> Path:
+        return self.root / "reports"
+
+    @property
+    def state(self) -> Path:
+        """Locks, unsent messages, the server's database and its password. No report needs any of it."""
+        return state_folder(self.root)
+
+    def plan(self, name: str) -> Plan:
+        if name not in self.plans:
+            raise InputError(f"{self.config.name} has no data set '{name}'. {suggest(name, self.plans)}")
+        return self.plans[name]
+
+
+def state_folder(root: Path) -> Path:
+    folder = root / ".lifelaw"
+    # Windows ignores the modes of files and chmod, but honours this one, and the files inherit it.
+    folder.mkdir(mode=0o700, exist_ok=True)
+    return folder
+
+
+def load_project(config: Path, lang: str | None = None) -> Project:
+    config = config / "lifelaw.toml" if config.is_dir() else config
+    if not config.exists():
+        raise InputError(f"{config}: no such file. Give the path of a lifelaw.toml, or make one with: lifelaw init")
+    content = read_project_file(config, lang)
+    words = Translator(lang or content.lang)
+    plans = {name: _plan(config, content, name, lang) for name in content.datasets}
+    if not plans:
+        raise refusal(config, None, words("project.config.no_dataset"))
+    owners = {"index.html": "index.html"}
+    for plan in plans.values():
+        owner = owners.setdefault(plan.folder.casefold(), plan.name)
+        if owner != plan.name or plan.folder == "index.html":
+            clash = words("project.config.same_folder", name=plan.name, other=owner, folder=plan.folder)
+            raise refusal(config, None, clash)
+    return Project(
+        config=config.absolute(),
+        lang=words.lang,
+        lang_override=lang,
+        scheduler=content.scheduler,
+        public_url=content.public_url,
+        plans=plans,
+    )
+
+
+def _plan(config: Path, content: ProjectFile, name: str, lang: str | None) -> Plan:
+    table = content.datasets[name]
+    given = {"forecast": True, "lang": content.lang, **(table.model_extra or {})}
+    if lang:
+        given["lang"] = lang
+    try:
+        options = checked(Options.parse(given))
+    except InputError as error:
+        raise refusal(config, name, str(error)) from None
+    own = table.model_fields_set
+    return Plan(
+        name=name,
+        folder=_folder(config, name),
+        files=tuple(table.files),
+        options=options,
+        schedule=table.schedule,
+        timezone=table.timezone or content.timezone or "UTC",
+        backfill=table.backfill,
+        settle=table.settle,
+        timeout=table.timeout if "timeout" in own else content.timeout,
+        stale_after=table.stale_after if "stale_after" in own else content.stale_after,
+        keep=table.keep or content.keep,
+        notify=tuple(dict.fromkeys([*content.notify, *table.notify])),
+        notify_on=frozenset(table.notify_on if "notify_on" in own else content.notify_on),
+    )
+
+
+def _folder(config: Path, name: str) -> str:
+    """A history that is already kept under a name that Windows reserves, such as aux, stays where it is."""
+    kept = plain_name(name)
+    return kept if (config.parent / "reports" / kept).is_dir() else safe_name(name)

@@ -1,0 +1,209 @@
+"""The steps of a run as Prefect tasks: a few coarse ones, each over all groups. Our own store does the caching.
+
+A task's docstring is its description in Prefect.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Generic, TypeVar
+
+from prefect import State as PrefectState
+from prefect import get_run_logger, task
+from prefect.cache_policies import NO_CACHE
+
+from lifelaw.analysis import steps
+from lifelaw.analysis.monitoring.changes import State, with_changes
+from lifelaw.analysis.monitoring.losses import Loss
+from lifelaw.analysis.run import assemble, settled, split
+from lifelaw.analysis.steps import Work
+from lifelaw.ingest.columns.schemas import validated
+from lifelaw.ingest.formats.database import DatabaseUnavailable
+from lifelaw.ingest.processed import as_parquet
+from lifelaw.report.files import report_files
+from lifelaw.report.render.text import as_text
+from lifelaw.result import Result
+from lifelaw.support.errors import InputError
+from lifelaw.support.parallel import Mapper, NoWorkers
+from lifelaw.support.translation import Translator
+from lifelaw_flows.health.dataset_state import record_problems
+from lifelaw_flows.health.problems import report_document
+from lifelaw_flows.health.shrunken_exports import find_losses
+from lifelaw_flows.project.config import Plan, Project
+from lifelaw_flows.project.sources import find_sources
+from lifelaw_flows.runs.reading import Ingested, read_settled
+from lifelaw_flows.storage import disk
+from lifelaw_flows.storage.baselines import baseline_run, stored_state
+from lifelaw_flows.storage.manifest import Manifest, Summary, recorded, versions
+from lifelaw_flows.storage.store import Announcement, Store
+
+Value = TypeVar("Value")
+
+
+class Opaque(Generic[Value]):
+    """What one task hands to the next.
+
+    Prefect draws an edge of its graph when it meets a task's result among another's arguments. It also searches
+    dataclasses, lists and frames record by record for futures, but leaves a plain class such as this one shut.
+    """
+
+    def __init__(self, value: Value) -> None:
+        self.value = value
+
+
+class Job:
+    """What every task of a run works with. No dataclass, for the reason given under `Opaque`.
+
+    With `accept`, an export that has shrunk is taken as right.
+    """
+
+    def __init__(self, project: Project, plan: Plan, mapper: Mapper, accept: bool) -> None:
+        self.project, self.plan, self.mapper, self.accept = project, plan, mapper, accept
+        self.store = Store(project, plan)
+
+
+@dataclass(frozen=True)
+class Baseline:
+    """The run to compare with. It is `unreadable` when there is one, but its records cannot be opened."""
+
+    run: str | None = None
+    state: State | None = None
+    unreadable: bool = False
+
+
+@dataclass(frozen=True)
+class Compared:
+    result: Result
+    baseline: str | None
+    losses: list[Loss]
+
+
+@dataclass(frozen=True)
+class Published:
+    manifest: Manifest
+    first_screen: str
+
+
+def _is_passing_fault(task: object, run: object, state: PrefectState[object]) -> bool:
+    error = state.result(raise_on_failure=False)
+    if isinstance(error, OSError):
+        return not isinstance(error, NoWorkers) and not disk.says_full(error)
+    return isinstance(error, DatabaseUnavailable)
+
+
+_step = task(cache_policy=NO_CACHE, persist_result=False)
+_retried_step = task(
+    cache_policy=NO_CACHE,
+    persist_result=False,
+    retries=3,
+    retry_delay_seconds=[1, 5, 15],
+    retry_condition_fn=_is_passing_fault,
+)
+
+
+@_retried_step
+def ingest(job: Job, left_out: int) -> Opaque[Ingested]:
+    """Reads the raw files or the database. A backfill leaves the latest files out."""
+    sources = find_sources(job.project, job.plan)
+    sources = sources[: len(sources) - left_out]
+    ingested = read_settled(job.project, job.plan, sources, job.store.processed, job.mapper)
+    reading = ingested.dataset.reading
+    _log(job, "ingest", sources=len(sources), rows=reading.rows_read, aside=reading.rows_set_aside)
+    return Opaque(ingested)
+
+
+@_step
+def validate(job: Job, ingested: Opaque[Ingested]) -> Opaque[Ingested]:
+    """Checks the records against their schema."""
+    dataset = ingested.value.dataset
+    records = validated(dataset.records, dataset.name)
+    _log(job, "validate", records=len(records))
+    return Opaque(replace(ingested.value, dataset=replace(dataset, records=records)))
+
+
+@_step
+def estimate(job: Job, valid: Opaque[Ingested]) -> Opaque[list[Work]]:
+    """Splits the records into groups, and makes each one's nonparametric estimates."""
+    works = steps.batched(split(valid.value.dataset, job.plan.options))
+    _log(job, "estimate", groups=len(works))
+    return Opaque(_for_each_batch(steps.estimated, job, valid.value, works))
+
+
+@_step
+def fit(job: Job, valid: Opaque[Ingested], estimated: Opaque[list[Work]]) -> Opaque[list[Work]]:
+    """Fits the candidate laws to each group."""
+    return Opaque(_for_each_batch(steps.fitted, job, valid.value, estimated.value))
+
+
+@_step
+def test(job: Job, valid: Opaque[Ingested], fitted: Opaque[list[Work]]) -> Opaque[list[Work]]:
+    """Tests the goodness of each fit."""
+    return Opaque(_for_each_batch(steps.tested, job, valid.value, fitted.value))
+
+
+@_step
+def load_baseline(job: Job, valid: Opaque[Ingested]) -> Opaque[Baseline]:
+    """Opens the records and the result of the run that this one is compared with."""
+    run = baseline_run(job.store.runs(), valid.value.records)
+    if run is None:
+        return Opaque(Baseline())
+    _log(job, "baseline", run=run)
+    try:
+        state = stored_state(job.store.processed / run, Result.load(job.store.result(run)))
+    except InputError:
+        return Opaque(Baseline(unreadable=True))
+    return Opaque(Baseline(run=run, state=state))
+
+
+@_step
+def select(job: Job, valid: Opaque[Ingested], tested: Opaque[list[Work]]) -> Opaque[State]:
+    """Selects each group's law, and draws the conclusions from it."""
+    dataset, samples = valid.value.dataset, [sample for work in tested.value for sample in work.samples]
+    groups = [group for batch in _for_each_batch(steps.concluded, job, valid.value, tested.value) for group in batch]
+    return Opaque(State(assemble(dataset, samples, groups, settled(dataset, job.plan.options)), samples))
+
+
+@_step
+def compare(job: Job, selected: Opaque[State], baseline: Opaque[Baseline]) -> Opaque[Compared]:
+    """Finds what has changed since the baseline: cause for alarm, and records that have gone missing."""
+    before = baseline.value.state
+    result = with_changes(selected.value, before) if before else selected.value.result
+    losses = [] if job.accept else find_losses(job.store, job.plan, result)
+    return Opaque(Compared(result=result, baseline=baseline.value.run, losses=losses))
+
+
+@_retried_step
+def report(job: Job, valid: Opaque[Ingested], compared: Opaque[Compared], backfill: bool) -> Opaque[Published]:
+    """Renders the report, and publishes it together with the records."""
+    options, ingested, result = job.plan.options, valid.value, compared.value.result
+    manifest = Manifest(
+        dataset=job.plan.name,
+        run=job.store.next_run(),
+        inputs=ingested.inputs,
+        records=ingested.records,
+        options=recorded(options),
+        seed=options.seed,
+        versions=versions(),
+        baseline=compared.value.baseline,
+        summary=Summary.of(result),
+        losses=compared.value.losses,
+    )
+    # A backfill's records are old by design, and what it finds is history rather than news.
+    problems = [] if backfill else record_problems(job.project, job.plan, [*job.store.runs(), manifest])
+    owed: list[Announcement] = []
+    if not backfill:
+        owed = ["message", "event"] if manifest.summary.alarms else ["message"]
+    manifest = manifest.model_copy(update={"problems": [problem.kind for problem in problems]})
+    document = report_document(result, problems, options.all_pages)
+    files = report_files(result, document, ingested.dataset.set_aside, options)
+    job.store.publish(manifest, as_parquet(ingested.dataset), files, owed)
+    _log(job, "report", path=str(job.store.report(manifest.run)))
+    return Opaque(Published(manifest=manifest, first_screen=as_text(document)))
+
+
+def _for_each_batch(step: Callable[..., Value], job: Job, ingested: Ingested, works: Sequence[Work]) -> list[Value]:
+    return list(job.mapper(partial(step, options=settled(ingested.dataset, job.plan.options)), works))
+
+
+def _log(job: Job, kind: str, **values: object) -> None:
+    get_run_logger().info("%s", Translator(job.project.lang)(f"project.log.{kind}", **values))

@@ -1,0 +1,1 @@
+"""Starting runs and seeing them through: Prefect's server, the schedules, and the child processes."""

@@ -1,0 +1,111 @@
+"""The data sets as Prefect deployments, and their runs as they come due.
+
+No concurrency limit is set in Prefect: a killed run keeps its slot there across restarts, and all later runs are then
+cancelled. The dispatcher starts one run of a data set at a time instead.
+"""
+
+from datetime import UTC, datetime
+from uuid import UUID
+
+from prefect.client.orchestration import SyncPrefectClient
+from prefect.client.schemas.filters import DeploymentFilter, FlowRunFilter
+from prefect.client.schemas.responses import FlowRunResponse, SetStateStatus
+from prefect.deployments.runner import RunnerDeployment
+from prefect.exceptions import ObjectNotFound
+from prefect.schedules import Cron
+from prefect.states import Cancelled, Crashed, Pending
+from prefect.types.entrypoint import EntrypointType
+
+from lifelaw.support.storage import plain_name
+from lifelaw.support.translation import Translator
+from lifelaw_flows.flow import report_on
+from lifelaw_flows.project import cron
+from lifelaw_flows.project.config import Plan, Project
+from lifelaw_flows.service.supervisor import Parameters
+from lifelaw_flows.storage.ledger import open_ledger
+from lifelaw_flows.storage.store import Store
+
+_UNFINISHED = FlowRunFilter.model_validate({"state": {"type": {"any_": ["PENDING", "RUNNING", "CANCELLING"]}}})
+
+
+class Deployment:
+    """Making one registers the data set with Prefect, or brings its registration up to date."""
+
+    def __init__(self, client: SyncPrefectClient, project: Project, plan: Plan) -> None:
+        self._client, self._words = client, Translator(project.lang)
+        self.schedule = schedule_of(plan)
+        definition = report_on.to_deployment(
+            name=f"{plain_name(project.root.name)}-{plan.folder}".replace(".", "-"),
+            description=self._words("project.serve.description"),
+            parameters={"config": str(project.config), "dataset": plan.name, "lang": project.lang_override},
+            schedules=[Cron(plan.schedule, timezone=plan.timezone)] if plan.schedule else [],
+            paused=False,
+            entrypoint_type=EntrypointType.MODULE_PATH,
+        )
+        assert isinstance(definition, RunnerDeployment)
+        self.id = UUID(str(definition.apply()))
+
+    def run_now(self, force: bool = False) -> UUID:
+        """Gives the flow run, which starts as soon as no other of this data set is going."""
+        return self._client.create_flow_run_from_deployment(self.id, parameters={"force": force}).id
+
+    def close_interrupted_runs(self) -> bool:
+        """For when none of ours is going. Says whether there were any."""
+        own = DeploymentFilter.model_validate({"id": {"any_": [self.id]}})
+        runs = self._client.read_flow_runs(deployment_filter=own, flow_run_filter=_UNFINISHED)
+        for run in runs:
+            self._client.set_flow_run_state(run.id, Crashed(message=self._words("project.reason.stopped")), force=True)
+        return bool(runs)
+
+    def due_runs(self) -> list[FlowRunResponse]:
+        """Oldest first. Asking also tells Prefect that the deployment is being served."""
+        return self._client.get_scheduled_flow_runs_for_deployments([self.id], scheduled_before=datetime.now(UTC))
+
+    def claim_next_run(self) -> FlowRunResponse | None:
+        """The scheduled runs that are due become one, so that no backlog builds. Those asked for by hand all run."""
+        due = self.due_runs()
+        if not due:
+            return None
+        chosen = next((run for run in due if not run.auto_scheduled), due[-1])
+        for run in due:
+            if run.auto_scheduled and run is not chosen:
+                self._client.set_flow_run_state(run.id, Cancelled(message=self._words("project.serve.merged")))
+        answer = self._client.set_flow_run_state(chosen.id, Pending()).status
+        return chosen if answer == SetStateStatus.ACCEPT else None
+
+    def is_cancelled(self, flow_run: UUID) -> bool:
+        try:
+            state = self._client.read_flow_run(flow_run).state
+        except ObjectNotFound:
+            return True
+        return state is not None and (state.is_cancelling() or state.is_cancelled())
+
+    def pause(self) -> None:
+        """So that a server that outlives us does not pile up runs."""
+        self._client.pause_deployment(self.id)
+
+
+def schedule_of(plan: Plan) -> str | None:
+    return f"{plan.schedule} ({plan.timezone})" if plan.schedule else None
+
+
+def parameters_of(run: FlowRunResponse, project: Project, plan: Plan) -> Parameters:
+    """Whoever starts a run in Prefect may force it, but not point it at another project."""
+    given = run.parameters
+    return Parameters.of(project, plan, force=bool(given.get("force")), accept=bool(given.get("accept")))
+
+
+def missed_a_run(project: Project, plan: Plan) -> bool:
+    """Whether the last check met a full disk, or one has come due since.
+
+    Prefect forgets the runs that are due whenever a deployment is registered.
+    """
+    now = datetime.now(UTC)
+    with open_ledger(Store(project, plan).state) as ledger:
+        if ledger.schedule != schedule_of(plan) or ledger.scheduled_since is None:
+            ledger.schedule, ledger.scheduled_since = schedule_of(plan), now
+        if ledger.failure and ledger.failure.cause == "disk_full":
+            return True
+        since = max(ledger.scheduled_since, ledger.checked or ledger.scheduled_since)
+    due = cron.next_due(plan.schedule, plan.timezone, since) if plan.schedule else None
+    return due is not None and due <= now

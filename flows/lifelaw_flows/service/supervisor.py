@@ -1,0 +1,105 @@
+"""Carrying out a flow run in a child process, so that one that hangs or dies can be ended and told of."""
+
+import subprocess
+import threading
+from contextlib import suppress
+from typing import Self
+from uuid import UUID
+
+from lifelaw.result.common import Record
+from lifelaw.support.translation import Translator
+from lifelaw_flows.health.failures import failed
+from lifelaw_flows.project.config import Plan, Project
+from lifelaw_flows.service import processes
+from lifelaw_flows.storage.run_status import Attempt
+
+
+class Parameters(Record):
+    """The flow's."""
+
+    config: str
+    dataset: str
+    lang: str | None
+    force: bool = False
+    accept: bool = False
+
+    @classmethod
+    def of(cls, project: Project, plan: Plan, force: bool = False, accept: bool = False) -> Self:
+        return cls(
+            config=str(project.config), dataset=plan.name, lang=project.lang_override, force=force, accept=accept
+        )
+
+
+class Request(Record):
+    """`lang` is the language in which to give the reason for a failure."""
+
+    flow_run: UUID
+    parameters: Parameters
+    lang: str
+
+
+class Supervisor:
+    """One child serves run after run, since it takes seconds to start. Prefect's server must have been chosen."""
+
+    def __init__(self) -> None:
+        self._child = _start_child()
+        self._why_stopped: str | None = None
+
+    def run(self, project: Project, plan: Plan, flow_run: UUID, parameters: Parameters) -> Attempt:
+        """Ends within `plan.timeout`."""
+        if self._child.poll() is not None:
+            self.close()
+            self._child, self._why_stopped = _start_child(), None
+        words = Translator(plan.options.lang)
+        timer = threading.Timer(plan.timeout, self.stop, [words("project.reason.timeout", seconds=plan.timeout)])
+        timer.daemon = True
+        timer.start()
+        try:
+            answer = self._ask(Request(flow_run=flow_run, parameters=parameters, lang=words.lang))
+        finally:
+            timer.cancel()
+        if answer.endswith(b"\n"):
+            attempt = Attempt.model_validate_json(answer)
+        else:
+            processes.kill_with_children(self._child)
+            reason = self._why_stopped or words("project.reason.died", status=str(self._child.returncode))
+            attempt = failed(project.root, words.lang, ChildProcessError(reason))
+        if attempt.status == "failed":
+            _close_in_prefect(flow_run, attempt.text)
+        return attempt
+
+    def stop(self, reason: str) -> None:
+        """From any thread. A run that is cut short loses nothing, so it is not waited for."""
+        self._why_stopped = reason
+        processes.kill_with_children(self._child)
+
+    def close(self) -> None:
+        processes.kill_with_children(self._child)
+        for pipe in filter(None, (self._child.stdin, self._child.stdout)):
+            with suppress(OSError):
+                pipe.close()
+
+    def _ask(self, request: Request) -> bytes:
+        assert self._child.stdin and self._child.stdout
+        try:
+            self._child.stdin.write(request.model_dump_json().encode() + b"\n")
+            self._child.stdin.flush()
+            return self._child.stdout.readline()
+        except OSError:
+            return b""
+
+
+def _start_child() -> subprocess.Popen[bytes]:
+    return processes.start_module("lifelaw_flows.run_process")
+
+
+def _close_in_prefect(flow_run: UUID, reason: str) -> None:
+    """A run whose process was ended would stay "Running" for ever. The server may be what has failed."""
+    from prefect import get_client
+    from prefect.states import Cancelled, Crashed
+
+    with suppress(Exception), get_client(sync_client=True) as client:
+        state = client.read_flow_run(flow_run).state
+        if state and not state.is_final():
+            ending = Cancelled if state.is_cancelling() else Crashed
+            client.set_flow_run_state(flow_run, ending(message=reason), force=True)

@@ -1,0 +1,1 @@
+"""What is kept on disk: the runs with their manifests, and what is remembered between runs."""

@@ -1,0 +1,72 @@
+"""What is remembered from run to run besides the reports: the last check, and what people have been told."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import datetime
+from pathlib import Path
+from typing import Literal
+
+from filelock import FileLock
+from pydantic import BaseModel, ValidationError
+
+from lifelaw.support.storage import write_file
+from lifelaw_flows.project.config_file import Topic
+from lifelaw_flows.storage.run_status import Attempt
+
+_FILE = "ledger.json"
+
+
+class Notice(BaseModel):
+    """A message for people. `run` is the report that goes with it, and `reached` the addresses that have it."""
+
+    topic: Topic
+    title: str
+    body: str
+    run: str | None = None
+    reached: list[str] = []
+
+
+class Ledger(BaseModel):
+    """`checked` is when the last run that came to an end began, and `failure` is that run if it failed.
+
+    `schedule` has been served since `scheduled_since`. `problems_told` and `alarm_told` are keys of what people
+    already know, and `outbox` holds the notices that some address has yet to get.
+    """
+
+    format: Literal[1] = 1
+    checked: datetime | None = None
+    failure: Attempt | None = None
+    schedule: str | None = None
+    scheduled_since: datetime | None = None
+    problems_told: list[str] = []
+    alarm_told: str | None = None
+    outbox: list[Notice] = []
+
+
+def read_ledger(folder: Path) -> Ledger:
+    """A damaged ledger must not stop the reports. It is set aside, and people may hear of a problem twice."""
+    try:
+        return Ledger.model_validate_json((folder / _FILE).read_bytes())
+    except FileNotFoundError:
+        return Ledger()
+    except ValidationError:
+        (folder / _FILE).replace(folder / "ledger.damaged.json")
+        return Ledger()
+
+
+def save_ledger(folder: Path, ledger: Ledger) -> bool:
+    """Says whether it could. People must hear of a full disk even when that cannot be written down."""
+    try:
+        write_file(folder / _FILE, ledger.model_dump_json(indent=1).encode())
+    except OSError:
+        return False
+    return True
+
+
+@contextmanager
+def open_ledger(folder: Path) -> Iterator[Ledger]:
+    """For one writer at a time. The lock lies beside the folder, so that taking it needs no room for a new folder."""
+    with FileLock(folder.with_name(f"{folder.name}.ledger.lock")):
+        ledger = read_ledger(folder)
+        yield ledger
+        save_ledger(folder, ledger)
