@@ -28,7 +28,7 @@ def _histories(entry: Any, exit_: Any, failures: Failures, factors: pd.DataFrame
     ones = np.ones(exit_.size)
     given = {"origin": np.nan * ones, "days_per_unit": None} | more
     return Histories(
-        entry * ones, exit_, ones, failures=failures, in_service=ones, names=None, factors=factors, **given
+        entry=entry * ones, exit=exit_, count=ones, failures=failures, in_service=ones, factors=factors, **given
     )
 
 

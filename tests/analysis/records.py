@@ -23,7 +23,17 @@ def lives(age, failed=False, *, upper=None, entry=0, count=1, origin=np.nan, day
     )
     row = np.flatnonzero(failed)
     failures, names = Failures(row, age[row], upper[row], count[row]), pd.Series([f"u{n}" for n in range(age.size)])
-    return Histories(entry, age, count, origin, failures, count * (1 - failed), names, pd.DataFrame(factors), days)
+    return Histories(
+        entry=entry,
+        exit=age,
+        count=count,
+        origin=origin,
+        failures=failures,
+        in_service=count * (1 - failed),
+        names=names,
+        factors=pd.DataFrame(factors),
+        days_per_unit=days,
+    )
 
 
 def fleet(watches, outages=(), days=None, name="all", doubted=(), costs=None):

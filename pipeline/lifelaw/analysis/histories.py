@@ -1,15 +1,16 @@
 """Who was watched when, and when they failed, in one form for lives and for repairable fleets."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from operator import attrgetter
 
 import numpy as np
 import pandas as pd
 
 from lifelaw.ingest.columns.factors import FACTOR
-from lifelaw.lifetimes import Array, Indices, Lifetimes
-from lifelaw.support.grouping import kinds_of_rows
+from lifelaw.lifetimes import Array, Indices, Lifetimes, Mask
+from lifelaw.support.grouping import kinds_of_rows, one_row_of_each_kind
 
 _ROWS_WORTH_MERGING = 100_000
 
@@ -27,8 +28,11 @@ class Failures:
     def age(self) -> Array:
         return (self.lower + self.upper) / 2
 
+    def select(self, kept: Mask) -> "Failures":
+        return Failures(self.row[kept], self.lower[kept], self.upper[kept], self.count[kept])
 
-@dataclass(frozen=True, eq=False)
+
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Histories:
     """Each row is `count` units, known to have been at risk from the age `entry` to `exit`.
 
@@ -42,18 +46,19 @@ class Histories:
     origin: Array
     failures: Failures
     in_service: Array
-    names: pd.Series | None
-    factors: pd.DataFrame
     days_per_unit: float | None
+    names: pd.Series | None = None
+    factors: pd.DataFrame = field(default_factory=pd.DataFrame)
     repairable: bool = False
     continues: np.ndarray | None = None
 
     @cached_property
     def units(self) -> Array:
-        """`count`, with each machine in its first row alone."""
+        """The units of each row, with a machine that has several rows counted in its first alone."""
         return self.count if self.continues is None else self.count * ~self.continues
 
     def by_machine(self, values: Array) -> Array:
+        """The sum of the rows' values for each machine."""
         return values if self.continues is None else np.add.reduceat(values, np.flatnonzero(~self.continues))
 
     def of_whole_machine(self, values: Array) -> Array:
@@ -71,7 +76,8 @@ class Histories:
 
     @cached_property
     def left_at(self) -> Array:
-        """`exit`; but a life that ended within an interval is credited with half of it."""
+        """The age at which each row left the watch. A life that ended within an interval is credited with half of it.
+        """
         if self.repairable or np.array_equal(self.failures.lower, self.failures.upper):
             return self.exit
         left_at = self.exit.copy()
@@ -84,36 +90,42 @@ class Histories:
             return self
         failed, working = self.failures.row, np.flatnonzero(self.failed == 0)
         kind = kinds_of_rows([values[working] for values in (self.origin, self.entry, self.exit)])
-        member = np.zeros(kind.max(initial=-1) + 1, dtype=np.intp)
-        member[kind] = working
-        rows = np.concatenate([failed, member])
+        rows = np.concatenate([failed, working[one_row_of_each_kind(kind)]])
         count, in_service = (
             np.concatenate([values[failed], np.bincount(kind, values[working])], dtype=float)
             for values in (self.count, self.in_service)
         )
-        failures = replace(self.failures, row=np.arange(failed.size))
-        entry, exit_, origin = self.entry[rows], self.exit[rows], self.origin[rows]
-        return Histories(entry, exit_, count, origin, failures, in_service, None, pd.DataFrame(), self.days_per_unit)
+        return Histories(
+            entry=self.entry[rows],
+            exit=self.exit[rows],
+            count=count,
+            origin=self.origin[rows],
+            failures=replace(self.failures, row=np.arange(failed.size)),
+            in_service=in_service,
+            days_per_unit=self.days_per_unit,
+        )
 
     def until(self, moment: float) -> "Histories":
-        """As the records stood at that moment."""
-        age, seen = moment - self.origin, self.failures
-        known = seen.upper <= age[seen.row]
-        failures = Failures(*(values[known] for values in vars(seen).values()))
-        return replace(self, exit=np.clip(age, self.entry, self.exit), failures=failures)
+        """The histories as they stood at that moment."""
+        age = moment - self.origin
+        known = self.failures.upper <= age[self.failures.row]
+        return replace(self, exit=np.clip(age, self.entry, self.exit), failures=self.failures.select(known))
 
     def outside(self, start: float, end: float) -> "Histories":
-        """As if nobody had watched between these two moments: each row's watch before them, then each one's after."""
-        before, after, seen = start - self.origin, end - self.origin, self.failures
-        early, late = seen.age < before[seen.row], seen.age >= after[seen.row]
-        rows, kept = seen.row + self.count.size * late, early | late
-        failures = Failures(rows[kept], seen.lower[kept], seen.upper[kept], seen.count[kept])
-        entry = np.concatenate([self.entry, np.clip(after, self.entry, self.left_at)])
-        exit_ = np.concatenate([np.clip(before, self.entry, self.left_at), self.left_at])
-        count, origin, in_service = (np.tile(values, 2) for values in (self.count, self.origin, self.in_service))
-        unnamed = None, pd.DataFrame()
+        """The histories with nobody watched between two moments: every row's watch before, then every row's after."""
+        age_at_start, age_at_end, failures = start - self.origin, end - self.origin, self.failures
+        early = failures.age < age_at_start[failures.row]
+        late = failures.age >= age_at_end[failures.row]
+        failures = replace(failures, row=failures.row + self.count.size * late)
         return Histories(
-            entry, exit_, count, origin, failures, in_service, *unnamed, self.days_per_unit, self.repairable
+            entry=np.concatenate([self.entry, np.clip(age_at_end, self.entry, self.left_at)]),
+            exit=np.concatenate([np.clip(age_at_start, self.entry, self.left_at), self.left_at]),
+            count=np.tile(self.count, 2),
+            origin=np.tile(self.origin, 2),
+            failures=failures.select(early | late),
+            in_service=np.tile(self.in_service, 2),
+            days_per_unit=self.days_per_unit,
+            repairable=self.repairable,
         )
 
     def exact_lifetimes(self) -> Lifetimes:
@@ -124,6 +136,7 @@ class Histories:
 
 
 def factors_of(units: pd.DataFrame) -> pd.DataFrame:
+    """The columns of factors, under the headers that the user gave them."""
     headers = {name: name.removeprefix(FACTOR) for name in units if name.startswith(FACTOR)}
     return units[list(headers)].rename(columns=headers).reset_index(drop=True)
 
@@ -153,18 +166,25 @@ def _of_lives(units: pd.DataFrame, days_per_unit: float | None) -> Histories:
 
 
 def joined(parts: Sequence[Histories]) -> Histories:
+    """Several groups' histories as one, row after row. The units' names are not kept."""
     if len(parts) == 1:
         return parts[0]
-    first_rows = np.cumsum([0, *(part.count.size for part in parts)])
-    failures = Failures(
-        np.concatenate([part.failures.row + first for part, first in zip(parts, first_rows, strict=False)]),
-        *(np.concatenate([getattr(part.failures, name) for part in parts]) for name in ("lower", "upper", "count")),
+
+    def stacked(attribute: str) -> Array:
+        return np.concatenate([attrgetter(attribute)(part) for part in parts])
+
+    first_rows = np.cumsum([0, *(part.count.size for part in parts[:-1])])
+    rows = np.concatenate([part.failures.row + first for part, first in zip(parts, first_rows, strict=True)])
+    repairable = parts[0].repairable
+    return Histories(
+        entry=stacked("entry"),
+        exit=stacked("exit"),
+        count=stacked("count"),
+        origin=stacked("origin"),
+        failures=Failures(rows, stacked("failures.lower"), stacked("failures.upper"), stacked("failures.count")),
+        in_service=stacked("in_service"),
+        days_per_unit=parts[0].days_per_unit,
+        factors=pd.concat([part.factors for part in parts], ignore_index=True),
+        repairable=repairable,
+        continues=stacked("units") < stacked("count") if repairable else None,
     )
-    entry, exit_, count, origin, in_service = (
-        np.concatenate([getattr(part, name) for part in parts])
-        for name in ("entry", "exit", "count", "origin", "in_service")
-    )
-    factors = pd.concat([part.factors for part in parts], ignore_index=True)
-    days, repairable = parts[0].days_per_unit, parts[0].repairable
-    continues = np.concatenate([part.units < part.count for part in parts]) if repairable else None
-    return Histories(entry, exit_, count, origin, failures, in_service, None, factors, days, repairable, continues)

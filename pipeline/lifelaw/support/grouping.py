@@ -19,3 +19,10 @@ def kinds_of_rows(columns: Sequence[np.ndarray | pd.Series]) -> np.ndarray:
             codes, distinct = pd.factorize(kind * len(distinct) + codes)
         kind, kinds = codes, len(distinct)
     return kind
+
+
+def one_row_of_each_kind(kinds: np.ndarray) -> np.ndarray:
+    """For each of the `kinds_of_rows`, the position of one row of that kind."""
+    rows = np.zeros(kinds.max(initial=-1) + 1, dtype=np.intp)
+    rows[kinds] = np.arange(kinds.size)
+    return rows
