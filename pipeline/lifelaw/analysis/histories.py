@@ -76,8 +76,7 @@ class Histories:
 
     @cached_property
     def left_at(self) -> Array:
-        """The age at which each row left the watch. A life that ended within an interval is credited with half of it.
-        """
+        """The age at which each row left the watch. A life that ended in an interval is credited with half of it."""
         if self.repairable or np.array_equal(self.failures.lower, self.failures.upper):
             return self.exit
         left_at = self.exit.copy()

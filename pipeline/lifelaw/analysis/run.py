@@ -32,12 +32,14 @@ _FORECAST_DAYS = 30
 
 
 def checked(options: Options) -> Options:
-    """Refuses, before any file is read, the options that would otherwise be passed over in silence."""
+    """The options, unless one of them would be passed over in silence. This runs before any file is read."""
     names = [law.name for law in lives.candidates(options)]
     if options.shape and "weibull" not in names:
         raise InputError("--shape fixes the shape of the law weibull. Add it to --laws.")
-    if unused := flags(name for name in options.given(Options) if name in inapplicable(options.repairable)):
-        raise InputError(f"{unused[0]} {'cannot be used with' if options.repairable else 'needs'} --repairable.")
+    unused = flags(name for name in options.given(Options) if name in inapplicable(options.repairable))
+    if unused:
+        relation = "cannot be used with" if options.repairable else "needs"
+        raise InputError(f"{unused[0]} {relation} --repairable.")
     return options
 
 
@@ -57,19 +59,19 @@ def analyze_dataset(dataset: Dataset, options: Options, progress: Progress = lam
     samples, groups = split(dataset, options), []
     works = steps.batched(samples)
     with parallel.local_workers(min(options.workers, len(works))) as mapper:
-        # Progress within a batch can be told only from this process.
-        here = mapper is map
+        # Progress within a batch can be reported only from this process.
+        in_this_process = mapper is map
         analyse = partial(steps.all_steps, options=options)
-        if here:
+        if in_this_process:
             analyse = partial(analyse, progress=lambda share: progress(share / len(works)))
         for batch in mapper(analyse, works):
             groups += batch
-            progress(0 if here else 1 / len(works))
+            progress(0 if in_this_process else 1 / len(works))
     return assemble(dataset, samples, groups, options)
 
 
 def settled(dataset: Dataset, options: Options) -> Options:
-    """With the defaults that depend on the data filled in."""
+    """The options, with the defaults that depend on the data filled in."""
     days, horizon = _days_per_unit(dataset), options.horizon
     if days and horizon is None:
         horizon = 1.0 if dataset.reading.age_unit == "months" else _FORECAST_DAYS / days
@@ -89,27 +91,48 @@ def _days_per_unit(dataset: Dataset) -> float | None:
 
 
 def split(dataset: Dataset, options: Options) -> Sequence[Sample | Fleet]:
+    """The data set's groups: samples of lives, or fleets of repairable machines."""
     days = _days_per_unit(dataset)
-    if not dataset.repairable:
-        histories = {} if dataset.details is None else histories_by_group(dataset.details, days)
-        samples = samples_of(dataset.records, histories, Translator(options.lang))
-        return [replace(each, renewed=True) for each in samples] if dataset.reading.renewed else samples
-    fleets = fleets_of(dataset.records, days, dataset.details, dataset.reading.doubted_watches)
-    check_inputs(fleets, options)
-    return fleets
+    if dataset.repairable:
+        fleets = fleets_of(dataset.records, days, dataset.details, dataset.reading.doubted_watches)
+        check_inputs(fleets, options)
+        return fleets
+    histories = {} if dataset.details is None else histories_by_group(dataset.details, days)
+    samples = samples_of(dataset.records, histories, Translator(options.lang))
+    if dataset.reading.renewed:
+        return [replace(sample, renewed=True) for sample in samples]
+    return samples
 
 
 def assemble(dataset: Dataset, samples: Sequence[Sample | Fleet], groups: Sequence[Group], options: Options) -> Result:
+    """The groups' results, with what concerns them all: factors, periods, comparisons and warnings."""
     words, histories = Translator(options.lang), [sample.histories for sample in samples]
-    factors = (
-        factors_of([each for each in histories if each], dataset.reading.varying_factors, options)
-        if options.factors and any(histories)
-        else []
-    )
+    factors = []
+    if options.factors and any(histories):
+        factors = factors_of(list(filter(None, histories)), dataset.reading.varying_factors, options)
     groups = [
         with_units_at_risk(group, sample, factors, options.seed)
         for group, sample in zip(with_periods(groups, histories, options), samples, strict=True)
     ]
+    cautions = _warnings_of(groups, options)
+    lifetimes = {sample.name: sample.lifetimes for sample in samples if isinstance(sample, Sample)}
+    fleets = [sample for sample in samples if isinstance(sample, Fleet)]
+    return Result(
+        name=options.title or dataset.name,
+        warnings=[*dataset.warnings, *cautions],
+        group_warnings=len(cautions),
+        settings=Settings(**{name: getattr(options, name) for name in Settings.model_fields}),
+        reading=dataset.reading,
+        comparison=compare(lifetimes, options.alpha, words),
+        maintenance_effect=maintenance_effect(fleets, groups, options),
+        factors=factors,
+        groups=[one_sided(group) for group in groups] if options.one_sided else groups,
+    )
+
+
+def _warnings_of(groups: Sequence[Group], options: Options) -> list[str]:
+    """The first of the groups' own warnings, and the number of the rest."""
+    words = Translator(options.lang)
     cautions = [
         words("lives.caution.in_group", group=group.name, text=text) if options.by else text
         for group in groups
@@ -117,16 +140,4 @@ def assemble(dataset: Dataset, samples: Sequence[Sample | Fleet], groups: Sequen
     ]
     if len(cautions) > _GROUPS_WARNED_OF:
         cautions[_GROUPS_WARNED_OF:] = [words("lives.caution.more", count=len(cautions) - _GROUPS_WARNED_OF)]
-    return Result(
-        name=options.title or dataset.name,
-        warnings=[*dataset.warnings, *cautions],
-        group_warnings=len(cautions),
-        settings=Settings(**{name: getattr(options, name) for name in Settings.model_fields}),
-        reading=dataset.reading,
-        comparison=compare(
-            {each.name: each.lifetimes for each in samples if isinstance(each, Sample)}, options.alpha, words
-        ),
-        maintenance_effect=maintenance_effect([each for each in samples if isinstance(each, Fleet)], groups, options),
-        factors=factors,
-        groups=[one_sided(group) for group in groups] if options.one_sided else list(groups),
-    )
+    return cautions

@@ -15,6 +15,11 @@ def at_risk(lifetimes: Lifetimes, ages: Array) -> Array:
     return entered - np.append(0, np.cumsum(lifetimes.count))[np.searchsorted(lifetimes.lower, ages)]
 
 
+def nelson_aalen(failed: Array | float, exposed: Array) -> Array:
+    """The cumulative hazard Σ d/n at each age in turn, where d units fail out of the n at risk."""
+    return np.cumsum(failed / exposed)
+
+
 def kaplan_meier(lifetimes: Lifetimes, confidence: float) -> NonparametricCurve:
     """P = Π(1 − d/n) with Greenwood's variance, and Nelson and Aalen's Σ d/n. The tests hold both to lifelines'."""
     lives = _longest_watch(lifetimes.select(lifetimes.count > 0))
@@ -23,7 +28,7 @@ def kaplan_meier(lifetimes: Lifetimes, confidence: float) -> NonparametricCurve:
         float
     )
     exposed, z = np.maximum(at_risk(lives, ages), 1), special.ndtri((1 + confidence) / 2)
-    survival, summed = _product_limit(failed, exposed, z), np.cumsum(failed / exposed)
+    survival, summed = _product_limit(failed, exposed, z), nelson_aalen(failed, exposed)
     gone = survival[0] == 0
     survival[1, gone], survival[2, gone] = 0, np.nan
     error = np.sqrt(np.cumsum((exposed - failed) * failed / exposed**3))

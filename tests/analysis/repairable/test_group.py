@@ -96,6 +96,6 @@ def test_options_that_do_not_fit_the_log_are_refused(given, message):
 
 def test_a_further_order_for_one_failure_adds_its_cost_but_no_failure():
     log = plant(costs=[1, 2, 3, 4, 50, 60, 70])
-    log.outages.loc[log.outages["start"] == 80, ["count", "seen"]] = 0, False
+    log.outages.loc[log.outages["start"] == 80, ["count", "observed"]] = 0, False
     valve = flow_of(log, Options()).causes[0]
     assert (valve.name, valve.failures, valve.cost, valve.relative_failure_ratio) == ("valve", 2, 9, None)

@@ -51,7 +51,9 @@ def test_a_law_is_sought_only_without_a_trend(shape, verdict):
     group, ages = fleet(log, laws="exponential,weibull", horizon=100), log.time[log.event == 1]
     assert (group.repairable.trend.verdict, bool(group.fits)) == (verdict, verdict == "steady")
     assert group.repairable.trend.laplace.statistic == approx((ages.mean() - 500) / 1000 * np.sqrt(12 * len(ages)))
-    assert group.forecast.periods[0].failures.estimate == approx(160 * (1.1**shape - 1), rel=0.3)
+    # Crow's estimate of the shape, for units that are all watched from new to one age.
+    fitted_shape = 1 if verdict == "steady" else len(ages) / np.log(1000 / ages).sum()
+    assert group.forecast.periods[0].failures.estimate == approx(len(ages) * (1.1**fitted_shape - 1), rel=1e-5)
     if group.fits:
         assert group.fits[0].params["rate"].estimate == approx(len(ages) / 20_000)
 

@@ -1,11 +1,13 @@
 """The mean cumulative function and the failure flow."""
 
 from collections.abc import Sequence
+from typing import Literal
 
 import numpy as np
 from scipy import special
 
 from lifelaw.analysis.repairable.fleet import Fleet
+from lifelaw.empirical.product_limit import nelson_aalen
 from lifelaw.fitting.rates import count_bounds
 from lifelaw.lifetimes import Array
 from lifelaw.result.common import Curve, Quantity
@@ -15,31 +17,41 @@ _DRAWN_AGES = 150
 
 
 def _mean_and_error(fleet: Fleet, ages: Array) -> Array:
-    """The variance sums each unit's squared excess over the mean (Lawless and Nadeau, 1995), so it needs no model."""
+    """The mean cumulative function and its standard error at these ages, as two rows.
+
+    The function is Nelson and Aalen's Σ 1/n over the failures so far, with n units watched. Its variance sums each
+    unit's squared excess over the mean (Lawless and Nadeau, 1995), so it needs no model.
+    """
     entry, exit_, count = fleet.watched
     order = np.argsort(fleet.failures["age"].to_numpy(), kind="stable")
     age, position = fleet.failures["age"].to_numpy()[order], fleet.failures["position"].to_numpy()[order]
 
-    def how_many(limits: Array, side: str) -> Array:
+    def units_past(limits: Array, side: Literal["left", "right"]) -> Array:
         rising = np.argsort(limits)
-        return np.append(0, np.cumsum(count[rising]))[np.searchsorted(limits[rising], age, side)]  # type: ignore[call-overload]
+        return np.append(0, np.cumsum(count[rising]))[np.searchsorted(limits[rising], age, side)]
 
-    share = 1 / (how_many(entry, "right") - how_many(exit_, "left"))
-    mean, owed = np.append(0, np.cumsum(share)), np.append(0, np.cumsum(share**2))
+    at_risk = units_past(entry, "right") - units_past(exit_, "left")
+    step = 1 / at_risk
+    mean = np.append(0, nelson_aalen(1, at_risk))
+    # What a unit that was watched throughout is expected to have added to the mean.
+    expected = np.append(0, np.cumsum(step**2))
     first, last = np.searchsorted(age, entry), np.searchsorted(age, exit_, "right")
-    reached = np.searchsorted(age, ages, "right")
     machines = fleet.machines["count"].to_numpy()
 
-    def excess(n: int) -> Array:
-        own = np.bincount(position[:n], share[:n], count.size)
-        return fleet.by_machine(own - owed[np.minimum(last, n)] + owed[np.minimum(first, n)])
+    def variance(failures: int) -> float:
+        observed = np.bincount(position[:failures], step[:failures], count.size)
+        excess = observed - expected[np.minimum(last, failures)] + expected[np.minimum(first, failures)]
+        return machines @ fleet.by_machine(excess) ** 2
 
-    error = np.sqrt([machines @ excess(n) ** 2 for n in reached]) if machines.sum() > 1 else np.full(ages.size, np.nan)
-    found = np.array([mean[reached], error])
-    return np.where(ages > exit_.max(), np.nan, found)
+    reached = np.searchsorted(age, ages, "right")
+    error = np.full(ages.size, np.nan)
+    if machines.sum() > 1:
+        error = np.sqrt([variance(failures) for failures in reached])
+    return np.where(ages > exit_.max(), np.nan, np.array([mean[reached], error]))
 
 
 def _with_bounds(fleet: Fleet, ages: Array, confidence: float) -> tuple[Array, Array, Array, Array]:
+    """The mean cumulative function, its Student's bounds on the log scale, and its standard error."""
     mean, error = _mean_and_error(fleet, ages)
     with np.errstate(all="ignore"):
         stretch = np.exp(special.stdtrit(fleet.machines["count"].sum() - 1, (1 + confidence) / 2) * error / mean)
@@ -63,7 +75,7 @@ def mean_cumulative_curve(fleet: Fleet, confidence: float) -> Curve:
 
 
 def failure_flow(fleet: Fleet, edges: Array, dispersion: float, confidence: float) -> list[FlowRow]:
-    """ω = failures / (units watched × Δt)."""
+    """The failure flow ω = failures / (units watched × Δt) in each interval of age that was watched."""
     failures = np.bincount(np.searchsorted(edges[1:-1], fleet.failures["age"]), minlength=edges.size - 1)
     exposure = np.diff(fleet.exposure(edges))
     lower, upper = count_bounds(failures, dispersion, confidence)

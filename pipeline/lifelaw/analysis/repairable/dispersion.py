@@ -7,7 +7,7 @@ from lifelaw.analysis.repairable.fleet import Fleet, covered
 from lifelaw.lifetimes import Array
 
 # Clustering is taken as real when it exceeds what chance gives by this many standard errors.
-_SURE = 3
+_STANDARD_ERRORS = 3
 _WEEKS = 52
 _MOST_DAYS = 20_000
 # Each period is set against this share of the log around it, which leaves a slow trend out of the spread.
@@ -25,7 +25,10 @@ def clustering_in_age(fleet: Fleet, ages: Array) -> float:
 
 
 def clustering_in_calendar(fleet: Fleet) -> float:
-    """A storm stops many machines on one day, whatever their ages. Days and weeks are both looked at; 1 if neither."""
+    """The dispersion of the counts by day or by week, whichever is larger; 1 if chance explains both.
+
+    A storm stops many machines on one day, whatever their ages.
+    """
     first, last = fleet.units["start"].min(), fleet.units["end"].max()
     if not fleet.days_per_unit:
         return _between_periods(fleet, np.linspace(first, last, _WEEKS + 1))
@@ -39,23 +42,24 @@ def clustering_in_calendar(fleet: Fleet) -> float:
 
 def _between_periods(fleet: Fleet, edges: Array) -> float:
     """Variance over mean of the periods' counts."""
-    seen = np.histogram(fleet.failures["start"], edges)[0]
-    watched = np.diff(covered(fleet.units["start"], fleet.units["end"], fleet.units["count"], edges))
-    reach = max(int(_NEIGHBOURHOOD * seen.size / 2), 1)
-    expected = watched * _moving_sum(seen, reach) / np.maximum(_moving_sum(watched, reach), 1e-300)
+    observed = np.histogram(fleet.failures["start"], edges)[0]
+    exposure = np.diff(covered(fleet.units["start"], fleet.units["end"], fleet.units["count"], edges))
+    reach = max(int(_NEIGHBOURHOOD * observed.size / 2), 1)
+    expected = exposure * _moving_sum(observed, reach) / np.maximum(_moving_sum(exposure, reach), 1e-300)
     # Successive differences leave a step in the level out too.
-    total, squares = seen.sum(), np.diff(seen - expected) ** 2 / 2
-    if seen.size < 4 or not total:
+    total, squares = observed.sum(), np.diff(observed - expected) ** 2 / 2
+    if observed.size < 4 or not total:
         return 1.0
     # Under chance their sum less the count has the mean 0 and the variance 3Σμ².
-    if squares.sum() - total < _SURE * np.sqrt(3 * expected @ expected) + _SURE:
+    if squares.sum() - total < _STANDARD_ERRORS * np.sqrt(3 * expected @ expected) + _STANDARD_ERRORS:
         return 1.0
     # A spread that rests on a few bad days is itself unsure: Student's t at Satterthwaite's degrees of freedom,
     # halved since each period is in two differences.
-    freedom = max(squares.sum() ** 2 / np.sum((squares - squares.mean()) ** 2 + 1e-300), 3)
-    return float(squares.sum() / total * (special.stdtrit(freedom, 0.975) / special.ndtri(0.975)) ** 2)
+    degrees_of_freedom = max(squares.sum() ** 2 / np.sum((squares - squares.mean()) ** 2 + 1e-300), 3)
+    return float(squares.sum() / total * (special.stdtrit(degrees_of_freedom, 0.975) / special.ndtri(0.975)) ** 2)
 
 
 def _moving_sum(values: Array, reach: int) -> Array:
+    """The sum of each value and its `reach` neighbours on either side."""
     running, position = np.append(0, np.cumsum(values)), np.arange(values.size)
     return running[np.minimum(position + reach + 1, values.size)] - running[np.maximum(position - reach, 0)]

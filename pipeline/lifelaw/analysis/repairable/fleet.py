@@ -17,9 +17,11 @@ _DAYS_UNTIL_RETIRED = 31
 
 @dataclass(frozen=True)
 class Fleet:
-    """`units` has a row for each window in which a unit was watched: `unit`, `origin`, `start`, `end` and `count`.
-    `outages` has the window's `position`, `kind`, `mode`, `start`, `end` (cut at the end of the window), `open`, and
-    perhaps `cost`. All moments are on one clock.
+    """One group of repairable machines.
+
+    `units` has a row for each window in which a unit was watched: `unit`, `origin`, `start`, `end` and `count`.
+    `outages` has the window's `position`, `kind`, `mode`, `start`, `end` (cut at the end of the window), `open`,
+    `observed` (it began within the watch), and perhaps `cost`. All moments are on one clock.
 
     `days_per_unit` turns that clock into days since 1970, and is None when the log holds ages.
     """
@@ -52,13 +54,19 @@ class Fleet:
         )
 
     def by_machine(self, of_windows: ArrayLike) -> Array:
+        """The sum of the windows' values for each machine."""
         return np.bincount(self.machine, of_windows).astype(float)
 
     @cached_property
+    def repairs(self) -> pd.DataFrame:
+        """The outages that were not planned."""
+        return self.outages[self.outages["kind"] == "repair"]
+
+    @cached_property
     def failures(self) -> pd.DataFrame:
-        """With each one's `age`. An outage that began before its unit's watch is downtime, but not a failure seen."""
-        repairs = self.outages[(self.outages["kind"] == "repair") & self.outages["seen"]]
-        return repairs.assign(age=repairs["start"] - self.units["origin"].to_numpy()[repairs["position"]])
+        """The repairs that began within a watch, with the unit's `age`. One that began earlier is only downtime."""
+        observed = self.repairs[self.repairs["observed"]]
+        return observed.assign(age=observed["start"] - self.units["origin"].to_numpy()[observed["position"]])
 
     @cached_property
     def watched(self) -> tuple[Array, Array, Array]:
@@ -119,7 +127,7 @@ class Fleet:
         return covered(entry, exit_, count, ages)
 
     def as_process(self) -> Lifetimes:
-        """Each stretch between failures as a life that is entered late: their Weibull likelihood is the power law's."""
+        """The stretches between failures as left-truncated lives, whose Weibull likelihood is the power law's."""
         entry, exit_, count = self.watched
         position, age = (self.failures[column][self.failures["age"] > 0].to_numpy() for column in ("position", "age"))
         before = np.where(np.diff(position, prepend=-1) == 0, np.roll(age, 1), entry[position])
@@ -146,6 +154,7 @@ class Fleet:
         return Lifetimes.from_ages(gap[gap > 0], marks["failed"][gap > 0], count=marks["count"][gap > 0])
 
     def _operated(self, marks: pd.DataFrame) -> pd.Series:
+        """The time that each mark's unit had operated by the mark's `start`: the time watched less the downtime."""
         stops = self.stops.assign(
             total=(self.stops["end"] - self.stops["start"]).groupby(self.stops["position"]).cumsum()
         )
@@ -155,7 +164,7 @@ class Fleet:
         return marks["start"] - self.units["start"].to_numpy()[marks["position"]] - down
 
     def restorations(self) -> Lifetimes:
-        """One that is still going on is a suspension. One of no length says nothing of their law."""
+        """The lengths of the repairs, as lives. An unfinished one is a suspension, and one of no length is left out."""
         length = (self.failures["end"] - self.failures["start"]).round(9)
         return Lifetimes.from_ages(length[length > 0], ~self.failures["open"][length > 0])
 
@@ -176,7 +185,10 @@ def fleets_of(
     factors: pd.DataFrame | None = None,
     doubted: Collection[str] = (),
 ) -> list[Fleet]:
-    """`factors` has a row for each group and unit. The time watched is in doubt in the `doubted` groups."""
+    """A fleet for each group of the records.
+
+    `factors` has a row for each group and unit. The time watched is in doubt in the `doubted` groups.
+    """
     has_downtime = bool(records["end"][records["kind"] != "watch"].notna().any())
     fleets = []
     for name, rows in records.groupby("group", sort=False):
@@ -188,7 +200,7 @@ def fleets_of(
         first, last = units["start"].to_numpy()[position], units["end"].to_numpy()[position]
         outages = outages.assign(
             position=position,
-            seen=(outages["start"] >= first) & (outages["count"] > 0),
+            observed=(outages["start"] >= first) & (outages["count"] > 0),
             open=np.isinf(outages["end"]),
             start=outages["start"].clip(lower=first),
             end=outages["end"].fillna(outages["start"]).clip(lower=first, upper=last),

@@ -17,6 +17,7 @@ from lifelaw.options import Options
 from lifelaw.result import Group
 from lifelaw.result.common import Quantity
 from lifelaw.result.lives import Lives
+from lifelaw.result.outlook import Requirement
 from lifelaw.result.repairable import Cause, Repairable
 from lifelaw.support.errors import InputError, suggest
 from lifelaw.support.translation import Message, Translator
@@ -26,7 +27,7 @@ _CLUSTERING_WORTH_A_WORD = 1.5
 
 
 def flow_of(fleet: Fleet, options: Options) -> Repairable | None:
-    """Everything that needs no life law. None if no time was watched."""
+    """All the figures of a fleet that need no life law, or None if no time was watched."""
     words, confidence = Translator(options.lang), options.two_sided_confidence
     entry, exit_, count = fleet.watched
     if not (exit_ - entry) @ count > 0:
@@ -48,9 +49,7 @@ def flow_of(fleet: Fleet, options: Options) -> Repairable | None:
         causes=_causes(fleet, options),
         by_unit=sorted(indicators(units, fleet, 1, options), key=lambda unit: (-unit.failures, -unit.restoration_time)),
         by_period=indicators(by_period(fleet, edges, words), fleet, trend.dispersion, options),
-        operating_cost_ratio=options.yearly_cost / options.purchase_cost
-        if options.yearly_cost is not None and options.purchase_cost
-        else None,
+        operating_cost_ratio=_operating_cost_ratio(options),
     )
     if fleet.watch_in_doubt:
         return model
@@ -58,7 +57,14 @@ def flow_of(fleet: Fleet, options: Options) -> Repairable | None:
     return model.model_copy(update={"mtbf_now": process.mtbf_now(fleet, model, options)})
 
 
+def _operating_cost_ratio(options: Options) -> float | None:
+    if options.yearly_cost is None or not options.purchase_cost:
+        return None
+    return options.yearly_cost / options.purchase_cost
+
+
 def subjects_of(fleet: Fleet, model: Repairable | None, options: Options) -> list[Subject]:
+    """The sets of lives in which a law is sought: the times between failures, and the restoration times."""
     if model is None:
         return []
     subjects = []
@@ -71,6 +77,7 @@ def subjects_of(fleet: Fleet, model: Repairable | None, options: Options) -> lis
 
 
 def group_of(fleet: Fleet, model: Repairable | None, results: Mapping[Subject, Lives], options: Options) -> Group:
+    """The fleet's result, from its flow and from the analyses of its `subjects_of`."""
     words, exit_ = Translator(options.lang), fleet.watched[1]
     exposure, dispersion = (model.operating_time, model.trend.dispersion) if model else (0.0, 1.0)
     totals = {
@@ -83,28 +90,31 @@ def group_of(fleet: Fleet, model: Repairable | None, results: Mapping[Subject, L
     }
     if model is None:
         return Group.model_validate(totals | {"warnings": [words("repair.unwatched")]})
-    named = {each.name: each for each in results.values()}
+    named = {lives.name: lives for lives in results.values()}
     if _RESTORATION in named:
         times = named[_RESTORATION].model_copy(update={"name": fleet.name})
         model = model.model_copy(update={"restoration": restoration(times, options)})
-    requirements = []
-    if options.min_mtbf:
-        requirements.append(judge("mtbf", model.mtbf_now or model.mtbf, options.min_mtbf, options))
-    if options.min_availability:
-        requirements.append(judge("availability", model.availability, options.min_availability, options))
-    if fleet.watch_in_doubt:
-        # Time that was never watched can only have made the figures look better.
-        requirements = [
-            each.model_copy(update={"verdict": "undecided"}) if each.verdict == "met" else each for each in requirements
-        ]
     gaps = vars(named[_GAPS]) if _GAPS in named else {}
     outlook = {
         "warnings": [words.say(message) for message in _cautions(model)],
         "repairable": model,
         "forecast": process.forecast(fleet, model, options),
-        "requirements": requirements,
+        "requirements": _requirements(fleet, model, options),
     }
     return Group.model_validate(gaps | totals | outlook)
+
+
+def _requirements(fleet: Fleet, model: Repairable, options: Options) -> list[Requirement]:
+    requirements = []
+    if options.min_mtbf:
+        requirements.append(judge("mtbf", model.mtbf_now or model.mtbf, options.min_mtbf, options))
+    if options.min_availability:
+        requirements.append(judge("availability", model.availability, options.min_availability, options))
+    for position, requirement in enumerate(requirements):
+        # Time that was never watched can only have made the figures look better.
+        if fleet.watch_in_doubt and requirement.verdict == "met":
+            requirements[position] = requirement.model_copy(update={"verdict": "undecided"})
+    return requirements
 
 
 def _cautions(model: Repairable) -> Iterator[Message]:
@@ -118,11 +128,15 @@ def _cautions(model: Repairable) -> Iterator[Message]:
 
 
 def _causes(fleet: Fleet, options: Options) -> list[Cause]:
+    """Failures, downtime and cost by cause, the commonest first.
+
+    The relative failure ratio of a kind of part is its share of the failures over its share of the `--parts`.
+    """
     repairs, parts = fleet.outages.assign(cost=fleet.costs("repair")), options.part_counts()
-    repairs = repairs[(repairs["kind"] == "repair") & (repairs["seen"] | (repairs["count"] == 0))]
+    repairs = repairs[(repairs["kind"] == "repair") & (repairs["observed"] | (repairs["count"] == 0))]
     if not (repairs["mode"] != "").any():
         return []
-    sums = repairs.assign(size=repairs["seen"], downtime=repairs["end"] - repairs["start"])
+    sums = repairs.assign(size=repairs["observed"], downtime=repairs["end"] - repairs["start"])
     totals = sums.groupby("mode")[["size", "downtime", "cost"]].sum()
     totals = totals.reindex(totals.index.union(list(parts)), fill_value=0).sort_values(
         "size", ascending=False, kind="stable"
@@ -150,7 +164,7 @@ def _causes(fleet: Fleet, options: Options) -> list[Cause]:
 
 
 def check_inputs(fleets: Sequence[Fleet], options: Options) -> None:
-    """Options that come in pairs, or name things in the log."""
+    """Refuses half of a pair of options, and options that name a group or a cause which the log does not have."""
     for first, second in (("yearly_cost", "purchase_cost"), ("maintained", "unmaintained")):
         if (getattr(options, first) is None) != (getattr(options, second) is None):
             raise InputError(f"--{first} and --{second} go together. Give both.".replace("_", "-"))

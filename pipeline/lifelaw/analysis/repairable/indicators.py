@@ -12,13 +12,14 @@ from lifelaw.analysis.repairable.fleet import Fleet, covered
 from lifelaw.fitting.rates import count_bounds
 from lifelaw.lifetimes import Array
 from lifelaw.options import Options
-from lifelaw.result.common import Quantity
+from lifelaw.result.common import BoundsMethod, Quantity
 from lifelaw.result.repairable import Indicators
 from lifelaw.support.translation import Translator
 
 _RESTORATIONS_FOR_OWN_SPREAD = 10
-# Degrees of freedom for each repair, found by simulation; the floor keeps a handful of repairs from allowing anything.
-_FREEDOM_OF_UPPER_HALF, _LEAST_FREEDOM = 0.6, 7
+# The degrees of freedom of the long repairs' variance. The study `repair-tail` sets both.
+DEGREES_PER_REPAIR = 0.6
+FEWEST_DEGREES = 7
 
 
 @dataclass(frozen=True)
@@ -35,43 +36,39 @@ class Tally:
     maintenance_cost: Array
 
     def total(self, name: str) -> "Tally":
-        return Tally([name], *(values.sum(keepdims=True) for values in list(vars(self).values())[1:]))
+        """The sum of all the rows, as one row with this name."""
+        sums = {key: values.sum(keepdims=True) for key, values in vars(self).items() if key != "names"}
+        return Tally(names=[name], **sums)
 
 
 def by_unit(fleet: Fleet, words: Translator) -> Tally:
-    def per_unit(rows: pd.DataFrame, values: pd.Series | float) -> Array:
+    """The totals of each machine."""
+
+    def summed(rows: pd.DataFrame, values: pd.Series | float) -> Array:
         return fleet.by_machine(np.bincount(rows["position"], np.ones(len(rows)) * values, len(fleet.units)))
 
-    machines, orders = fleet.machines, fleet.outages
-    repairs, stops = fleet.outages[fleet.outages["kind"] == "repair"], fleet.stops
+    machines, repairs, stops = fleet.machines, fleet.repairs, fleet.stops
+    names = [
+        name or words("repair.unlisted", count=int(count))
+        for name, count in zip(machines["unit"], machines["count"], strict=True)
+    ]
     return Tally(
-        [
-            name or words("repair.unlisted", count=int(size))
-            for name, size in zip(machines["unit"], machines["count"], strict=True)
-        ],
-        (machines["length"] * machines["count"]).to_numpy(),
-        per_unit(stops, stops["end"] - stops["start"]),
-        per_unit(repairs, repairs["end"] - repairs["start"]),
-        per_unit(fleet.failures, 1),
-        per_unit(repairs, ~repairs["open"] * repairs["count"]),
-        per_unit(orders, fleet.costs("repair")),
-        per_unit(orders, fleet.costs("maintenance")),
+        names=names,
+        watched=(machines["length"] * machines["count"]).to_numpy(),
+        stopped=summed(stops, stops["end"] - stops["start"]),
+        repairing=summed(repairs, repairs["end"] - repairs["start"]),
+        failures=summed(fleet.failures, 1),
+        restored=summed(repairs, ~repairs["open"] * repairs["count"]),
+        cost=summed(fleet.outages, fleet.costs("repair")),
+        maintenance_cost=summed(fleet.outages, fleet.costs("maintenance")),
     )
 
 
 def by_period(fleet: Fleet, age_edges: Array, words: Translator) -> Tally:
-    """By calendar month for a dated log, and otherwise by interval of the clock."""
-    units, repairs = fleet.units, fleet.outages[fleet.outages["kind"] == "repair"]
+    """The totals of each calendar month of a dated log, and otherwise of each interval of its clock."""
+    units, repairs = fleet.units, fleet.repairs
     if fleet.days_per_unit:
-        first, last = (
-            np.datetime64(int(np.floor(moment * fleet.days_per_unit)), "D")
-            for moment in (units["start"].min(), units["end"].max())
-        )
-        months = np.arange(first.astype("datetime64[M]"), last.astype("datetime64[M]") + 2)
-        edges, names = (
-            months.astype("datetime64[D]").astype(float) / fleet.days_per_unit,
-            [str(month) for month in months[:-1]],
-        )
+        edges, names = _months(units["start"].min(), units["end"].max(), fleet.days_per_unit)
     else:
         edges = np.append(age_edges[:-1] + units["origin"].min(), units["end"].max())
         names = [f"{words.number(start)}–{words.number(end)}" for start, end in pairwise(edges)]
@@ -82,24 +79,37 @@ def by_period(fleet: Fleet, age_edges: Array, words: Translator) -> Tally:
     def counted(moments: pd.Series, weight: pd.Series | None = None) -> Array:
         return np.bincount(np.searchsorted(edges[1:-1], moments, "right"), weight, len(names)).astype(float)
 
-    started = counted(fleet.failures["start"])
     return Tally(
-        names,
-        lengths(units, units["count"]),
-        lengths(fleet.stops),
-        lengths(repairs),
-        started,
-        counted(repairs["end"], ~repairs["open"] * repairs["count"]),
-        counted(fleet.outages["start"], fleet.costs("repair")),
-        counted(fleet.outages["start"], fleet.costs("maintenance")),
+        names=names,
+        watched=lengths(units, units["count"]),
+        stopped=lengths(fleet.stops),
+        repairing=lengths(repairs),
+        failures=counted(fleet.failures["start"]),
+        restored=counted(repairs["end"], ~repairs["open"] * repairs["count"]),
+        cost=counted(fleet.outages["start"], fleet.costs("repair")),
+        maintenance_cost=counted(fleet.outages["start"], fleet.costs("maintenance")),
     )
+
+
+def _months(start: float, end: float, days_per_unit: float) -> tuple[Array, list[str]]:
+    """The edges, on the fleet's clock, and the names of the months that cover these two moments."""
+    days = np.floor(np.array([start, end]) * days_per_unit).astype("datetime64[D]")
+    first, last = days.astype("datetime64[M]")
+    months = np.arange(first, last + 2)
+    edges = months.astype("datetime64[D]").astype(float) / days_per_unit
+    return edges, [str(month) for month in months[:-1]]
 
 
 def indicators(
     tally: Tally, fleet: Fleet, dispersion: float, options: Options, long_tail: bool = False
 ) -> list[Indicators]:
-    """`long_tail` is for the whole fleet: the bounds then allow for long repairs that have not happened yet."""
-    operating, planned = np.maximum(tally.watched - tally.stopped, 0), np.maximum(tally.stopped - tally.repairing, 0)
+    """The indicators of each row of the tally that was watched.
+
+    MTBF = operating time / failures, and readiness = availability × exp(−mission / MTBF). With `long_tail`, which is
+    for the whole fleet, the bounds allow for long repairs that have not happened yet.
+    """
+    operating = np.maximum(tally.watched - tally.stopped, 0)
+    planned = np.maximum(tally.stopped - tally.repairing, 0)
     confidence = options.two_sided_confidence
     with np.errstate(all="ignore"):
         least, most = count_bounds(tally.failures, dispersion, confidence)
@@ -129,13 +139,14 @@ def indicators(
 def _bound_factors(
     tally: Tally, fleet: Fleet, dispersion: float, confidence: float, long_tail: bool
 ) -> tuple[Array, Array]:
-    """What takes the mean restoration time, and the total, to itself and its lower and upper bound.
+    """The multipliers that turn the mean restoration time, and the total, into estimate, lower and upper bound.
 
     Sums of times are taken as gamma variables, so the mean has χ² bounds and the total F bounds.
     """
     tail, ones = (1 - confidence) / 2, np.ones_like(tally.watched)
     lengths = (fleet.failures["end"] - fleet.failures["start"])[~fleet.failures["open"]].to_numpy()
-    restorations, failures = _worth(tally.restored, _spread(lengths)), _worth(tally.failures, dispersion)
+    restorations = _gamma_shape(tally.restored, _squared_variation(lengths))
+    failures = _gamma_shape(tally.failures, dispersion)
     mean = np.array([ones, *(restorations / special.gammaincinv(restorations, side) for side in (1 - tail, tail))])
     total = np.array([ones, *(special.fdtri(2 * failures, 2 * restorations, side) for side in (tail, 1 - tail))])
     if long_tail:
@@ -146,10 +157,12 @@ def _bound_factors(
     return mean, total
 
 
-def _spread(lengths: Array) -> float:
-    """The squared coefficient of variation; a few restorations cannot show it to be below an exponential law's."""
-    spread = float(lengths.var(ddof=1) / lengths.mean() ** 2) if lengths.size > 1 and lengths.any() else 1.0
-    return max(spread, 1.0 if lengths.size < _RESTORATIONS_FOR_OWN_SPREAD else 0.01)
+def _squared_variation(lengths: Array) -> float:
+    """Variance over squared mean. A few restorations cannot show it to be below 1, which is the exponential law's."""
+    if lengths.size < 2 or not lengths.any():
+        return 1.0
+    floor = 1.0 if lengths.size < _RESTORATIONS_FOR_OWN_SPREAD else 0.01
+    return max(float(lengths.var(ddof=1) / lengths.mean() ** 2), floor)
 
 
 def _lognormal_log_factor(lengths: Array, tail: float) -> float:
@@ -163,17 +176,21 @@ def _lognormal_log_factor(lengths: Array, tail: float) -> float:
         return 0.0
     centre = np.median(logs)
     variance = 2 * np.sum(np.maximum(logs - centre, 0) ** 2) / (logs.size - 1)
-    freedom = max(_FREEDOM_OF_UPPER_HALF * logs.size, _LEAST_FREEDOM)
-    of_centre = special.ndtri(1 - tail) * np.sqrt(variance / logs.size)
-    of_variance = variance / 2 * (freedom / special.chdtri(freedom, 1 - tail) - 1)
-    upper = centre + variance / 2 + np.hypot(of_centre, of_variance)
+    degrees_of_freedom = max(DEGREES_PER_REPAIR * logs.size, FEWEST_DEGREES)
+    centre_margin = special.ndtri(1 - tail) * np.sqrt(variance / logs.size)
+    variance_margin = variance / 2 * (degrees_of_freedom / special.chdtri(degrees_of_freedom, 1 - tail) - 1)
+    upper = centre + variance / 2 + np.hypot(centre_margin, variance_margin)
     return max(float(upper - np.log(np.exp(logs).mean())), 0.0)
 
 
 def _downtime_ratios(
     tally: Tally, operating: Array, planned: Array, mean_factor: Array, total_factor: Array
 ) -> dict[str, Array]:
-    """Rows are the estimate and its lower and upper bound. Planned stops are no matter of chance."""
+    """The indicators that need downtime, each as three rows: the estimate, the lower bound and the upper.
+
+    With r = repair time / operating time and m = all downtime / operating time, availability is 1/(1 + r) and
+    utilization 1/(1 + m). Planned stops are no matter of chance, so they do not widen the bounds.
+    """
     mttr = tally.repairing / tally.restored * mean_factor
     mttr[1:, tally.repairing == 0] = np.nan
     forced = tally.repairing / operating * total_factor
@@ -188,15 +205,14 @@ def _downtime_ratios(
     }
 
 
-def _worth(count: Array, spread: float) -> Array:
-    """The gamma shape of a sum of times. It has a floor, since a tiny shape would allow sums that are all but zero."""
+def _gamma_shape(count: Array, squared_variation: float) -> Array:
+    """The gamma shape of a sum of times, count / CV². A floor keeps it from allowing sums that are all but zero."""
     count = np.maximum(count, 1)
-    return np.maximum(count / spread, np.minimum(count / 2, 1))
+    return np.maximum(count / squared_variation, np.minimum(count / 2, 1))
 
 
 def _quantity(name: str, estimate: float, lower: float, upper: float) -> Quantity:
     if not np.isfinite([lower, upper]).any():
         return Quantity(estimate=estimate)
-    return Quantity(
-        estimate=estimate, lower=lower, upper=upper, method="chi_square" if name in ("mtbf", "mttr") else "f"
-    )
+    method: BoundsMethod = "chi_square" if name in ("mtbf", "mttr") else "f"
+    return Quantity(estimate=estimate, lower=lower, upper=upper, method=method)

@@ -9,35 +9,50 @@ from lifelaw.analysis.repairable.fleet import Fleet
 from lifelaw.fitting.rates import ratio_of_rates
 from lifelaw.options import Options
 from lifelaw.result import Group
+from lifelaw.result.common import Quantity
 from lifelaw.result.repairable import MaintenanceEffect
 
 
 def maintenance_effect(fleets: Sequence[Fleet], groups: Sequence[Group], options: Options) -> MaintenanceEffect | None:
-    """The bounds are the wider of the exact ones for the counts, and Welch's for the scatter between machines."""
+    """The ratio of the two groups' MTBFs, or None if no groups were named.
+
+    Its bounds are the wider of the exact ones for the counts, and Welch's for the scatter between machines.
+    """
     models = {group.name: group.repairable for group in groups}
-    kept, neglected = models.get(options.maintained or ""), models.get(options.unmaintained or "")
-    if not (kept and neglected):
+    maintained = models.get(options.maintained or "")
+    unmaintained = models.get(options.unmaintained or "")
+    if not (maintained and unmaintained):
         return None
-    dispersion = max(kept.trend.dispersion, neglected.trend.dispersion)
-    counts = neglected.failures / dispersion, kept.failures / dispersion
-    ratio = ratio_of_rates(counts, (neglected.operating_time, kept.operating_time), options.confidence)
-    compared = [fleet for fleet in fleets if fleet.name in (kept.name, neglected.name)]
-    machines = np.array([fleet.machines["count"].sum() for fleet in compared])
-    if machines.min() > 1 and ratio.estimate and ratio.lower is not None and ratio.upper is not None:
-        variances = np.array([_variance_of_log_rate(fleet) for fleet in compared]) + 1e-300
-        shares = variances / variances.sum()
-        quantile = special.stdtrit(1 / np.sum(shares**2 / (machines - 1)), (1 + options.confidence) / 2)
-        stretch = np.exp(quantile * np.sqrt(variances.sum()))
-        lower, upper = min(ratio.lower, ratio.estimate / stretch), max(ratio.upper, ratio.estimate * stretch)
-        if (lower, upper) != (ratio.lower, ratio.upper):
-            ratio = ratio.model_copy(update={"lower": float(lower), "upper": float(upper), "method": "t"})
+    dispersion = max(maintained.trend.dispersion, unmaintained.trend.dispersion)
+    counts = unmaintained.failures / dispersion, maintained.failures / dispersion
+    ratio = ratio_of_rates(counts, (unmaintained.operating_time, maintained.operating_time), options.confidence)
+    compared = [fleet for fleet in fleets if fleet.name in (maintained.name, unmaintained.name)]
+    single_machine = any(fleet.machines["count"].sum() <= 1 for fleet in compared)
+    if not single_machine:
+        ratio = _widened_by_welch(ratio, compared, options.confidence)
     return MaintenanceEffect(
-        maintained=kept.name, unmaintained=neglected.name, ratio=ratio, single_machine=bool(machines.min() <= 1)
+        maintained=maintained.name, unmaintained=unmaintained.name, ratio=ratio, single_machine=single_machine
     )
 
 
+def _widened_by_welch(ratio: Quantity, fleets: Sequence[Fleet], confidence: float) -> Quantity:
+    """The ratio, with bounds no narrower than Welch's t interval for the difference of the two log rates."""
+    if not ratio.estimate or ratio.lower is None or ratio.upper is None:
+        return ratio
+    machines = np.array([fleet.machines["count"].sum() for fleet in fleets])
+    variances = np.array([_variance_of_log_rate(fleet) for fleet in fleets]) + 1e-300
+    shares = variances / variances.sum()
+    degrees_of_freedom = 1 / np.sum(shares**2 / (machines - 1))
+    stretch = np.exp(special.stdtrit(degrees_of_freedom, (1 + confidence) / 2) * np.sqrt(variances.sum()))
+    lower = min(ratio.lower, ratio.estimate / stretch)
+    upper = max(ratio.upper, ratio.estimate * stretch)
+    if (lower, upper) == (ratio.lower, ratio.upper):
+        return ratio
+    return ratio.model_copy(update={"lower": float(lower), "upper": float(upper), "method": "t"})
+
+
 def _variance_of_log_rate(fleet: Fleet) -> float:
-    """By the jackknife, leaving out one machine at a time."""
+    """The jackknife variance of the fleet's log failure rate, leaving out one machine at a time."""
     failures, length, count = fleet.machines[["failures", "length", "count"]].to_numpy().T
     # Half a failure stands in for none, when one machine had them all.
     without = np.log(np.maximum(failures.sum() - failures, 0.5) / np.maximum(length @ count - length, 1e-300))

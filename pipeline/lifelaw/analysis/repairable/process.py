@@ -25,6 +25,7 @@ _DEPARTURE_LEVEL = 0.01
 
 
 def power_law(fleet: Fleet, dispersion: float, options: Options) -> PowerLaw | None:
+    """The power-law process N(t) = (t / scale)^shape by maximum likelihood, or None if the log cannot fix it."""
     found = find_maximum(fleet.as_process(), WEIBULL)
     if isinstance(found, NoFit) or found.failures < 2:
         return None
@@ -46,21 +47,27 @@ def power_law(fleet: Fleet, dispersion: float, options: Options) -> PowerLaw | N
 
 
 def departure(fleet: Fleet, model: Repairable, seed: int) -> Departure | None:
-    """A model can fit a long log as a whole and yet miss its end, which is what the near future is like."""
+    """The latest stretch of the log, if its count of failures contradicts the model.
+
+    A model can fit a long log as a whole and yet miss its end, which is what the near future is like.
+    """
     entry, exit_, count = fleet.watched
     since = exit_ - _LATEST_SHARE * (exit_ - entry)
-    seen = int(np.count_nonzero(fleet.failures["age"] > since[fleet.failures["position"]]))
+    observed = int(np.count_nonzero(fleet.failures["age"] > since[fleet.failures["position"]]))
     expected, prediction = _modelled(
         model, np.append(exit_, since), np.append(count, -count), np.random.default_rng(seed)
     )
-    p_value = 2 * min(prediction.at_most(seen), 1 - prediction.at_most(seen - 1))
-    return Departure(share=_LATEST_SHARE, failures=seen, expected=expected) if p_value < _DEPARTURE_LEVEL else None
+    p_value = 2 * min(prediction.at_most(observed), 1 - prediction.at_most(observed - 1))
+    return Departure(share=_LATEST_SHARE, failures=observed, expected=expected) if p_value < _DEPARTURE_LEVEL else None
 
 
 def expected_failures(
     model: Repairable, ages: Array, weight: Array, rng: np.random.Generator
 ) -> tuple[float, CountPrediction]:
-    """The weighted sum of the mean cumulative function at these ages."""
+    """The expected value and the prediction of Σ weight · N(age), where N is the failures of a unit by an age.
+
+    If the latest failures depart from the model, both are scaled to them.
+    """
     expected, prediction = _modelled(model, ages, weight, rng)
     if latest := model.departure:
         return _in_proportion(latest.failures, expected / latest.expected, model.trend.dispersion, rng)
@@ -68,50 +75,63 @@ def expected_failures(
 
 
 def _modelled(model: Repairable, ages: Array, weight: Array, rng: np.random.Generator) -> tuple[float, CountPrediction]:
-    """By the power law if there is a trend, and otherwise at a constant flow."""
+    """Σ weight · N(age) by the power law if there is a trend, and otherwise at a constant flow."""
     dispersion, law = model.trend.dispersion, model.power_law
     if law and law.uncertainty and model.trend.found:
-        fitted = Distribution(WEIBULL, tuple(each.estimate for each in law.params.values()))
+        fitted = _as_distribution(law)
         distinct, row = np.unique(ages, return_inverse=True)
         weight, drawn = np.bincount(row, weight).astype(float), draw_laws(fitted, law.uncertainty, _DRAWS, rng)
         blocks = np.array_split(np.arange(distinct.size), 1 + distinct.size // 2000)
         means = np.sum([drawn.cumulative_hazard(distinct[block]) @ weight[block] for block in blocks], axis=0)
         return float(fitted.cumulative_hazard(distinct) @ weight), CountPrediction(means, dispersion)
-    times = float(ages @ weight) / (model.operating_time + model.restoration_time + model.maintenance_time)
-    return _in_proportion(model.failures, times, dispersion, rng)
+    multiple = float(ages @ weight) / _time_watched(model)
+    return _in_proportion(model.failures, multiple, dispersion, rng)
 
 
 def _in_proportion(
-    seen: int, times: float, dispersion: float, rng: np.random.Generator
+    observed: int, multiple: float, dispersion: float, rng: np.random.Generator
 ) -> tuple[float, CountPrediction]:
-    return seen * times, CountPrediction(rng.gamma(seen / dispersion + 1, dispersion, _DRAWS) * times, dispersion)
+    """The count over a multiple of the exposure that gave `observed` failures. Its mean has a gamma law."""
+    means = rng.gamma(observed / dispersion + 1, dispersion, _DRAWS) * multiple
+    return observed * multiple, CountPrediction(means, dispersion)
+
+
+def _as_distribution(law: PowerLaw) -> Distribution:
+    """The Weibull law whose cumulative hazard is the power law's N(t)."""
+    return Distribution(WEIBULL, tuple(parameter.estimate for parameter in law.params.values()))
+
+
+def _time_watched(model: Repairable) -> float:
+    return model.operating_time + model.restoration_time + model.maintenance_time
 
 
 def expected_by_unit(model: Repairable, ages: Array, period: float) -> Array:
     """The failures to expect of a machine of each age in the coming period."""
     if model.trend.found and model.power_law:
-        fitted = Distribution(WEIBULL, tuple(each.estimate for each in model.power_law.params.values()))
-        due = fitted.cumulative_hazard(ages + period) - fitted.cumulative_hazard(ages)
+        fitted = _as_distribution(model.power_law)
+        expected = fitted.cumulative_hazard(ages + period) - fitted.cumulative_hazard(ages)
     else:
-        watched = model.operating_time + model.restoration_time + model.maintenance_time
-        due = np.full(ages.size, model.failures * period / watched)
-    return due * model.departure.failures / model.departure.expected if model.departure else due
+        expected = np.full(ages.size, model.failures * period / _time_watched(model))
+    if model.departure:
+        return expected * model.departure.failures / model.departure.expected
+    return expected
 
 
 def mtbf_now(fleet: Fleet, model: Repairable, options: Options) -> Quantity | None:
-    """With a trend: one over the mean flow of the units in service, at their present ages."""
+    """One over the mean failure flow of the units in service at their present ages, or None without a trend."""
     if not (model.trend.found and model.power_law and model.power_law.uncertainty):
         return None
     age, count = fleet.watched[1], fleet.in_service
     # The flow over the last moment of each watch.
     ages, weight = np.append(age, age * (1 - _MOMENT)), np.append(count, -count) / np.tile(_MOMENT * age + 1e-300, 2)
     flow, prediction = expected_failures(model, ages, weight / count.sum(), np.random.default_rng(options.seed))
-    working = model.operating_time / (model.operating_time + model.restoration_time + model.maintenance_time)
+    working = model.operating_time / _time_watched(model)
     with np.errstate(divide="ignore"):
         return from_draws(working / np.append(flow, prediction.means), [slice(1, None)], options.two_sided_confidence)
 
 
 def forecast(fleet: Fleet, model: Repairable, options: Options) -> Forecast:
+    """The failures to expect of the units in service, from now to the end of each coming period."""
     age, count = fleet.watched[1], fleet.in_service
     periods = []
     for end in period_ends(age.max(), options):

@@ -12,11 +12,13 @@ from lifelaw.result.repairable import Restoration
 
 
 def restoration_subject(name: str, times: Lifetimes, options: Options) -> Subject:
+    """The restoration times as lives to analyse. The time by which γ% are restored is their (100 − γ)% life."""
     gammas = tuple(100 - gamma for gamma in gammas_of(options))
     return Subject(name, times, replace(options, at=options.restore_within, gamma=gammas, shape=None))
 
 
 def restoration(times: Lives, options: Options) -> Restoration:
+    """The analysis of the times as lives, turned back into times and chances of restoration."""
     # The cautions about lives would mislead here.
     times = times.model_copy(update={"warnings": [], "assumed_shapes": []})
     source = times.estimates or times

@@ -6,6 +6,7 @@ and each is weighted by how precise it is, so that neither clusters nor unlike m
 """
 
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 from scipy import special
@@ -24,12 +25,15 @@ _CLUSTERED_IN_AGE = 5
 
 @dataclass(frozen=True)
 class _Score:
-    """`information` is the score's mean for a unit slope, and its variance too if failures came by chance alone."""
+    """A score for the slope of the log failure rate on age.
+
+    `information` is its mean for a unit slope, and its variance too if failures came by chance alone.
+    """
 
     value: float
     information: float
     variance: float
-    freedom: float
+    degrees_of_freedom: float
 
     @property
     def weight(self) -> float:
@@ -37,6 +41,10 @@ class _Score:
 
 
 def fleet_trend(fleet: Fleet, alpha: float) -> FleetTrend:
+    """The verdict on a trend, from the two scores U with information I and variance V.
+
+    The statistic is Σ(I/V)·U / √Σ(I²/V), which is referred to Student's t.
+    """
     exit_ = fleet.watched[1]
     position, age = fleet.failures["position"].to_numpy(), fleet.failures["age"].to_numpy()
     # A failure that starts or ends a watch was not free to fall anywhere within it.
@@ -46,7 +54,9 @@ def fleet_trend(fleet: Fleet, alpha: float) -> FleetTrend:
     if age.size < _FEWEST_FAILURES:
         return FleetTrend(verdict="too_few_failures", laplace=untested, robust=untested, dispersion=1)
     in_age, in_calendar = clustering_in_age(fleet, age), clustering_in_calendar(fleet)
-    dispersion = max(in_age if in_age > 1 + _CLUSTERED_IN_AGE / np.sqrt(age.size) else 1, in_calendar)
+    dispersion = in_calendar
+    if in_age > 1 + _CLUSTERED_IN_AGE / np.sqrt(age.size):
+        dispersion = max(in_age, in_calendar)
     if fleet.watch_in_doubt:
         return FleetTrend(verdict="undecided", laplace=untested, robust=untested, dispersion=dispersion)
     within = _within_units(fleet, machine, age, max(in_age, in_calendar))
@@ -55,15 +65,21 @@ def fleet_trend(fleet: Fleet, alpha: float) -> FleetTrend:
     precisions = np.array([score.weight * score.information for score in scores])
     robust = sum(score.weight * score.value for score in scores) / np.sqrt(precisions.sum())
     # Welch and Satterthwaite's degrees of freedom.
-    freedom = precisions.sum() ** 2 / np.sum(precisions**2 / [score.freedom for score in scores])
-    p_value = 2 * special.stdtr(freedom, -abs(robust))
+    degrees_of_freedom = precisions.sum() ** 2 / np.sum(precisions**2 / [score.degrees_of_freedom for score in scores])
+    p_value = 2 * special.stdtr(degrees_of_freedom, -abs(robust))
     laplace = within.value / np.sqrt(within.information)
     return FleetTrend(
-        verdict="steady" if p_value > alpha else "ageing" if robust > 0 else "improving",
+        verdict=_verdict(robust, p_value, alpha),
         laplace=TrendTest(statistic=laplace, p_value=2 * special.ndtr(-abs(laplace))),
         robust=TrendTest(statistic=robust, p_value=p_value),
         dispersion=dispersion,
     )
+
+
+def _verdict(statistic: float, p_value: float, alpha: float) -> Literal["steady", "ageing", "improving"]:
+    if p_value > alpha:
+        return "steady"
+    return "ageing" if statistic > 0 else "improving"
 
 
 def _within_units(fleet: Fleet, machine: np.ndarray, age: Array, clustering: float) -> _Score:
@@ -87,16 +103,16 @@ def _between_units(fleet: Fleet, failures: Array) -> _Score | None:
     expected = length * failures.sum() / (length @ count)
     offset = middle - np.average(middle, weights=expected * count)
     information = float(count @ (expected * offset**2))
-    # Units that were retired early differ a little in mean age, and that says nothing of ageing.
-    if (
-        count.sum() < _FEWEST_UNITS_COMPARED
-        or information < failures.sum() * np.average(length, weights=count) ** 2 / 48
-    ):
+    if count.sum() < _FEWEST_UNITS_COMPARED:
+        return None
+    # Units that were retired early differ a little in mean age, and that says nothing of ageing. So the mean ages
+    # must have a quarter of the variance of the ages within one watch, which is length²/12.
+    if information < failures.sum() * np.average(length, weights=count) ** 2 / 48:
         return None
     score = float(failures @ offset)
     # A row with a count above 1 stands for units that never failed.
     residual = failures - expected * (1 + offset * score / information)
     leverage = expected / failures.sum() + expected * offset**2 / information
-    terms = count * (offset * residual) ** 2 / np.maximum(1 - leverage, 0.05)
+    sandwich = count * (offset * residual) ** 2 / np.maximum(1 - leverage, 0.05)
     pooled = information * (count @ residual**2) / failures.sum() * count.sum() / (count.sum() - 2)
-    return _Score(score, information, max(float(terms.sum()), pooled, information), count.sum() - 2)
+    return _Score(score, information, max(float(sandwich.sum()), pooled, information), count.sum() - 2)

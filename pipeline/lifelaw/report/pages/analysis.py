@@ -28,6 +28,7 @@ _MOST_WARNINGS = 20
 
 
 def page_of(result: Result) -> Page:
+    """The language, units and confidence in which a result is shown."""
     settings, reading = result.settings, result.reading
     return Page(
         Translator(settings.lang),
@@ -40,9 +41,10 @@ def page_of(result: Result) -> Page:
 
 
 def result_document(result: Result, all_pages: bool = False) -> Document:
-    page, general = page_of(result), len(result.warnings) - result.group_warnings
+    page = page_of(result)
     words = page.words
-    blocks = [*alarms(page, result), *opening_blocks(page, result.reading, result.warnings[:general])]
+    general_warnings = result.warnings[: len(result.warnings) - result.group_warnings]
+    blocks = [*alarms(page, result), *opening_blocks(page, result.reading, general_warnings)]
     findings = [*factor_verdict(page, result), *periods_verdict(page, result)]
     if len(result.groups) == 1:
         blocks += group_blocks(page, result.groups[0], findings, factor_section(page, result.factors))
@@ -58,25 +60,28 @@ def result_document(result: Result, all_pages: bool = False) -> Document:
 
 
 def _subtitle(page: Page, groups: Sequence[Group], as_of: str | None = None) -> str:
-    words = page.words
-    units, failures, dead = (
-        sum(getattr(group, name) for group in groups) for name in ("units", "failures", "dead_on_arrival")
-    )
-    parts = [words("report.subtitle.groups", count=len(groups))] if len(groups) > 1 else []
-    parts += [words("report.subtitle.units", count=units), words("report.subtitle.failures", count=failures)]
-    parts += [words("report.subtitle.dead", count=dead)] if dead else []
-    parts += (
-        [words(f"report.scheme.{groups[0].scheme}")]
-        if len(groups) == 1 and groups[0].scheme and not groups[0].repairable
-        else []
-    )
-    return " · ".join(parts + ([words("report.subtitle.as_of", date=as_of)] if as_of else []))
+    words, parts = page.words, []
+    if len(groups) > 1:
+        parts.append(words("report.subtitle.groups", count=len(groups)))
+    parts.append(words("report.subtitle.units", count=sum(group.units for group in groups)))
+    parts.append(words("report.subtitle.failures", count=sum(group.failures for group in groups)))
+    if dead := sum(group.dead_on_arrival for group in groups):
+        parts.append(words("report.subtitle.dead", count=dead))
+    if len(groups) == 1 and groups[0].scheme and not groups[0].repairable:
+        parts.append(words(f"report.scheme.{groups[0].scheme}"))
+    if as_of:
+        parts.append(words("report.subtitle.as_of", date=as_of))
+    return " · ".join(parts)
 
 
 def group_blocks(
     page: Page, group: Group, findings: Sequence[Block] = (), factors: Sequence[Block] = ()
 ) -> list[Block]:
-    """The only group of a report also holds what was found for the whole: on its first screen, and as a section."""
+    """One group's pages.
+
+    The only group of a report also holds what was found for the whole: `findings` on its first screen, and `factors` as
+    a section.
+    """
     outlook = [*outlook_sections(page, group), *factors, *period_section(page, group)]
     if model := group.repairable:
         headline, figures = fleet_summary(page, group, model)
@@ -91,30 +96,31 @@ def group_blocks(
 
 
 def _several_groups(page: Page, result: Result, findings: Sequence[Block], all_pages: bool) -> list[Block]:
-    paged = (
-        result.groups if all_pages or len(result.groups) <= _ALL_PAGES_UP_TO else by_importance(result)[:_PAGES_OF_MANY]
-    )
+    """The overview of all the groups, then a section for each that gets its own pages."""
+    paged = result.groups
+    if not all_pages and len(paged) > _ALL_PAGES_UP_TO:
+        paged = by_importance(result)[:_PAGES_OF_MANY]
     number = {group.name: index for index, group in enumerate(result.groups, start=1)}
     anchors = {group.name: f"group-{number[group.name]}" for group in paged}
     colours = colours_of(result)
     blocks = comparison_blocks(page, result, anchors, findings)
     # A group's own warnings stand in its section, if it has one, and otherwise below the overview.
-    unpaged = [
-        page.words("lives.caution.in_group", group=group.name, text=text)
-        for group in result.groups
-        if group.name not in anchors
-        for text in group.warnings
-    ]
-    if unpaged[_MOST_WARNINGS:]:
-        unpaged[_MOST_WARNINGS:] = [page.words("lives.caution.more", count=len(unpaged) - _MOST_WARNINGS)]
-    blocks += cautions(page, unpaged)
+    blocks += _warnings_of(page, [group for group in result.groups if group.name not in anchors])
     blocks += factor_section(page, result.factors)
     if pairs := pairs_table(page, result.comparison):
         blocks.append(Section(page.words("report.section.pairs"), pairs))
     for group in paged:
-        own = replace(
-            page, prefix=f"{number[group.name]}-{safe_name(group.name)}-", colour=colours.get(group.name, GREY)
-        )
-        body = [Paragraph(_subtitle(page, [group])), *group_blocks(own, group)]
+        prefix = f"{number[group.name]}-{safe_name(group.name)}-"
+        group_page = replace(page, prefix=prefix, colour=colours.get(group.name, GREY))
+        body = [Paragraph(_subtitle(page, [group])), *group_blocks(group_page, group)]
         blocks.append(Section(f"{result.settings.by}: {group.name}", body, anchors[group.name]))
     return blocks
+
+
+def _warnings_of(page: Page, groups: Sequence[Group]) -> Sequence[Block]:
+    lines = [
+        page.words("lives.caution.in_group", group=group.name, text=text) for group in groups for text in group.warnings
+    ]
+    if len(lines) > _MOST_WARNINGS:
+        lines[_MOST_WARNINGS:] = [page.words("lives.caution.more", count=len(lines) - _MOST_WARNINGS)]
+    return cautions(page, lines)

@@ -1,5 +1,6 @@
 """The pages for repairable equipment."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
@@ -24,10 +25,12 @@ if TYPE_CHECKING:
 
 _WORST_UNITS = 10
 _LAST_PERIODS = 12
+_MOST_TICKS = 10
 _RATIOS = ("availability", "utilization", "readiness", "forced_downtime", "maintenance_ratio")
 
 
 def fleet_summary(page: Page, group: Group, model: Repairable) -> tuple[Callout, KeyFigures]:
+    """The verdict on the trend, and the key figures of a fleet's first screen."""
     words, trend = page.words, model.trend
     lines = [words(f"repair.trend.{trend.verdict}", p=page.p_phrase(trend.robust.p_value), failures=group.failures)]
     if model.mtbf_now:
@@ -57,12 +60,13 @@ def fleet_figures(page: Page, model: Repairable) -> list[Block]:
 
 
 def fleet_sections(page: Page, group: Group, model: Repairable) -> list[Block]:
+    """A section for each subject on which the fleet's result has something to show."""
     parts: dict[str, Sequence[Block]] = {
         "indicators": _indicators(page, model),
         "trend": _trend(page, model),
         "costs": _costs(page, model),
         "causes": _causes(page, model),
-        "units": [_table(page, "units", model.by_unit[:_WORST_UNITS])] if len(model.by_unit) > 1 else [],
+        "units": [_indicator_table(page, "units", model.by_unit[:_WORST_UNITS])] if len(model.by_unit) > 1 else [],
         "periods": _periods(page, model),
         "gaps": [] if model.trend.verdict == "undecided" else _gaps(page, group),
         "restoration": _restoration(page, model),
@@ -116,79 +120,79 @@ def _trend(page: Page, model: Repairable) -> list[Block]:
 
 
 def _costs(page: Page, model: Repairable) -> list[Block]:
+    """The total costs, then the dearest units and causes as Pareto charts and as tables."""
     if model.cost is None:
         return []
-    words, label = page.words, page.words("repair.column.cost")
-    totals = {"repairs": _money(model.cost), "planned": _money(model.maintenance_cost)}
-    figures: list[Block] = []
-    tables: list[Block] = []
+    words = page.words
+    totals = Paragraph(words("repair.costs", repairs=_money(model.cost), planned=_money(model.maintenance_cost)))
+    if not model.cost > 0:
+        return [totals]
+    figures, tables = [], []
     rankings: dict[str, Sequence[Indicators | Cause]] = {"units": model.by_unit, "causes": model.causes}
-    for name, listed in rankings.items():
-        ranked = sorted(listed, key=lambda each: -(each.cost or 0))
-        if len(ranked) < 2 or not model.cost > 0:
+    for name, entries in rankings.items():
+        if len(entries) < 2:
             continue
-        amounts = {each.name: each.cost or 0 for each in ranked}
-        draw = partial(draw_pareto, amounts=amounts, label=label, colour=page.data_colour)
-        figures.append(Figure(f"{page.prefix}cost_{name}", words(f"repair.caption.pareto_cost_{name}"), draw))
-        rows: list[list[Cell]] = [
-            [each.name, _money(each.cost), round(100 * (each.cost or 0) / model.cost), each.failures]
-            for each in ranked[:_WORST_UNITS]
-        ]
-        headers = [words(f"repair.column.{name}"), label, words("repair.column.cost_share"), *page.columns("failures")]
-        tables.append(Table(words(f"repair.caption.cost_{name}"), headers, rows))
-    return [Paragraph(words("repair.costs", **totals)), *figures, *tables]
+        ranked = sorted(entries, key=lambda entry: -(entry.cost or 0))
+        amounts = {entry.name: entry.cost or 0 for entry in ranked}
+        figures.append(_pareto(page, f"cost_{name}", f"pareto_cost_{name}", amounts, words("repair.column.cost")))
+        tables.append(_cost_table(page, name, ranked[:_WORST_UNITS], model.cost))
+    return [totals, *figures, *tables]
+
+
+def _cost_table(page: Page, name: str, entries: Sequence[Indicators | Cause], total: float) -> Table:
+    headers = [page.words(f"repair.column.{column}") for column in (name, "cost", "cost_share")]
+    rows: list[list[Cell]] = [
+        [entry.name, _money(entry.cost), round(100 * (entry.cost or 0) / total), entry.failures] for entry in entries
+    ]
+    return Table(page.words(f"repair.caption.cost_{name}"), [*headers, *page.columns("failures")], rows)
+
+
+def _pareto(page: Page, name: str, caption: str, amounts: dict[str, float], label: str) -> Figure:
+    draw = partial(draw_pareto, amounts=amounts, label=label, colour=page.data_colour)
+    return Figure(f"{page.prefix}{name}", page.words(f"repair.caption.{caption}"), draw)
 
 
 def _money(amount: float | None) -> float | None:
-    """In whole units of the currency, unless it is small."""
+    """The amount in whole units of the currency, unless it is small."""
     return round(amount) if amount and abs(amount) >= 1000 else amount
 
 
 def _causes(page: Page, model: Repairable) -> list[Block]:
     if not model.causes:
         return []
-    words, downtime = page.words, page.column("repair.column.downtime")
-    charts: dict[str, tuple[dict[str, float], str]] = {
-        "count": ({each.name: each.failures for each in model.causes}, page.columns("failures")[0])
-    }
+    counts: dict[str, float] = {cause.name: cause.failures for cause in model.causes}
+    blocks: list[Block] = [_pareto(page, "pareto_count", "pareto_count", counts, page.columns("failures")[0])]
     if model.availability:
-        charts["downtime"] = ({each.name: each.downtime for each in model.causes}, downtime)
-    blocks: list[Block] = [
-        Figure(
-            f"{page.prefix}pareto_{name}",
-            words(f"repair.caption.pareto_{name}"),
-            partial(draw_pareto, amounts=amounts, label=label, colour=page.data_colour),
-        )
-        for name, (amounts, label) in charts.items()
+        downtimes = {cause.name: cause.downtime for cause in model.causes}
+        label = page.column("repair.column.downtime")
+        blocks.append(_pareto(page, "pareto_downtime", "pareto_downtime", downtimes, label))
+    ratios = [
+        page.estimate_row(cause.name, cause.relative_failure_ratio)
+        for cause in model.causes
+        if cause.relative_failure_ratio
     ]
-    if rows := [
-        page.estimate_row(each.name, each.relative_failure_ratio)
-        for each in model.causes
-        if each.relative_failure_ratio
-    ]:
-        blocks.append(Table(words("repair.caption.relative"), page.estimate_columns, rows))
+    if ratios:
+        blocks.append(Table(page.words("repair.caption.relative"), page.estimate_columns, ratios))
     return blocks
 
 
-def _table(page: Page, name: str, listed: Sequence[Indicators]) -> Table:
-    downtime = listed[0].availability is not None
-    rows: list[list[Cell]] = [
-        [
-            each.name,
-            each.failures,
-            *page.short_cells(each.mtbf),
-            *([each.restoration_time, *page.short_cells(each.availability)] if downtime else []),
-        ]
-        for each in listed
-    ]
+def _indicator_table(page: Page, name: str, entries: Sequence[Indicators]) -> Table:
+    """A row of indicators for each unit, or for each period."""
+    has_downtime = entries[0].availability is not None
     headers = [
         page.words(f"repair.column.{name}"),
         *page.columns("failures"),
         page.column("report.column.mtbf"),
         *page.columns("bounds"),
     ]
-    if downtime:
+    if has_downtime:
         headers += [page.column("repair.column.downtime"), *page.columns("availability", "bounds")]
+    rows = []
+    for entry in entries:
+        row: list[Cell] = [entry.name, entry.failures, *page.short_cells(entry.mtbf)]
+        if has_downtime:
+            row += [entry.restoration_time, *page.short_cells(entry.availability)]
+        rows.append(row)
     return Table(page.words(f"repair.caption.{name}"), headers, rows)
 
 
@@ -202,11 +206,12 @@ def _periods(page: Page, model: Repairable) -> list[Block]:
         wide=True,
         height=2.6,
     )
-    table = _table(page, "periods", model.by_period[-_LAST_PERIODS:])
+    table = _indicator_table(page, "periods", model.by_period[-_LAST_PERIODS:])
     return [figure, table] if len(model.by_period) > _LAST_PERIODS else [table]
 
 
 def _law_of(page: Page, subject: str, lives: Lives) -> list[Block]:
+    """The law of the times between failures, or of the restoration times, in the words of that `subject`."""
     page = replace(page, prefix=f"{page.prefix}{subject}_", words=replace(page.words, context=f"repair.{subject}"))
     if not (lives.shown and lives.selection and lives.selection.verdict != "too_few_failures"):
         return [Paragraph(page.words("report.headline.too_few_failures") + ".")]
@@ -229,12 +234,16 @@ def _gaps(page: Page, group: Group) -> list[Block]:
 
 
 def _restoration(page: Page, model: Repairable) -> list[Block]:
-    if not (found := model.restoration):
+    restoration, rows = model.restoration, []
+    if not restoration:
         return []
-    rows = [page.estimate_row(page.column("repair.indicator.mttr"), model.mttr)] if model.mttr else []
-    rows += [page.estimate_row(page.column("repair.gamma_time", gamma=each.gamma), each) for each in found.gamma_time]
-    rows += [page.estimate_row(page.words("repair.within", time=page.age(each.age)), each) for each in found.within]
-    return [Table("", page.estimate_columns, rows), *_law_of(page, "restoration", found.times)]
+    if model.mttr:
+        rows.append(page.estimate_row(page.column("repair.indicator.mttr"), model.mttr))
+    for time in restoration.gamma_time:
+        rows.append(page.estimate_row(page.column("repair.gamma_time", gamma=time.gamma), time))
+    for chance in restoration.within:
+        rows.append(page.estimate_row(page.words("repair.within", time=page.age(chance.age)), chance))
+    return [Table("", page.estimate_columns, rows), *_law_of(page, "restoration", restoration.times)]
 
 
 def _draw_mcf(page: Page, model: Repairable, axes: "Axes") -> None:
@@ -265,13 +274,12 @@ def _draw_flow(page: Page, model: Repairable, axes: "Axes") -> None:
 def _draw_periods(page: Page, model: Repairable, axes: "Axes") -> None:
     periods = model.by_period
     if model.availability:
-        values, label = (
-            [estimate_of(each.availability) for each in periods],
-            page.columns("availability")[0],
-        )
+        values = [estimate_of(period.availability) for period in periods]
+        (label,) = page.columns("availability")
     else:
-        values, label = [each.failures for each in periods], page.columns("failures")[0]
+        values = [period.failures for period in periods]
+        (label,) = page.columns("failures")
     axes.plot(numbers(values), "o-", color=page.data_colour, markersize=2.5, linewidth=1.2)
-    ticks = range(0, len(periods), -(-len(periods) // 10))
+    ticks = range(0, len(periods), math.ceil(len(periods) / _MOST_TICKS))
     axes.set_xticks(ticks, [periods[tick].name for tick in ticks])
     label_axes(axes, page.words("repair.column.periods"), label)
