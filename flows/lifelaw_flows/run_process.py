@@ -1,17 +1,14 @@
 """The child process in which flow runs are carried out: a request a line on standard input, an answer a line back."""
 
-import os
 import sys
 from pathlib import Path
 
-from lifelaw_flows.service.processes import exit_with_parent
+from lifelaw_flows.service.processes import exit_with_parent, take_standard_output
 
 
 def main() -> None:
     exit_with_parent()
-    # Whatever a library prints must not get among the answers.
-    answers = os.fdopen(os.dup(sys.stdout.fileno()), "wb", buffering=0)
-    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
+    send = take_standard_output()
 
     from prefect import get_client
     from prefect.flow_engine import run_flow
@@ -31,7 +28,7 @@ def main() -> None:
         except Exception as error:
             attempt = failed(Path(request.parameters.config).parent, request.lang, error)
         events.flush()
-        answers.write(Attempt.model_validate(attempt).model_dump_json().encode() + b"\n")
+        send(Attempt.model_validate(attempt).model_dump_json())
 
 
 if __name__ == "__main__":

@@ -19,7 +19,7 @@ from lifelaw_flows.notify.links import report_key
 Right = Literal["owner", "reader"]
 
 _FORM_BYTES = 1 << 22
-_COOKIE_SECONDS = 365 * 24 * 3600
+COOKIE_SECONDS = 365 * 24 * 3600
 _FOR_READERS = ("/reports/", "/static/", "/language/")
 _RUN_FILE = re.compile(r"/reports/([^/]+)/([^/]+)/report\.\w+")
 _HEADERS = {
@@ -35,7 +35,10 @@ _HEADERS = {
 
 @dataclass(frozen=True)
 class Access:
-    """`names` are those by which this machine may be called. The owner's token is new at every start."""
+    """The tokens that open the pages, and the `names` by which this machine may be called.
+
+    The owner's token is new at every start.
+    """
 
     names: frozenset[str]
     port: int
@@ -45,36 +48,60 @@ class Access:
 
     @property
     def cookie(self) -> str:
-        """Browsers share a host's cookies among its ports."""
+        """The name of the cookie. It holds the port, since browsers share a host's cookies among its ports."""
         return f"lifelaw-{self.port}"
 
     def right_of(self, token: str | None) -> Right | None:
-        if _same(token, self.owner_token):
+        if not token:
+            return None
+        if _is_secret(token, self.owner_token):
             return "owner"
-        return "reader" if token and _same(token, self.reader_token()) else None
+        if _is_secret(token, self.reader_token()):
+            return "reader"
+        return None
 
     def knows_host(self, host: str) -> bool:
-        """Another site can point a name of its own at this machine, but cannot then send one of ours."""
+        """Whether a Host header names us. Another site can point its name at this machine, but cannot send ours."""
         name = re.sub(r":\d+$", "", host).lower()
         return name in self.names or name.strip("[]") == urlsplit(self.public_url() or "").hostname
 
     def is_own_origin(self, request: Request) -> bool:
+        """Whether the request comes from our own pages, or from no page at all."""
         origin, host = request.headers.get("origin"), request.headers["host"]
         if origin is not None:
             return origin in (f"http://{host}", self.public_url())
-        return request.method != "POST" or request.headers.get("sec-fetch-site", "none") in ("same-origin", "none")
+        if request.method != "POST":
+            return True
+        return request.headers.get("sec-fetch-site", "none") in ("same-origin", "none")
 
     def opens_one_report(self, request: Request) -> bool:
-        run, key = _RUN_FILE.fullmatch(request.scope["path"]), request.query_params.get("key")
-        return bool(run and key and _same(key, report_key(self.reader_token(), run[1], run[2])))
+        """Whether the request asks for one run's report, with the key that a message's link to it carries."""
+        match = _RUN_FILE.fullmatch(request.scope["path"])
+        key = request.query_params.get("key")
+        if not (match and key):
+            return False
+        folder, run = match.groups()
+        return _is_secret(key, report_key(self.reader_token(), folder, run))
 
 
-def _same(given: str | None, secret: str) -> bool:
-    return given is not None and hmac.compare_digest(given.encode(), secret.encode())
+def _is_secret(given: str, secret: str) -> bool:
+    return hmac.compare_digest(given.encode(), secret.encode())
+
+
+def _only_reads(request: Request) -> bool:
+    return request.method in ("GET", "HEAD")
+
+
+def _is_for_readers(request: Request) -> bool:
+    path = request.scope["path"]
+    return _only_reads(request) and (path == "/" or path.startswith(_FOR_READERS))
 
 
 class Gate:
-    """`refuse` makes the page for a status and a key under `app.refused` in the catalogue."""
+    """Middleware that lets a request through only with the right to it, and adds the security headers.
+
+    `refuse` makes the page for a status and a key under `app.refused` in the catalogue.
+    """
 
     def __init__(self, app: ASGIApp, access: Access, refuse: Callable[[Request, int, str], Response]) -> None:
         self._app, self._access, self._refuse = app, access, refuse
@@ -86,41 +113,52 @@ class Gate:
                     MutableHeaders(scope=message).setdefault(name, value)
             await send(message)
 
-        answer = self._own_answer(Request(scope)) or self._app
+        answer = self._refusal_or_redirect(Request(scope)) or self._app
         await answer(scope, receive, send_with_headers)
 
-    def _own_answer(self, request: Request) -> Response | None:
-        access, path, reads = self._access, request.scope["path"], request.method in ("GET", "HEAD")
+    def _refusal_or_redirect(self, request: Request) -> Response | None:
+        """The gate's own answer, or None if the request may go on to its route. It notes the visitor's right."""
+        access = self._access
         request.state.right = None
         if not access.knows_host(request.headers.get("host", "")):
             return self._refuse(request, 403, "host")
         if not access.is_own_origin(request):
             return self._refuse(request, 403, "origin")
-        right = request.state.right = access.right_of(request.cookies.get(access.cookie))
-        if reads and access.right_of(token := request.query_params.get("token", "")):
-            return self._admitted(request, access.owner_token if right == "owner" else token)
-        if right is None and reads and access.opens_one_report(request):
-            return None
-        if right is None:
-            return self._refuse(request, 401, "token")
-        if right == "reader" and not (reads and (path == "/" or path.startswith(_FOR_READERS))):
-            return self._refuse(request, 403, "read_only")
-        return None if reads else self._refusal_of_size(request)
+        right = access.right_of(request.cookies.get(access.cookie))
+        request.state.right = right
 
-    def _admitted(self, request: Request, token: str) -> Response:
-        """The token moves to a cookie, and so leaves the address bar and the history."""
-        query = urlencode([pair for pair in request.query_params.multi_items() if pair[0] != "token"])
+        token = request.query_params.get("token", "")
+        if _only_reads(request) and access.right_of(token):
+            if right == "owner":  # Opening the read-only link must not take the owner's right away.
+                token = access.owner_token
+            return self._redirect_with_cookie(request, token)
+        return self._refusal_of_right(request, right)
+
+    def _refusal_of_right(self, request: Request, right: Right | None) -> Response | None:
+        if right == "owner":
+            return None if _only_reads(request) else self._refusal_of_size(request)
+        if right == "reader":
+            return None if _is_for_readers(request) else self._refuse(request, 403, "read_only")
+        if _only_reads(request) and self._access.opens_one_report(request):
+            return None
+        return self._refuse(request, 401, "token")
+
+    def _redirect_with_cookie(self, request: Request, token: str) -> Response:
+        """Moves the token into a cookie, so that it leaves the address bar and the history."""
+        query = urlencode([(key, value) for key, value in request.query_params.multi_items() if key != "token"])
         # Two slashes at the start would name another host.
         place = "/" + quote(request.scope["path"].lstrip("/"))
         response = RedirectResponse(f"{place}?{query}" if query else place, 303)
         secure = self._access.public_url() == f"https://{request.headers['host']}"
-        response.set_cookie(self._access.cookie, token, _COOKIE_SECONDS, httponly=True, samesite="lax", secure=secure)
+        response.set_cookie(self._access.cookie, token, COOKIE_SECONDS, httponly=True, samesite="lax", secure=secure)
         return response
 
     def _refusal_of_size(self, request: Request) -> Response | None:
-        """The server reads no more than the stated length, so the statement is enough."""
+        """Refuses a body by its stated length, which is enough: the server reads no more than that."""
         if "transfer-encoding" in request.headers:
             return self._refuse(request, 411, "no_length")
         has_files = request.headers.get("content-type", "").startswith("multipart/form-data")
         most = MOST_BYTES + _FORM_BYTES if has_files else _FORM_BYTES
-        return self._refuse(request, 413, "too_large") if int(request.headers.get("content-length", 0)) > most else None
+        if int(request.headers.get("content-length", 0)) > most:
+            return self._refuse(request, 413, "too_large")
+        return None

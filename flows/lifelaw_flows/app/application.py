@@ -9,41 +9,39 @@ from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.responses import JSONResponse, Response
 
-from lifelaw_flows.app.access import Access, Gate
-from lifelaw_flows.app.routes import analysis, project, regular, report
+from lifelaw_flows.app.access import COOKIE_SECONDS, Access, Gate
+from lifelaw_flows.app.routes import analysis, plans, project, regular, report
 from lifelaw_flows.app.site import Site
 from lifelaw_flows.app.visit import LANGUAGE_COOKIE, TEMPLATES, Refused, Visit, go_to, visit_of
-from lifelaw_flows.app.workers import Job
 
-_YEAR_SECONDS = 365 * 24 * 3600
 _shared = APIRouter()
 
 
 def application(site: Site, access: Access) -> FastAPI:
     app = FastAPI(openapi_url=None)
     app.state.site = site
-    for router in (_shared, analysis.router, report.router, regular.router, project.router):
+    for router in (_shared, analysis.router, report.router, plans.router, regular.router, project.router):
         app.include_router(router)
-    app.add_middleware(Gate, access=access, refuse=_refusal)
+    app.add_middleware(Gate, access=access, refuse=_refusal_page)
     for kind in (Refused, HTTPException, RequestValidationError, OSError):
-        app.add_exception_handler(kind, _explain)
+        app.add_exception_handler(kind, _error_page)
     return app
 
 
-def _refusal(request: Request, status: int, key: str) -> Response:
+def _refusal_page(request: Request, status: int, key: str) -> Response:
     visit = visit_of(request)
     return visit.page("refused", status, reason=visit.refusal(key))
 
 
-def _explain(request: Request, error: Exception) -> Response:
+def _error_page(request: Request, error: Exception) -> Response:
     if isinstance(error, Refused):
-        return _refusal(request, error.status, error.key)
+        return _refusal_page(request, error.status, error.key)
     if isinstance(error, OSError):
         visit = visit_of(request)
         return visit.page("refused", 500, reason=visit.words("app.ending.failed", reason=error.strerror))
     if isinstance(error, HTTPException) and error.status_code == 400:
-        return _refusal(request, 400, "form")
-    return _refusal(request, 404, "missing")
+        return _refusal_page(request, 400, "form")
+    return _refusal_page(request, 404, "missing")
 
 
 @_shared.get("/static/app.js")
@@ -57,31 +55,30 @@ def _script() -> str:
 
 
 @_shared.get("/language/{lang}")
-def language(lang: Literal["en", "ru"], back: str = "/") -> Response:
+def choose_language(lang: Literal["en", "ru"], back: str = "/") -> Response:
     response = go_to(_own_page(back))
-    response.set_cookie(LANGUAGE_COOKIE, lang, _YEAR_SECONDS, httponly=True, samesite="lax")
+    response.set_cookie(LANGUAGE_COOKIE, lang, COOKIE_SECONDS, httponly=True, samesite="lax")
     return response
 
 
 @_shared.get("/jobs/{name}")
-def progress(visit: Visit, name: str) -> Response:
-    job = _job(visit, name)
+def job_progress(visit: Visit, name: str) -> Response:
+    job = visit.site.workers.jobs.get(name)
+    if job is None:
+        raise Refused(404, "gone")
     return JSONResponse({"ended": bool(job.ending), "share": job.share, "stage": visit.words(f"app.stage.{job.stage}")})
 
 
 @_shared.post("/jobs/{name}/cancel")
-def cancel(visit: Visit, name: str) -> Response:
+def cancel_job(visit: Visit, name: str) -> Response:
     if job := visit.site.workers.jobs.get(name):
         job.cancel()
     return go_to(_own_page(visit.fields.get("back", "/")))
 
 
-def _job(visit: Visit, name: str) -> Job:
-    if job := visit.site.workers.jobs.get(name):
-        return job
-    raise Refused(404, "gone")
-
-
 def _own_page(address: str) -> str:
-    """A redirect quotes backslashes and white space, so only a second slash could lead to another site."""
+    """The address as a path on this site.
+
+    A redirect quotes backslashes and white space, so only a second slash could lead to another site.
+    """
     return "/" + address.lstrip("/")

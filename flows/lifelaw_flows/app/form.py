@@ -1,225 +1,145 @@
-"""The form of an analysis, made from the options' declarations. A new option gets its control by being declared."""
+"""The values that are typed into the form of an analysis, and the options that they make."""
 
 import re
-from collections.abc import Mapping, Sequence
-from dataclasses import Field, dataclass, field, fields
+from collections.abc import Mapping
+from dataclasses import Field, dataclass, fields
 from typing import Literal, get_args, get_origin
 
 from starlette.datastructures import ImmutableMultiDict
 
-from lifelaw.analysis.run import inapplicable
-from lifelaw.ingest.layouts.registry import LAYOUTS, checked_reading
-from lifelaw.laws import LAWS
+from lifelaw.ingest.layouts.registry import checked_reading
 from lifelaw.options import Options
-from lifelaw.options.reading import ReadingOptions
-from lifelaw.report.pages.page import capitalised
 from lifelaw.support.errors import InputError
-from lifelaw.support.translation import Translator
-from lifelaw_flows.app.wording import as_typed, option_name, value_name
+from lifelaw_flows.app.wording import as_typed
 
 # Each option's values as they were typed, which is also how the command line takes them.
 Values = dict[str, list[str]]
 Widget = Literal["switch", "choice", "choices", "conditions", "pairs", "number", "text"]
 
-OPERATORS = {"=": "=", "!=": "≠", "<": "<", "<=": "≤", ">": ">", ">=": "≥"}
-BESIDE_TABLE = ("layout", "repairable")
-IN_SIGHT = ("by", "factors", "where", "title", "at", "min_b10", "min_survival", "min_mtbf", "min_availability", "lang")
-IN_AGE_UNIT = ("at", "min_b10", "min_mtbf", "horizon", "mission", "restore_within")
 # A database and the machine's processes are not a visitor's to name; files are made when they are downloaded.
 _WITHHELD = ("query", "workers", "png", "pdf", "xlsx")
-_OF_COLUMNS = ("by", "factors")
-_LIMITS = ("gt", "ge", "lt", "le")
-OFFERED = {each.name: each for each in fields(Options) if each.name not in _WITHHELD}
-_READING = {each.name for each in fields(ReadingOptions)}
+OFFERED = {declared.name: declared for declared in fields(Options) if declared.name not in _WITHHELD}
+NAMING_COLUMNS = ("by", "factors")
 
 
 @dataclass(frozen=True)
-class Control:
-    """`choices` maps values to labels. A change in a `live` control has the files read again."""
-
-    name: str
-    widget: Widget
-    label: str
-    hint: str
-    values: list[str]
-    repeated: bool
-    live: bool
-    hidden: bool
-    fault: str
-    placeholder: str
-    choices: dict[str, str] = field(default_factory=dict)
-
-    @property
-    def takes_reply(self) -> bool:
-        """Whether a question that it settles can have a field of its own."""
-        return self.widget in ("number", "text") and not self.repeated
-
-
-@dataclass(frozen=True)
-class Entered:
-    """The `options` that the values make, without those that have `faults`."""
+class ParsedForm:
+    """The `options` that a form's values make. `faults` names those that were left out as invalid."""
 
     options: Options
     faults: list[str]
 
     @property
     def repairable(self) -> bool:
+        """Whether units are repaired, which a chosen layout may imply."""
         try:
             return checked_reading(self.options).repairable
         except InputError:
             return self.options.repairable
 
 
-def values_in(form: ImmutableMultiDict[str, str]) -> Values:
-    values = {}
-    for name, declared in OFFERED.items():
-        typed, widget = [on_one_line(text) for text in form.getlist(name)], _widget(declared)
-        seconds = [text.strip() for text in form.getlist(f"{name}.value")]
-        if widget == "conditions":
-            rows = zip(typed, form.getlist(f"{name}.operator"), seconds, strict=False)
-            # "Is not empty" is the one condition that needs no value.
-            typed = [column + sign + value for column, sign, value in rows if value or (column and sign == "!=")]
-        elif widget == "pairs":
-            typed = [f"{key}={value}" for key, value in zip(typed, seconds, strict=False) if key or value]
-        replies = [text.strip() for text in form.getlist(f"{name}.reply")]
-        values[name] = list(filter(None, replies)) or list(filter(None, typed))
-    return {name: typed for name, typed in values.items() if typed}
-
-
-def on_one_line(text: str) -> str:
-    """A spreadsheet's header may have line breaks, which a form does not send back as it got them."""
-    return re.sub(r"\s*[\r\n]\s*", " ", text).strip()
-
-
-def entered(values: Values, lang: str) -> Entered:
-    """`lang` is the report's language unless one is chosen."""
+def parse(values: Values, lang: str) -> ParsedForm:
+    """The options that the values make, each checked alone. `lang` is the report's language unless one is chosen."""
     given: dict[str, object] = {"lang": lang}
     faults = []
     for name, typed in values.items():
-        value = typed if _is_repeated(OFFERED[name]) else typed[-1]
+        value = typed if is_repeated(OFFERED[name]) else typed[-1]
         try:
             Options.parse({name: value})
             given[name] = value
         except InputError:
             faults.append(name)
-    return Entered(Options.parse(given), faults)
+    return ParsedForm(Options.parse(given), faults)
 
 
-def answered(values: Values, answer: Mapping[str, str | bool | list[str]]) -> Values:
-    """With the options of a choice added."""
-    more = {name: tuple(value) if isinstance(value, list) else value for name, value in answer.items()}
-    given = entered(values, "en").options.extended(more).given(Options)
-    changed = {name: given[name] for name in more if name in OFFERED and name in given}
-    return values | {
-        name: [on_one_line(as_typed(each)) for each in (value if isinstance(value, list) else [value])]
-        for name, value in changed.items()
-    }
+def values_in(sent: ImmutableMultiDict[str, str]) -> Values:
+    """The values in a form as the browser sent it. A reply to a question takes the place of the option's control."""
+    values = {}
+    for name in OFFERED:
+        replies = [text for text in _stripped(sent, f"{name}.reply") if text]
+        if replies:
+            values[name] = replies
+        elif typed := _typed_in_control(sent, name):
+            values[name] = typed
+    return values
 
 
-def controls(values: Values, columns: Sequence[str], words: Translator) -> dict[str, Control]:
-    """All but the roles, which stand above the table."""
-    state = entered(values, words.lang)
-    foreign = inapplicable(state.repairable)
-    found = {}
-    for name, declared in OFFERED.items():
-        typed, hint = values.get(name, []), f"app.hint.{name}"
-        # An option that the catalogue does not know yet is explained by its declaration.
-        own_hint = "" if words.knows(f"app.option.{name}") else capitalised(declared.metadata["help"])
-        found[name] = Control(
-            name=name,
-            widget=_widget(declared),
-            label=option_name(name, words),
-            hint=words(hint) if words.knows(hint) else own_hint,
-            values=typed,
-            repeated=_is_repeated(declared),
-            live=name in _READING,
-            hidden=name in foreign and not typed,
-            fault=_fault(declared, words) if name in state.faults else "",
-            placeholder=_placeholder(declared, words),
-            choices=_choices(declared, typed, columns, words),
-        )
-    del found["column"]
-    return found
+def _typed_in_control(sent: ImmutableMultiDict[str, str], name: str) -> list[str]:
+    """The values of one option. A row of several fields is joined into one text, and an empty row is left out."""
+    first_fields = [on_one_line(text) for text in sent.getlist(name)]
+    value_fields = _stripped(sent, f"{name}.value")
+    widget = widget_of(OFFERED[name])
+    if widget == "conditions":
+        rows = zip(first_fields, sent.getlist(f"{name}.operator"), value_fields, strict=False)
+        return ["".join(row) for row in rows if _is_filled_condition(*row)]
+    if widget == "pairs":
+        return [f"{key}={value}" for key, value in zip(first_fields, value_fields, strict=False) if key or value]
+    return [text for text in first_fields if text]
 
 
-def folded(found: Mapping[str, Control]) -> dict[str, list[Control]]:
-    """The controls that are not in sight, by the class that declares them."""
-    return {
-        declaring.__name__: [
-            found[each.name]
-            for each in fields(declaring)
-            if each.name in found and each.name not in (*BESIDE_TABLE, *IN_SIGHT)
-        ]
-        for declaring in reversed(Options.__bases__)
-    }
+def _is_filled_condition(column: str, operator: str, value: str) -> bool:
+    if value:
+        return True
+    # "Is not empty" is the one condition that needs no value.
+    return bool(column) and operator == "!="
 
 
-def as_listed(option: str, header: str) -> str:
-    """A comma would cut the header in two, and the reader finds it without."""
-    return " ".join(header.replace(",", " ").split()) if OFFERED[option].metadata["comma_list"] else header
+def _stripped(sent: ImmutableMultiDict[str, str], field: str) -> list[str]:
+    return [text.strip() for text in sent.getlist(field)]
 
 
-def condition_parts(written: str) -> Sequence[str]:
-    """The column, the operator and the value."""
-    found = re.fullmatch(r"(.*?)(!=|<=|>=|=|<|>)(.*)", written, re.DOTALL)
-    return found.groups() if found else (written, "=", "")
+def with_answer(values: Values, answer: Mapping[str, str | bool | list[str]]) -> Values:
+    """The values, with the options of a question's chosen answer added."""
+    added = {name: tuple(value) if isinstance(value, list) else value for name, value in answer.items()}
+    given = parse(values, "en").options.extended(added).given(Options)
+    values = dict(values)
+    for name in added:
+        if name in OFFERED and name in given:
+            items = given[name] if isinstance(given[name], list) else [given[name]]
+            values[name] = [on_one_line(as_typed(item)) for item in items]
+    return values
 
 
-def _is_repeated(declared: Field[object]) -> bool:
-    return get_origin(declared.type) is tuple or declared.metadata["joined"]
+def on_one_line(text: str) -> str:
+    """The text without line breaks. A spreadsheet's header may have them, and a form does not send them back intact."""
+    return re.sub(r"\s*[\r\n]\s*", " ", text).strip()
 
 
-def _kinds(declared: Field[object]) -> tuple[object, ...]:
-    return (declared.type, *get_args(declared.type))
+def header_as_value(option: str, header: str) -> str:
+    """A header as this option takes it. In a list a comma would cut it in two, and the reader finds it without."""
+    if OFFERED[option].metadata["comma_list"]:
+        return " ".join(header.replace(",", " ").split())
+    return header
 
 
-def _literals(declared: Field[object]) -> tuple[str, ...]:
-    return next((get_args(kind) for kind in _kinds(declared) if get_origin(kind) is Literal), ())
-
-
-def _widget(declared: Field[object]) -> Widget:
+def widget_of(declared: Field[object]) -> Widget:
     if declared.type is bool:
         return "switch"
     if declared.name == "where":
         return "conditions"
-    if declared.name in (*_OF_COLUMNS, "laws"):
+    if declared.name in (*NAMING_COLUMNS, "laws"):
         return "choices"
-    if declared.name == "layout" or _literals(declared):
+    if declared.name == "layout" or literal_values(declared):
         return "choice"
     if re.fullmatch(r"[A-Z]+=[A-Z]", declared.metadata["metavar"] or ""):
         return "pairs"
-    return "number" if {int, float} & set(_kinds(declared)) else "text"
+    if {int, float} & set(types_of(declared)):
+        return "number"
+    return "text"
 
 
-def _choices(
-    declared: Field[object], typed: Sequence[str], columns: Sequence[str], words: Translator
-) -> dict[str, str]:
-    """A value that came from elsewhere is among them, so that it is never lost unseen."""
-    name = declared.name
-    if name == "where":
-        return {column: column for column in (*columns, *(condition_parts(each)[0] for each in typed)) if column}
-    if name in _OF_COLUMNS:
-        known = {as_listed(name, column): column for column in columns}
-        if name == "factors":
-            known = {"all": words("app.value.factors.all"), **known}
-    else:
-        registered = {"laws": list(LAWS), "layout": [each.name for each in LAYOUTS.values() if each.reduce]}
-        known = {value: value_name(name, value, words) for value in registered.get(name, _literals(declared))}
-    return known | {value: value for value in typed if value not in known}
+def is_repeated(declared: Field[object]) -> bool:
+    return get_origin(declared.type) is tuple or declared.metadata["joined"]
 
 
-def _placeholder(declared: Field[object], words: Translator) -> str:
-    """What holds when nothing is given."""
-    if words.knows(key := f"app.default.{declared.name}"):
-        return words(key)
-    if _widget(declared) == "choice":
-        default = declared.default
-        return value_name(declared.name, default, words) if isinstance(default, str) else words("app.default.detected")
-    return words.number(declared.default) if type(declared.default) in (int, float) else ""
+def types_of(declared: Field[object]) -> tuple[object, ...]:
+    """The option's type, and those inside it, such as `int` in `int | None`."""
+    return (declared.type, *get_args(declared.type))
 
 
-def _fault(declared: Field[object], words: Translator) -> str:
-    if _widget(declared) != "number":
-        return words(key if words.knows(key := f"app.fault.{declared.name}") else "app.fault.other")
-    limits = [words(f"app.fault.{key}", limit=declared.metadata[key]) for key in _LIMITS if key in declared.metadata]
-    return words("app.fault.whole" if int in _kinds(declared) else "app.fault.number", limits=", ".join(limits))
+def literal_values(declared: Field[object]) -> tuple[str, ...]:
+    """The values of an option that is declared as a `Literal`, and none for any other."""
+    for kind in types_of(declared):
+        if get_origin(kind) is Literal:
+            return get_args(kind)
+    return ()

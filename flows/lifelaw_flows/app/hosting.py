@@ -18,11 +18,10 @@ from lifelaw.support.errors import InputError
 from lifelaw.support.translation import Translator
 from lifelaw_flows.app.access import Access
 from lifelaw_flows.app.application import application
-from lifelaw_flows.app.site import Site
+from lifelaw_flows.app.site import Site, project_settings
 from lifelaw_flows.app.uploads import scratch_folder
 from lifelaw_flows.health.problems import Problem
 from lifelaw_flows.notify.links import reader_token
-from lifelaw_flows.project.config_file import ProjectFile, read_project_file
 from lifelaw_flows.service import processes
 
 _LOOPBACK = "127.0.0.1"
@@ -34,8 +33,8 @@ _STOP_SECONDS = 3
 
 
 @dataclass(frozen=True)
-class Place:
-    """Where to listen. With no `port`, the usual one, or any if that is taken."""
+class ListenAddress:
+    """Where the pages listen. With no `port`, on the usual one, or on any if that is taken."""
 
     host: str | None = None
     port: int | None = None
@@ -43,7 +42,7 @@ class Place:
 
 @dataclass(frozen=True)
 class Pages:
-    """`shared_origin` is where colleagues find them, if they can."""
+    """The pages while they are served. `shared_origin` is where colleagues find them, if they can."""
 
     site: Site
     access: Access
@@ -52,9 +51,11 @@ class Pages:
 
     @property
     def address(self) -> str:
+        """The owner's link, with its token."""
         return f"{self.origin}/?token={self.access.owner_token}"
 
     def announcement(self, words: Translator) -> str:
+        """The links to print: the owner's, and the read-only one if colleagues can use it."""
         lines = [words("app.command.address", address=self.address)]
         if self.shared_origin:
             link = f"{self.shared_origin}/reports/?token={self.access.reader_token()}"
@@ -62,13 +63,14 @@ class Pages:
         return "\n".join(lines)
 
 
-def run_app(project: Path, lang: str | None, place: Place, open_browser: bool) -> None:
-    config = (project if project.suffix == ".toml" or project.is_file() else project / "lifelaw.toml").absolute()
+def run_app(project: Path, lang: str | None, address: ListenAddress, open_browser: bool) -> None:
+    """Serves the pages until the process is stopped. `project` is a folder or a `lifelaw.toml`, which may not exist."""
+    config = _config_of(project).absolute()
     if not config.parent.is_dir():
         raise InputError(Translator(lang or "en")("app.command.no_folder", folder=str(config.parent)))
-    words = Translator(lang or _settings(config).lang)
+    words = _words(config, lang)
     processes.stop_on_signals()
-    with suppress(KeyboardInterrupt), open_pages(config, lang, place) as pages:
+    with suppress(KeyboardInterrupt), open_pages(config, lang, address) as pages:
         print(pages.announcement(words), words("app.command.stop"), sep="\n", flush=True)
         pages.site.workers.warm_up()
         if open_browser:
@@ -77,22 +79,44 @@ def run_app(project: Path, lang: str | None, place: Place, open_browser: bool) -
             time.sleep(1)
 
 
+def _config_of(project: Path) -> Path:
+    if project.suffix == ".toml" or project.is_file():
+        return project
+    return project / "lifelaw.toml"
+
+
+def _words(config: Path, lang: str | None) -> Translator:
+    return Translator(lang or project_settings(config).lang)
+
+
 @contextmanager
 def open_pages(
-    config: Path, lang: str | None, place: Place, service_problems: Callable[[], Sequence[Problem]] | None = None
+    config: Path,
+    lang: str | None,
+    address: ListenAddress,
+    service_problems: Callable[[], Sequence[Problem]] | None = None,
 ) -> Iterator[Pages]:
-    host = place.host or _LOOPBACK
-    with (
-        _listening(host, place.port, Translator(lang or _settings(config).lang)) as listener,
-        scratch_folder() as scratch,
-    ):
-        site, port = Site(config, lang, scratch, service_problems), listener.getsockname()[1]
-        access = Access(_names(host), port, _reader_token_of(config), lambda: _settings(config).public_url)
+    """Serves the pages from a thread of their own for as long as the context lasts."""
+    host = address.host or _LOOPBACK
+    with _listening(host, address.port, _words(config, lang)) as listener, scratch_folder() as scratch:
+        port = listener.getsockname()[1]
+        site = Site(config, lang, scratch, service_problems)
+        access = Access(_host_names(host), port, _reader_token_of(config), lambda: project_settings(config).public_url)
         with _serving(site, access, listener), closing(site.workers):
-            is_everywhere = host in _EVERY_INTERFACE
-            own = _origin(("::1" if ":" in host else _LOOPBACK) if is_everywhere else host, port)
-            shared = _origin(socket.gethostname(), port) if is_everywhere else own
-            yield Pages(site, access, own, access.public_url() or (shared if place.host else None))
+            shared_origin = access.public_url() or _origin_for_colleagues(address.host, port)
+            yield Pages(site, access, _origin_for_owner(host, port), shared_origin)
+
+
+def _origin_for_owner(host: str, port: int) -> str:
+    if host not in _EVERY_INTERFACE:
+        return _origin(host, port)
+    return _origin("::1" if ":" in host else _LOOPBACK, port)
+
+
+def _origin_for_colleagues(host: str | None, port: int) -> str | None:
+    if not host:
+        return None
+    return _origin(socket.gethostname() if host in _EVERY_INTERFACE else host, port)
 
 
 @contextmanager
@@ -144,16 +168,23 @@ def _in_url(host: str) -> str:
     return f"[{host}]" if ":" in host else host
 
 
-def _names(host: str) -> frozenset[str]:
-    names = [*_LOOPBACK_NAMES]
+def _host_names(host: str) -> frozenset[str]:
+    """The names by which a request may call this machine, when it listens on `host`."""
+    names = list(_LOOPBACK_NAMES)
     if host in _EVERY_INTERFACE:
-        addresses = [each for interface in psutil.net_if_addrs().values() for each in interface]
-        names += [_in_url(each.address) for each in addresses if each.family in (socket.AF_INET, socket.AF_INET6)]
+        names += map(_in_url, _interface_addresses())
     else:
         names.append(_in_url(host))
     if not _is_loopback(host):
         names.append(socket.gethostname())
     return frozenset(name.lower() for name in names)
+
+
+def _interface_addresses() -> Iterator[str]:
+    for interface in psutil.net_if_addrs().values():
+        for entry in interface:
+            if entry.family in (socket.AF_INET, socket.AF_INET6):
+                yield entry.address
 
 
 def _is_loopback(host: str) -> bool:
@@ -164,23 +195,20 @@ def _is_loopback(host: str) -> bool:
 
 
 def _reader_token_of(config: Path) -> Callable[[], str]:
-    """A folder that is no project yet is left untouched. The token that was handed out meanwhile is kept later."""
-    first = secrets.token_urlsafe(24)
+    """A function that gives the read-only token as it is now.
+
+    A folder that is no project yet is left untouched. The token that was handed out meanwhile is stored once it is one.
+    """
+    unstored = secrets.token_urlsafe(24)
 
     def token() -> str:
-        nonlocal first
+        nonlocal unstored
         with suppress(OSError):
             if config.exists():
-                # It is never stored twice, so that deleting the stored one withdraws it.
-                kept, first = reader_token(config.parent, first), secrets.token_urlsafe(24)
-                return kept
-        return first
+                stored = reader_token(config.parent, unstored)
+                # The same one is never stored twice, so that deleting the stored one withdraws it.
+                unstored = secrets.token_urlsafe(24)
+                return stored
+        return unstored
 
     return token
-
-
-def _settings(config: Path) -> ProjectFile:
-    """A file that is missing or wrong stops no analysis; the project's page tells of it."""
-    with suppress(InputError):
-        return read_project_file(config, None)
-    return ProjectFile()

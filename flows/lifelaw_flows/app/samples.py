@@ -10,15 +10,15 @@ _HERE = files("lifelaw_flows.app") / "sample_files"
 
 
 @dataclass(frozen=True)
-class Sample:
+class SampleTable:
     file: Traversable
     values: Values = field(default_factory=dict)
 
 
 SAMPLES = {
-    "pumps": Sample(files("lifelaw_flows.starter") / "simulated_pumps.csv"),
-    "bathtub": Sample(_HERE / "bathtub_1000_units.csv", {"population": ["1000"]}),
-    "compressors": Sample(
+    "pumps": SampleTable(files("lifelaw_flows.starter") / "simulated_pumps.csv"),
+    "bathtub": SampleTable(_HERE / "bathtub_1000_units.csv", {"population": ["1000"]}),
+    "compressors": SampleTable(
         _HERE / "simulated_compressors.csv",
         {"repairable": ["on"], "since": ["2025-01-01"], "as_of": ["2025-12-31"], "age_unit": ["hours"]},
     ),

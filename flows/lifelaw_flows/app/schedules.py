@@ -14,10 +14,12 @@ def cron_line(days: str, hour: int, minute: int) -> str:
 
 
 def in_words(plan: Plan, words: Translator) -> str:
+    """A data set's schedule in words if the pages could have made it, and otherwise as its cron line."""
     if not plan.schedule:
         return words("app.days.never")
-    line = re.fullmatch(r"(\d+) (\d+) (.*)", plan.schedule)
-    days = next((name for name, fields in DAYS.items() if line and line[3] == fields), None)
-    if not (line and days):
-        return f"{plan.schedule} ({plan.timezone})"
-    return words("app.days.at", days=words(f"app.days.{days}"), time=f"{line[2]:0>2}:{line[1]:0>2}", zone=plan.timezone)
+    for name, day_fields in DAYS.items():
+        if match := re.fullmatch(rf"(\d+) (\d+) {re.escape(day_fields)}", plan.schedule):
+            minute, hour = match.groups()
+            time = f"{hour:0>2}:{minute:0>2}"
+            return words("app.days.at", days=words(f"app.days.{name}"), time=time, zone=plan.timezone)
+    return f"{plan.schedule} ({plan.timezone})"

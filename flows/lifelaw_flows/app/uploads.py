@@ -27,7 +27,7 @@ _BARRED = re.compile(r'[\x00-\x1f\x7f<>:"/\\|?*$\ud800-\udfff]')
 
 @contextmanager
 def scratch_folder() -> Iterator[Path]:
-    """It goes at the end. One that a killed process left goes at the next start."""
+    """A private folder that is removed at the end. Any that a killed process left behind is removed first."""
     for lock in Path(tempfile.gettempdir()).glob(f"{_PREFIX}*/{_LOCK}"):
         with suppress(OSError):
             with FileLock(lock, blocking=False):
@@ -46,18 +46,24 @@ def new_name() -> str:
 
 
 def keep(folder: Path, sent: Sequence[tuple[str, IO[bytes]]]) -> list[RenamedFile]:
-    """In the order in which a project would read them."""
-    folder.mkdir(exist_ok=True)
-    kept = []
-    for name, content in sent:
-        kept.append(RenamedFile(folder / new_name(), file_name(name)))
-        with kept[-1].path.open("wb") as file:
-            shutil.copyfileobj(content, file)
-    return sorted(kept, key=lambda each: natural_order(each.name))
+    """Writes the files into a new folder, all or none, and gives them in the order in which a project reads them."""
+    files = []
+    try:
+        folder.mkdir(exist_ok=True)
+        for name, content in sent:
+            file = RenamedFile(folder / new_name(), file_name(name))
+            with file.path.open("wb") as target:
+                shutil.copyfileobj(content, target)
+            files.append(file)
+    except OSError:
+        shutil.rmtree(folder, ignore_errors=True)
+        raise
+    return sorted(files, key=lambda file: natural_order(file.name))
 
 
 def file_name(sent: str) -> str:
     """The sender's name for a file, as far as it could be one under `data/raw/` on any system."""
-    name = _BARRED.sub("_", PureWindowsPath(sent).name)[-_LONGEST_NAME:].strip(" .~") or "data"
+    name = _BARRED.sub("_", PureWindowsPath(sent).name)
+    name = name[-_LONGEST_NAME:].strip(" .~") or "data"
     is_device = safe_name(name) != plain_name(name)
     return f"_{name}" if is_device else name

@@ -1,7 +1,6 @@
 """One request as the routes see it: the site, the visitor's language and form, and the pages to answer with."""
 
 from collections.abc import AsyncIterator
-from contextlib import suppress
 from dataclasses import dataclass
 from typing import IO, Annotated
 from urllib.parse import quote
@@ -13,16 +12,15 @@ from starlette.datastructures import FormData, ImmutableMultiDict, UploadFile
 from starlette.requests import Request
 from starlette.responses import HTMLResponse, RedirectResponse, Response
 
-from lifelaw.report.pages.page import capitalised
-from lifelaw.support.errors import InputError
 from lifelaw.support.translation import Translator
-from lifelaw_flows.app import form, uploads, wording
-from lifelaw_flows.app.site import KEPT_HOURS, Analysis, Report, Site
-from lifelaw_flows.app.workers import Job
-from lifelaw_flows.project.config_file import read_project_file
+from lifelaw_flows.app import controls, uploads, wording
+from lifelaw_flows.app.site import KEPT_HOURS, Analysis, Report, Site, project_settings
+from lifelaw_flows.app.workers.pool import Job
 
 LANGUAGES = {"en": "English", "ru": "Русский"}
 LANGUAGE_COOKIE = "lifelaw-lang"
+# Work that ends this soon needs no page of progress.
+PATIENCE_SECONDS = 2
 _MOST_FIELDS = 5000
 
 TEMPLATES = jinja2.Environment(
@@ -32,13 +30,11 @@ TEMPLATES = jinja2.Environment(
     trim_blocks=True,
     lstrip_blocks=True,
 )
-TEMPLATES.globals.update(
-    languages=LANGUAGES, uploads=uploads, form=form, wording=wording, capitalised=capitalised, kept_hours=KEPT_HOURS
-)
+TEMPLATES.globals.update(languages=LANGUAGES, uploads=uploads, form=controls, wording=wording, kept_hours=KEPT_HOURS)
 
 
 class Refused(Exception):
-    """`key` is under `app.refused` in the catalogue."""
+    """Ends a request with a page of refusal. `key` is under `app.refused` in the catalogue."""
 
     def __init__(self, status: int, key: str) -> None:
         super().__init__(key)
@@ -54,14 +50,17 @@ class _Visit:
 
     @property
     def fields(self) -> ImmutableMultiDict[str, str]:
+        """The form's fields that hold text."""
         return ImmutableMultiDict([(name, value) for name, value in self.sent.multi_items() if isinstance(value, str)])
 
     @property
     def files(self) -> list[tuple[str, IO[bytes]]]:
-        found = [each for each in self.sent.getlist("files") if isinstance(each, UploadFile) and each.filename]
-        if len(found) > uploads.MOST_FILES or sum(each.size or 0 for each in found) > uploads.MOST_BYTES:
+        """The name and content of each uploaded file. Too many, or too much, is refused."""
+        files = [file for file in self.sent.getlist("files") if isinstance(file, UploadFile) and file.filename]
+        size = sum(file.size or 0 for file in files)
+        if len(files) > uploads.MOST_FILES or size > uploads.MOST_BYTES:
             raise Refused(413, "too_large")
-        return [(str(each.filename), each.file) for each in found]
+        return [(str(file.filename), file.file) for file in files]
 
     def analysis(self, name: str) -> Analysis:
         if analysis := self.site.use(name):
@@ -74,11 +73,13 @@ class _Visit:
         raise Refused(404, "gone")
 
     def page(self, template: str, status: int = 200, **context: object) -> Response:
-        path, query = self.request.scope["path"], self.request.query_params
-        # The answer to a form has no address to come back to.
-        here = f"{quote(path)}?{query}".rstrip("?") if self.request.method == "GET" else "/"
-        shown = {"words": self.words, "right": self.request.state.right, "here": here}
-        return HTMLResponse(TEMPLATES.get_template(f"{template}.html").render(shown | context), status)
+        common = {"words": self.words, "right": self.request.state.right, "here": self._address_to_return_to()}
+        return HTMLResponse(TEMPLATES.get_template(f"{template}.html").render(common | context), status)
+
+    def _address_to_return_to(self) -> str:
+        if self.request.method != "GET":  # The answer to a form has no address of its own.
+            return "/"
+        return f"{quote(self.request.scope['path'])}?{self.request.query_params}".rstrip("?")
 
     def refusal(self, key: str) -> str:
         limits = {"megabytes": uploads.MOST_MEGABYTES, "files": uploads.MOST_FILES, "hours": KEPT_HOURS}
@@ -110,13 +111,13 @@ Visit = Annotated[_Visit, Depends(_visit_with_form)]
 
 
 def _language(request: Request, site: Site) -> str:
-    """The visitor's choice, the command's, the project's, and last the browser's."""
+    """The language of the page: the visitor's choice, or else the command's, the project's or the browser's."""
     for chosen in (request.cookies.get(LANGUAGE_COOKIE), site.lang_override):
         if chosen in LANGUAGES:
             return chosen
-    with suppress(InputError):
-        if "lang" in (content := read_project_file(site.config, None)).model_fields_set:
-            return content.lang
+    settings = project_settings(site.config)
+    if "lang" in settings.model_fields_set:
+        return settings.lang
     wanted = request.headers.get("accept-language", "")[:2]
     return wanted if wanted in LANGUAGES else "en"
 
@@ -125,6 +126,6 @@ def go_to(address: str) -> Response:
     return RedirectResponse(address, 303)
 
 
-def part_of(page: str, tag: str) -> Markup:
+def inner_html(page: str, tag: str) -> Markup:
     """The inside of an element of a page that the library has rendered, in which all text is already escaped."""
     return Markup(page.partition(f"<{tag}>")[2].rpartition(f"</{tag}>")[0])

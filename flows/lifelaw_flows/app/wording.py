@@ -27,7 +27,8 @@ def option_name(name: str, words: Translator) -> str:
 
 def value_name(option: str, value: str, words: Translator) -> str:
     section = _VALUES_NAMED_IN.get(option, f"app.value.{option}")
-    return capitalised(words(f"{section}.{value}")) if words.knows(f"{section}.{value}") else value
+    key = f"{section}.{value}"
+    return capitalised(words(key)) if words.knows(key) else value
 
 
 def role_name(role: str, words: Translator) -> str:
@@ -44,17 +45,22 @@ def without_flags(text: str, words: Translator) -> str:
             return flag[0]
         if following and value_name(name, following, words) != following:
             return words("app.quoted", text=described({name: following}, words))
-        return " ".join(filter(None, [words("app.quoted", text=option_name(name, words)), following]))
+        label = words("app.quoted", text=option_name(name, words))
+        return f"{label} {following}" if following else label
 
     def role(assignment: re.Match[str]) -> str:
-        name = role_name(assignment[1], words)
-        return words("app.quoted", text=words("app.a_role" if assignment[2] else "app.unassigned", role=name))
+        name, header = assignment.groups()
+        key = "app.a_role" if header else "app.unassigned"
+        return words("app.quoted", text=words(key, role=role_name(name, words)))
 
     return _FLAG.sub(control, _ASSIGNMENT.sub(role, text))
 
 
 def page_without_flags(page: Markup, words: Translator) -> Markup:
-    """In its paragraphs, where the warnings are. Headings and tables hold the user's own names."""
+    """A report with the flags in its paragraphs, where the warnings are, replaced by the names of controls.
+
+    Headings and tables are left alone, since they hold the user's own names.
+    """
 
     def paragraph(found: re.Match[str]) -> str:
         return Markup("<p>{}</p>").format(without_flags(html.unescape(found[1]), words))
@@ -63,45 +69,60 @@ def page_without_flags(page: Markup, words: Translator) -> Markup:
 
 
 def described(options: Mapping[str, str | bool | Sequence[str]], words: Translator) -> str:
-    """A choice, as the answer to a question."""
+    """The options that answer a question, in the words of the page."""
     phrases = []
     for name, value in options.items():
         if isinstance(value, bool):
             phrases.append(option_name(name, words))
         elif name == "column":
-            phrases += [_assignment(each, words) for each in value]
+            phrases += [_assignment_in_words(written, words) for written in value]
         else:
-            values = [value_name(name, each, words) for each in ([value] if isinstance(value, str) else value)]
-            phrases.append(f"{option_name(name, words)}: {', '.join(values)}")
+            items = [value] if isinstance(value, str) else value
+            labels = [value_name(name, item, words) for item in items]
+            phrases.append(f"{option_name(name, words)}: {', '.join(labels)}")
     return "; ".join(phrases)
 
 
-def _assignment(written: str, words: Translator) -> str:
+def _assignment_in_words(written: str, words: Translator) -> str:
     scoped, _, header = written.partition("=")
     role = scoped.rpartition(":")[2]
-    key = "assigned" if header else "no_unit" if role == "unit" else "unassigned"
+    if header:
+        key = "assigned"
+    elif role == "unit":
+        key = "no_unit"
+    else:
+        key = "unassigned"
     return words(f"app.{key}", role=role_name(role, words), column=header)
 
 
 def command_line(command: str, arguments: Sequence[str], options: Mapping[str, object]) -> str:
-    """Quoted for the shell of this machine."""
-    words = [f"./{each}" if each.startswith("-") else each for each in arguments]
+    """The `lifelaw` command with these arguments and options, quoted for the shell of this machine."""
+    tokens = [f"./{argument}" if argument.startswith("-") else argument for argument in arguments]
     for name, value in options.items():
-        flag = f"--{name.replace('_', '-')}"
-        for item in value if isinstance(value, list) else [value]:
-            if item is True:
-                words.append(flag)
-            else:
-                text = as_typed(item)
-                words += [f"{flag}={text}"] if text.startswith("-") else [flag, text]
-    return " ".join(["lifelaw", command, *map(_quoted, words)])
+        items = value if isinstance(value, list) else [value]
+        for item in items:
+            tokens += _flag_with_value(name, item)
+    return " ".join(["lifelaw", command, *map(_quoted, tokens)])
+
+
+def _flag_with_value(name: str, value: object) -> list[str]:
+    flag = f"--{name.replace('_', '-')}"
+    if value is True:
+        return [flag]
+    text = as_typed(value)
+    if text.startswith("-"):  # On its own it would be taken for a flag.
+        return [f"{flag}={text}"]
+    return [flag, text]
 
 
 def as_typed(value: object) -> str:
+    """A value as a person would type it: 5, not 5.0."""
     return str(value).removesuffix(".0") if isinstance(value, float) else str(value)
 
 
 def _quoted(word: str) -> str:
     if re.fullmatch(r"[\w./=-]+", word):
         return word
-    return '"' + word.replace('"', '""') + '"' if os.name == "nt" else shlex.quote(word)
+    if os.name == "nt":
+        return '"' + word.replace('"', '""') + '"'
+    return shlex.quote(word)

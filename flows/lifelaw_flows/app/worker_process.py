@@ -1,41 +1,38 @@
 """A worker: a task a line on standard input, and lines of progress and then an ending back."""
 
 import json
-import os
 import sys
 import traceback
 
 from lifelaw.support.errors import InputError
-from lifelaw_flows.service.processes import exit_with_parent
+from lifelaw_flows.service.processes import exit_with_parent, take_standard_output
 
 
 def main() -> None:
     exit_with_parent()
-    # Whatever a library prints must not get among the answers.
-    answers = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
-    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
+    send_line = take_standard_output()
 
-    def say(**said: object) -> None:
-        answers.write(json.dumps(said).encode() + b"\n")
-        answers.flush()
+    def send(**message: object) -> None:
+        send_line(json.dumps(message))
 
-    from lifelaw_flows.app import work
+    # Only now, since a library may print as it is imported.
+    from lifelaw_flows.app.workers.handlers import HANDLERS, load_libraries
 
-    work.load_libraries()
-    kinds = {kind.__name__: kind for kind in work.FUNCTIONS}
+    load_libraries()
+    task_types = {task_type.__name__: task_type for task_type in HANDLERS}
     for line in sys.stdin.buffer:
         name, _, fields = line.partition(b" ")
-        task = kinds[name.decode()].model_validate_json(fields)
+        task = task_types[name.decode()].model_validate_json(fields)
         try:
-            answer = work.FUNCTIONS[type(task)](task, lambda stage, share: say(stage=stage, share=share))
-            say(ending="done", answer=answer.model_dump(mode="json"))
+            answer = HANDLERS[type(task)](task, lambda stage, share: send(stage=stage, share=share))
+            send(ending="done", answer=answer.model_dump(mode="json"))
         except InputError as error:
-            say(ending="refused", reason=str(error))
+            send(ending="refused", reason=str(error))
         except MemoryError:
-            say(ending="died")
+            send(ending="died")
         except Exception as error:
             traceback.print_exc()
-            say(ending="failed", reason=f"{type(error).__name__}: {error}")
+            send(ending="failed", reason=f"{type(error).__name__}: {error}")
 
 
 if __name__ == "__main__":

@@ -54,9 +54,9 @@ def _add_place(parser: argparse.ArgumentParser, port: str) -> None:
 
 
 def _app(arguments: argparse.Namespace) -> int:
-    from lifelaw_flows.app.hosting import Place, run_app
+    from lifelaw_flows.app.hosting import ListenAddress, run_app
 
-    run_app(arguments.project, arguments.lang, Place(arguments.host, arguments.port), not arguments.no_browser)
+    run_app(arguments.project, arguments.lang, ListenAddress(arguments.host, arguments.port), not arguments.no_browser)
     return 0
 
 
@@ -113,11 +113,11 @@ def _notify(arguments: argparse.Namespace) -> int:
 
 
 def _serve(arguments: argparse.Namespace) -> int:
-    from lifelaw_flows.app.hosting import Place
+    from lifelaw_flows.app.hosting import ListenAddress
     from lifelaw_flows.cli.serve import serve_project
     from lifelaw_flows.project.config import load_project
 
-    place = Place(arguments.host, arguments.app_port)
+    place = ListenAddress(arguments.host, arguments.app_port)
     serve_project(load_project(arguments.config, arguments.lang), arguments.port, place)
     return 0
 

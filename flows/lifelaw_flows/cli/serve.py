@@ -2,13 +2,13 @@
 
 from contextlib import suppress
 
-from lifelaw_flows.app.hosting import Place, open_pages
+from lifelaw_flows.app.hosting import ListenAddress, open_pages
 from lifelaw_flows.project.config import Project
 from lifelaw_flows.service import processes
 from lifelaw_flows.service.scheduler import open_service
 
 
-def serve_project(project: Project, port: int, place: Place) -> None:
+def serve_project(project: Project, port: int, place: ListenAddress) -> None:
     """`port` is Prefect's, and `place` that of the pages."""
     processes.stop_on_signals()
     with (

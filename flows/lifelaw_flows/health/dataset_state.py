@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 
+from lifelaw.report.document import Callout
 from lifelaw.support.translation import Message, Translator
 from lifelaw_flows.health.notices import undelivered
 from lifelaw_flows.health.problems import Kind, Problem, quoted
@@ -19,6 +20,8 @@ from lifelaw_flows.storage.manifest import Manifest
 from lifelaw_flows.storage.run_status import Attempt
 from lifelaw_flows.storage.store import Store
 
+_ALARMS_SHOWN = 5
+
 
 @dataclass(frozen=True)
 class Standing:
@@ -29,6 +32,9 @@ class Standing:
     @property
     def alarms(self) -> list[str]:
         return self.runs[-1].summary.alarms if self.runs else []
+
+    def alarm_callout(self, headline: str) -> Callout:
+        return Callout(headline, self.alarms[:_ALARMS_SHOWN], "alarm")
 
 
 def standing_of(project: Project, plan: Plan, ledger: Ledger | None = None) -> Standing:

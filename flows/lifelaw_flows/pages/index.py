@@ -10,7 +10,7 @@ from urllib.parse import quote
 
 from filelock import FileLock
 
-from lifelaw.report.document import Block, Callout, Cell, Document, Figure, Link, Section, Table
+from lifelaw.report.document import Block, Cell, Document, Figure, Link, Section, Table
 from lifelaw.report.pages.charts import numbers
 from lifelaw.report.pages.page import Page, capitalised, shortened, to_show
 from lifelaw.report.render.html import as_html
@@ -26,7 +26,6 @@ from lifelaw_flows.storage.manifest import Manifest, Summary, lowest_of
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_ALARMS_SHOWN = 5
 _RUNS_LISTED = 60
 _VERDICTS_NAMED = 3
 _MOST_TICKS = 8
@@ -52,7 +51,7 @@ def _document(project: Project, service_problems: Sequence[Problem]) -> Document
         standing = standing_of(project, plan)
         problems += [problem.callout(words, plan.name) for problem in standing.problems]
         if standing.alarms:
-            alarms.append(Callout(words("project.alarm", name=plan.name), standing.alarms[:_ALARMS_SHOWN], "alarm"))
+            alarms.append(standing.alarm_callout(words("project.alarm", name=plan.name)))
         rows.append(_overview_row(page, plan, standing, f"set-{number}"))
         if standing.runs:
             sections.append(Section(plan.name, _history(page, plan, standing.runs, number), f"set-{number}"))

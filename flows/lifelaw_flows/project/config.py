@@ -7,7 +7,7 @@ from pathlib import Path
 from lifelaw.analysis.run import checked
 from lifelaw.options import Options
 from lifelaw.support.errors import InputError, suggest
-from lifelaw.support.storage import plain_name, safe_name
+from lifelaw.support.storage import plain_name, safe_name, write_file
 from lifelaw.support.translation import Translator
 from lifelaw_flows.project.config_file import ProjectFile, Topic, read_project_file, refusal
 
@@ -67,6 +67,11 @@ def state_folder(root: Path) -> Path:
     # Windows ignores the modes of files and chmod, but honours this one, and the files inherit it.
     folder.mkdir(mode=0o700, exist_ok=True)
     return folder
+
+
+def hide_state_from_git(root: Path) -> None:
+    """Keeps the state folder, which holds the password, out of version control."""
+    write_file(state_folder(root) / ".gitignore", b"*\n")
 
 
 def load_project(config: Path, lang: str | None = None) -> Project:

@@ -6,7 +6,7 @@ import subprocess
 import sys
 import threading
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import IO
 
@@ -59,6 +59,18 @@ def exit_with_parent() -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
+def take_standard_output() -> Callable[[str], None]:
+    """For a child: a function that sends a line to the parent. Whatever else is printed goes to standard error."""
+    pipe = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
+    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
+
+    def send(line: str) -> None:
+        pipe.write(f"{line}\n".encode())
+        pipe.flush()
+
+    return send
+
+
 def kill_with_children(process: subprocess.Popen[bytes]) -> None:
     """On Windows the interpreter of a virtual environment is itself a child of the process that was started."""
     children = []
@@ -70,6 +82,14 @@ def kill_with_children(process: subprocess.Popen[bytes]) -> None:
     # A process that waits on a dead network drive cannot be killed, and must not take us with it.
     with suppress(subprocess.TimeoutExpired):
         process.wait(_END_SECONDS)
+
+
+def close(process: subprocess.Popen[bytes]) -> None:
+    """Kills a child with its own children, and closes the pipes to it."""
+    kill_with_children(process)
+    for pipe in filter(None, (process.stdin, process.stdout)):
+        with suppress(OSError):
+            pipe.close()
 
 
 def _kill(processes: list[psutil.Process]) -> None:

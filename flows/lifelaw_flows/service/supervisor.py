@@ -74,10 +74,7 @@ class Supervisor:
         processes.kill_with_children(self._child)
 
     def close(self) -> None:
-        processes.kill_with_children(self._child)
-        for pipe in filter(None, (self._child.stdin, self._child.stdout)):
-            with suppress(OSError):
-                pipe.close()
+        processes.close(self._child)
 
     def _ask(self, request: Request) -> bytes:
         assert self._child.stdin and self._child.stdout

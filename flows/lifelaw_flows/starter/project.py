@@ -5,7 +5,7 @@ from pathlib import Path
 
 from lifelaw.support.errors import InputError
 from lifelaw.support.storage import write_file
-from lifelaw_flows.project.config import state_folder
+from lifelaw_flows.project.config import hide_state_from_git
 
 
 def make_project(folder: Path) -> Path:
@@ -18,6 +18,5 @@ def make_project(folder: Path) -> Path:
     for name, place in (("simulated_pumps.csv", "data/raw/example/simulated_pumps.csv"), ("lifelaw.toml", config.name)):
         if not (folder / place).exists():
             write_file(folder / place, (files("lifelaw_flows.starter") / name).read_bytes())
-    # The password is in there, so it must stay out of version control.
-    write_file(state_folder(folder) / ".gitignore", b"*\n")
+    hide_state_from_git(folder)
     return config

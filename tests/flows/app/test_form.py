@@ -15,7 +15,7 @@ from lifelaw.ingest import preview
 from lifelaw.options import Options
 from lifelaw.options.declaration import option
 from lifelaw.support.translation import Translator, catalogue
-from lifelaw_flows.app import form, roles, wording
+from lifelaw_flows.app import controls, form, roles, wording
 
 WORDS = Translator("en")
 PARSER = _parser([])
@@ -27,14 +27,14 @@ def test_a_new_option_gets_a_control_from_its_declaration_alone(monkeypatch):
         burn_in: float | None = option(None, "hours of burn-in before use", "TIME", gt=0)
 
     monkeypatch.setitem(form.OFFERED, "burn_in", fields(More)[0])
-    control = form.controls({}, [], WORDS)["burn_in"]
+    control = controls.controls_of({}, [], WORDS)["burn_in"]
     assert (control.widget, control.label, control.hint) == ("number", "Burn in", "Hours of burn-in before use")
 
 
 def test_every_control_has_one_place_on_the_page():
-    found = form.controls({}, [], WORDS)
-    folded = [control.name for listed in form.folded(found).values() for control in listed]
-    assert sorted([*form.BESIDE_TABLE, *form.IN_SIGHT, *folded]) == sorted(found)
+    found = controls.controls_of({}, [], WORDS)
+    folded = [control.name for listed in controls.folded(found).values() for control in listed]
+    assert sorted([*controls.BESIDE_TABLE, *controls.IN_SIGHT, *folded]) == sorted(found)
 
 
 @pytest.mark.parametrize("lang", ["en", "ru"])
@@ -55,7 +55,7 @@ def test_rows_of_fields_become_conditions_and_pairs():
         {"where": "site", "where.operator": ">=", "where.value": " 2 ", "min_survival": "100"}
         | {"min_survival.value": "0.9", "at": "", "repairable": "on", "as_of": "5", "as_of.reply": "7"}
     )
-    assert form.entered(form.values_in(sent), "en").options == Options(
+    assert form.parse(form.values_in(sent), "en").options == Options(
         where=("site>=2",), min_survival=("100=0.9",), repairable=True, as_of="7"
     )
 
@@ -72,7 +72,7 @@ def reassigned(files, *changes):
     """The roles of each table after these changes, each of which gives the roles for one table."""
 
     def grids(values):
-        options = form.entered(values, "en").options
+        options = form.parse(values, "en").options
         return roles.grids(preview(files, options).tables, options, options.repairable)
 
     values = {}

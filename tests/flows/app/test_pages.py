@@ -11,7 +11,7 @@ import pytest
 
 from lifelaw.support.errors import InputError
 from lifelaw_flows.app import site, uploads
-from lifelaw_flows.app.hosting import Place, open_pages
+from lifelaw_flows.app.hosting import ListenAddress, open_pages
 from lifelaw_flows.notify.links import report_link
 from lifelaw_flows.project.config import load_project
 from lifelaw_flows.storage.store import Store
@@ -35,7 +35,7 @@ def folder(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def pages(folder):
-    with open_pages(folder.root / "lifelaw.toml", None, Place(port=0)) as pages:
+    with open_pages(folder.root / "lifelaw.toml", None, ListenAddress(port=0)) as pages:
         yield pages
     assert not pages.site.scratch.exists()
 
@@ -174,7 +174,7 @@ def test_long_work_blocks_no_page_and_is_cancelled_and_a_rerun_keeps_its_worker(
 def test_a_port_that_is_taken_is_said_to_be(pages, folder):
     with (
         pytest.raises(InputError, match="Choose another port"),
-        open_pages(folder.root / "lifelaw.toml", None, Place(port=pages.access.port)),
+        open_pages(folder.root / "lifelaw.toml", None, ListenAddress(port=pages.access.port)),
     ):
         pass
 

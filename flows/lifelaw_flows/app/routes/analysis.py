@@ -1,30 +1,33 @@
 """From a file to the settings of its analysis."""
 
 import io
+from collections.abc import Sequence
 from dataclasses import replace
 
 from fastapi import APIRouter
 from pydantic import TypeAdapter, ValidationError
 from starlette.responses import Response
 
+from lifelaw.options import Options
 from lifelaw.options.reading import ReadingOptions
 from lifelaw.report.pages.page import Page
 from lifelaw.support.errors import InputError
-from lifelaw_flows.app import form, roles, tasks
+from lifelaw.support.translation import Translator
+from lifelaw_flows.app import form, roles
+from lifelaw_flows.app.controls import Control, controls_of
 from lifelaw_flows.app.samples import SAMPLES
 from lifelaw_flows.app.site import Analysis
-from lifelaw_flows.app.visit import Refused, Visit, go_to
+from lifelaw_flows.app.visit import PATIENCE_SECONDS, Refused, Visit, go_to
 from lifelaw_flows.app.wording import value_name
+from lifelaw_flows.app.workers import tasks
 
 router = APIRouter()
 
-# Work that ends this soon needs no page of progress.
-PATIENCE_SECONDS = 2
 _ANSWER = TypeAdapter(dict[str, str | bool | list[str]])
 
 
 @router.get("/")
-def start(visit: Visit) -> Response:
+def start_page(visit: Visit) -> Response:
     if visit.request.state.right == "reader":
         return go_to("/reports/")
     visit.site.workers.warm_up()
@@ -32,94 +35,109 @@ def start(visit: Visit) -> Response:
 
 
 def _start_page(visit: Visit, status: int = 200, fault: str = "") -> Response:
-    recent = sorted(visit.site.analyses.values(), key=lambda each: -each.last_used)
-    return visit.page("start", status, samples=SAMPLES, recent=recent, fault=fault)
+    return visit.page("start", status, samples=SAMPLES, recent=visit.site.recent_analyses(), fault=fault)
 
 
 @router.post("/analyses")
-def bring(visit: Visit) -> Response:
+def new_analysis(visit: Visit) -> Response:
+    """Takes a sample, uploaded files or pasted cells, and leads on to their settings."""
     site, pasted = visit.site, visit.fields.get("pasted", "")
     if sample := SAMPLES.get(visit.fields.get("sample", "")):
-        analysis = site.new_analysis(
-            [(sample.file.name, io.BytesIO(sample.file.read_bytes()))], "sample", sample.values
-        )
+        content = io.BytesIO(sample.file.read_bytes())
+        analysis = site.new_analysis([(sample.file.name, content)], "sample", sample.values)
     elif visit.files:
         analysis = site.new_analysis(visit.files, "files", {})
     elif pasted.strip():
-        cells = io.BytesIO(pasted.encode(errors="replace"))
-        analysis = site.new_analysis([(visit.words("app.start.pasted_name"), cells)], "pasted", {})
+        content = io.BytesIO(pasted.encode(errors="replace"))
+        analysis = site.new_analysis([(visit.words("app.start.pasted_name"), content)], "pasted", {})
     else:
         return _start_page(visit, 400, visit.words("app.start.nothing"))
     return go_to(f"/analyses/{analysis.id}")
 
 
 @router.get("/analyses/{name}")
-def settings(visit: Visit, name: str) -> Response:
+def settings_page(visit: Visit, name: str) -> Response:
+    """How the files are read under the present settings, with the form that changes them."""
     analysis, words = visit.analysis(name), visit.words
     values = analysis.values
-    state = form.entered(values, words.lang)
-    task = tasks.Look(lang=words.lang, files=analysis.files, options=state.options.given(ReadingOptions))
-    job = visit.site.follow_up(analysis, "look", task, tasks.Seen)
+    parsed = form.parse(values, words.lang)
+    task = tasks.PreviewFiles(lang=words.lang, files=analysis.files, options=parsed.options.given(ReadingOptions))
+    job = visit.site.job_for(analysis, "preview", task, tasks.FilesPreview)
     if not job.wait(PATIENCE_SECONDS):
         return visit.page("working", job=job, analysis=analysis, step="reading")
-    seen = job.answer or tasks.Seen(refusal=visit.reason(job))
-    suggestions = roles.suggestions(seen.tables)
-    controls = form.controls(values, list(suggestions), words)
-    last = next(reversed(analysis.reports.values()), None)
-    has_failed = last and last.options == state.options and last.job.ending and not last.job.answer
-    grids = roles.grids(seen.tables, state.options, state.repairable)
-    if layouts := list(dict.fromkeys(value_name("layout", grid.layout, words) for grid in grids if grid.layout)):
-        found = words("app.default.found", value=" + ".join(layouts).lower())
-        controls["layout"] = (
-            controls["layout"] if "layout" in values else replace(controls["layout"], placeholder=found)
-        )
-    statuses = [header for grid in grids for header in grid.shown.headers_of("status", "kind")]
+
+    preview = job.answer or tasks.FilesPreview(refusal=visit.reason(job))
+    suggestions = roles.suggestions(preview.tables)
+    grids = roles.grids(preview.tables, parsed.options, parsed.repairable)
+    controls = controls_of(values, list(suggestions), words)
+    if "layout" not in values:
+        controls["layout"] = _showing_detected_layouts(controls["layout"], grids, words)
+    status_headers = [header for grid in grids for header in grid.shown.headers_of("status", "kind")]
     return visit.page(
         "settings",
         analysis=analysis,
-        seen=seen,
+        preview=preview,
         grids=grids,
         controls=controls,
         suggestions=suggestions,
-        statuses=[value for header in statuses for value in suggestions[header]],
-        unit=Page(words, seen.age_unit).unit,
-        faults=[controls[each] for each in state.faults if each in controls],
-        failure=visit.reason(last.job) if last and has_failed else "",
+        statuses=[value for header in status_headers for value in suggestions[header]],
+        unit=Page(words, preview.age_unit).unit,
+        faults=[controls[option] for option in parsed.faults if option in controls],
+        failure=_last_failure(visit, analysis, parsed.options),
     )
 
 
+def _showing_detected_layouts(control: Control, grids: Sequence[roles.RoleGrid], words: Translator) -> Control:
+    layouts = dict.fromkeys(value_name("layout", grid.layout, words) for grid in grids if grid.layout)
+    if not layouts:
+        return control
+    return replace(control, placeholder=words("app.default.found", value=" + ".join(layouts).lower()))
+
+
+def _last_failure(visit: Visit, analysis: Analysis, options: Options) -> str:
+    """Why the last report was not made, if it failed under these very options."""
+    last = next(reversed(analysis.reports.values()), None)
+    if last and last.options == options and last.job.ended_without_answer:
+        return visit.reason(last.job)
+    return ""
+
+
 @router.post("/analyses/{name}")
-def change(visit: Visit, name: str) -> Response:
+def change_settings(visit: Visit, name: str) -> Response:
+    """Keeps the form's values, and starts the report if that was asked for."""
     analysis, action = visit.analysis(name), visit.fields.get("action")
-    analysis.values = {} if action == "reset" else _values(visit)
-    _forget_stopped_look(analysis)
-    state = form.entered(analysis.values, visit.words.lang)
-    if action == "report" and not state.faults:
-        return go_to(f"/analyses/{name}/reports/{visit.site.new_report(analysis, state.options).id}")
-    return go_to(f"/analyses/{name}")
+    analysis.values = {} if action == "reset" else _sent_values(visit)
+    _forget_failed_preview(analysis)
+    parsed = form.parse(analysis.values, visit.words.lang)
+    if action != "report" or parsed.faults:
+        return go_to(f"/analyses/{name}")
+    report = visit.site.new_report(analysis, parsed.options)
+    return go_to(f"/analyses/{name}/reports/{report.id}")
 
 
-def _values(visit: Visit) -> form.Values:
+def _sent_values(visit: Visit) -> form.Values:
+    """The values of the controls, with the changed roles and the answers to questions worked in."""
     fields = visit.fields
     values = form.values_in(fields)
     try:
         for number, shown in enumerate(fields.getlist("shown")):
-            values = roles.with_roles(
-                values, roles.ShownRoles.model_validate_json(shown), fields.getlist(f"role.{number}")
-            )
+            chosen = fields.getlist(f"role.{number}")
+            values = roles.with_roles(values, roles.ShownRoles.model_validate_json(shown), chosen)
         for answer in fields.getlist("answer"):
-            values = form.answered(values, _ANSWER.validate_json(answer))
+            values = form.with_answer(values, _ANSWER.validate_json(answer))
     except (ValidationError, InputError):
         raise Refused(400, "form") from None
     return values
 
 
-def _forget_stopped_look(analysis: Analysis) -> None:
-    if (job := analysis.follow_ups.get("look")) and job.ending and not job.answer:
-        del analysis.follow_ups["look"]
+def _forget_failed_preview(analysis: Analysis) -> None:
+    """Drops a preview that was cancelled or has failed, so that the files are read again under the same settings."""
+    job = analysis.jobs.get("preview")
+    if job and job.ended_without_answer:
+        del analysis.jobs["preview"]
 
 
 @router.post("/analyses/{name}/remove")
-def remove(visit: Visit, name: str) -> Response:
+def remove_analysis(visit: Visit, name: str) -> Response:
     visit.site.discard(visit.analysis(name))
     return go_to("/")

@@ -1,7 +1,7 @@
 """The project's data sets, their stored reports, new exports, and runs that are asked for."""
 
 from dataclasses import dataclass
-from pathlib import PurePosixPath
+from pathlib import Path, PurePosixPath
 from urllib.parse import quote
 
 from fastapi import APIRouter
@@ -12,11 +12,14 @@ from lifelaw.report.document import Callout
 from lifelaw.report.pages.page import Page
 from lifelaw.report.render.html import as_fragment
 from lifelaw.support.errors import InputError
-from lifelaw_flows.app import schedules, tasks, uploads
+from lifelaw.support.translation import Translator
+from lifelaw_flows.app import schedules, uploads
 from lifelaw_flows.app.project_edits import takes_exports
+from lifelaw_flows.app.site import Site
 from lifelaw_flows.app.visit import Refused, Visit, go_to
-from lifelaw_flows.app.workers import Job
-from lifelaw_flows.health.dataset_state import standing_of
+from lifelaw_flows.app.workers import tasks
+from lifelaw_flows.app.workers.pool import Job
+from lifelaw_flows.health.dataset_state import Standing, standing_of
 from lifelaw_flows.pages import index
 from lifelaw_flows.project.config import Plan, Project, load_project
 from lifelaw_flows.project.config_file import read_project_file
@@ -24,7 +27,6 @@ from lifelaw_flows.storage.store import Store
 
 router = APIRouter()
 
-_ALARMS_SHOWN = 5
 _DOWNLOADS = ("report.pdf", "report.xlsx", "result.json")
 # A stored page runs its own script, but as a stranger to this site.
 _STORED_PAGE = (
@@ -33,8 +35,12 @@ _STORED_PAGE = (
 
 
 @dataclass(frozen=True)
-class Card:
-    """One data set. `latest` is the folder of its newest report, and `outcome` what came of the last run asked for."""
+class DatasetCard:
+    """One data set on the project's page.
+
+    `latest` is the address of its newest report's folder. `job` is a run that was asked for here and is still going,
+    and `last_run` says how the last such run ended.
+    """
 
     plan: Plan
     schedule: str
@@ -48,66 +54,105 @@ class Card:
     has_shrunk: bool
     takes_exports: bool
     job: Job | None
-    outcome: str
-    outcome_is_fault: bool
+    last_run: str
+    last_run_failed: bool
 
 
 @router.get("/reports/")
-def overview(visit: Visit) -> Response:
+def project_page(visit: Visit) -> Response:
     site, words = visit.site, visit.words
     project, fault = None, ""
     try:
-        if site.config.exists() and read_project_file(site.config, words.lang).datasets:
-            project = load_project(site.config, site.lang_override)
+        project = _project_with_datasets(site, words.lang)
     except InputError as error:
         fault = str(error)
     problems = site.service_problems() if site.service_problems and not fault else []
+    cards = [_card(visit, project, plan) for plan in project.plans.values()] if project else []
     return visit.page(
         "project",
         config=site.config,
         fault=fault,
         problems=Markup(as_fragment([problem.callout(words) for problem in problems], words.lang)),
-        cards=[_card(visit, project, plan) for plan in project.plans.values()] if project else [],
-        is_served=site.service_problems is not None or (project is not None and (project.state / "serving").exists()),
+        cards=cards,
+        is_served=_is_served(site, project),
         has_index=(site.config.parent / "reports" / "index.html").exists(),
     )
 
 
-def _card(visit: Visit, project: Project, plan: Plan) -> Card:
+def _project_with_datasets(site: Site, lang: str) -> Project | None:
+    """The project, or None if it has no data set yet, which is no fault here."""
+    if not site.config.exists() or not read_project_file(site.config, lang).datasets:
+        return None
+    return load_project(site.config, site.lang_override)
+
+
+def _is_served(site: Site, project: Project | None) -> bool:
+    """Whether this process or another keeps the schedules."""
+    if site.service_problems is not None:
+        return True
+    return project is not None and (project.state / "serving").exists()
+
+
+def _card(visit: Visit, project: Project, plan: Plan) -> DatasetCard:
     words, job = visit.words, visit.site.runs.get(plan.name)
     # Before the data set is looked at, so that a run which ends meanwhile is not shown without its report.
     is_going = job is not None and job.ending is None
-    standing, page = standing_of(project, plan), Page(words)
-    kinds = [problem.kind for problem in standing.problems]
-    callouts = [problem.callout(words) for problem in standing.problems]
-    if standing.alarms:
-        callouts.append(Callout(words("project.notice.alarm"), standing.alarms[:_ALARMS_SHOWN], "alarm"))
-    run = standing.runs[-1].run if standing.runs else ""
-    outcome = ""
+    state, page = standing_of(project, plan), Page(words)
+    kinds = [problem.kind for problem in state.problems]
+    latest, downloads, history = "", [], []
+    if state.runs:
+        run = state.runs[-1].run
+        latest = f"/reports/{quote(plan.folder)}/{run}"
+        downloads = [file for file in _DOWNLOADS if (Store(project, plan).reports / run / file).exists()]
+        history = [index.history_table(page, plan, state.runs)]
+    last_run, last_run_failed = "", False
     if job and not is_going:
-        outcome = words(f"app.project.ran.{job.answer.status}") if job.answer else visit.reason(job)
-    if job and job.ending == "refused" and job.stage == "checking":
-        outcome = f"{words('app.project.not_taken')}\n{outcome}"
-    return Card(
+        last_run = _how_it_ended(visit, job)
+        last_run_failed = not job.answer or job.answer.status == "failed"
+    return DatasetCard(
         plan=plan,
         schedule=schedules.in_words(plan, words),
-        state=index.state(page, kinds, standing.alarms, bool(run)),
-        tone="alarm" if standing.alarms else "caution" if kinds else "good" if run else "plain",
-        checked=index.moment(standing.checked) if standing.checked else "",
-        callouts=Markup(as_fragment(callouts, words.lang)),
-        history=Markup(as_fragment([index.history_table(page, plan, standing.runs)] if run else [], words.lang)),
-        latest=f"/reports/{quote(plan.folder)}/{run}" if run else "",
-        downloads=[file for file in _DOWNLOADS if run and (Store(project, plan).reports / run / file).exists()],
+        state=index.state(page, kinds, state.alarms, bool(state.runs)),
+        tone=_tone(state),
+        checked=index.moment(state.checked) if state.checked else "",
+        callouts=Markup(as_fragment(_callouts(state, words), words.lang)),
+        history=Markup(as_fragment(history, words.lang)),
+        latest=latest,
+        downloads=downloads,
         has_shrunk="shrunk" in kinds,
         takes_exports=takes_exports(plan),
         job=job if is_going else None,
-        outcome=outcome,
-        outcome_is_fault=bool(job and (not job.answer or job.answer.status == "failed")),
+        last_run=last_run,
+        last_run_failed=last_run_failed,
     )
 
 
+def _tone(state: Standing) -> str:
+    if state.alarms:
+        return "alarm"
+    if state.problems:
+        return "caution"
+    return "good" if state.runs else "plain"
+
+
+def _callouts(state: Standing, words: Translator) -> list[Callout]:
+    callouts = [problem.callout(words) for problem in state.problems]
+    if state.alarms:
+        callouts.append(state.alarm_callout(words("project.notice.alarm")))
+    return callouts
+
+
+def _how_it_ended(visit: Visit, job: Job[tasks.DatasetRun]) -> str:
+    if job.answer:
+        return visit.words(f"app.project.ran.{job.answer.status}")
+    if job.ending == "refused" and job.stage == "checking":
+        return f"{visit.words('app.project.not_taken')}\n{visit.reason(job)}"
+    return visit.reason(job)
+
+
 @router.post("/runs")
-def run(visit: Visit) -> Response:
+def run_now(visit: Visit) -> Response:
+    """Runs one data set, after taking in the new export that may come with the form."""
     site, fields = visit.site, visit.fields
     try:
         plan = load_project(site.config, site.lang_override).plan(fields.get("dataset", ""))
@@ -120,26 +165,38 @@ def run(visit: Visit) -> Response:
         config=site.config,
         dataset=plan.name,
         lang_override=site.lang_override,
-        files=site.keep(site.scratch / uploads.new_name(), visit.files) if visit.files else [],
+        files=uploads.keep(site.scratch / uploads.new_name(), visit.files) if visit.files else [],
         replaces=fields.get("export") == "replaces",
         accept=bool(fields.get("accept")),
     )
-    if not site.start_run(task) and task.files:
+    is_started = site.start_run(task)
+    if task.files and not is_started:
         raise Refused(409, "busy")
     return go_to(f"/reports/#set-{quote(plan.folder)}")
 
 
 @router.get("/reports/{place:path}")
-def stored(visit: Visit, place: str) -> Response:
-    """Nothing hidden, and nothing that a link leads to outside the folder."""
-    reports, steps = visit.site.config.parent / "reports", PurePosixPath(place).parts
-    if not visit.site.config.exists() or any(step.startswith((".", "/")) or set(step) & set("\\:\0") for step in steps):
+def stored_file(visit: Visit, place: str) -> Response:
+    """A file under the project's `reports/`. A page is shown, and any other file is downloaded."""
+    if not visit.site.config.exists():
         raise Refused(404, "missing")
-    try:
-        file = reports.joinpath(*steps).resolve(strict=True)
-    except (OSError, RuntimeError):
-        raise Refused(404, "missing") from None
-    if not (file.is_relative_to(reports.resolve()) and file.is_file()):
+    steps = PurePosixPath(place).parts
+    file = _file_within(visit.site.config.parent / "reports", steps)
+    if file is None:
         raise Refused(404, "missing")
     saved_as = None if file.suffix == ".html" else f"{steps[0]}-{file.name}"
     return FileResponse(file, filename=saved_as, headers={"Content-Security-Policy": _STORED_PAGE})
+
+
+def _file_within(folder: Path, steps: tuple[str, ...]) -> Path | None:
+    """The file that the steps lead to, unless it is hidden, or a step or a link leads out of the folder."""
+    for step in steps:
+        if step.startswith((".", "/")) or set(step) & set("\\:\0"):
+            return None
+    try:
+        file = folder.joinpath(*steps).resolve(strict=True)
+    except (OSError, RuntimeError):
+        return None
+    if file.is_relative_to(folder.resolve()) and file.is_file():
+        return file
+    return None

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Mapping
-from contextlib import suppress
 from zoneinfo import available_timezones
 
 from fastapi import APIRouter
@@ -12,64 +11,70 @@ from lifelaw.options import Options
 from lifelaw.support.errors import InputError
 from lifelaw.support.storage import safe_name
 from lifelaw.support.translation import Translator
-from lifelaw_flows.app import tasks
 from lifelaw_flows.app.project_edits import add_dataset
-from lifelaw_flows.app.routes.report import Finished, finished
+from lifelaw_flows.app.routes.report import FinishedReport, finished_report
 from lifelaw_flows.app.schedules import DAYS, cron_line
+from lifelaw_flows.app.site import project_settings
 from lifelaw_flows.app.visit import Visit, go_to
-from lifelaw_flows.project.config_file import read_project_file
+from lifelaw_flows.app.workers import tasks
 
 router = APIRouter(prefix="/analyses/{name}/reports/{number}/regular")
 
 
 @router.get("")
-def offer(visit: Visit, name: str, number: str) -> Response:
-    done, zone = finished(visit, name, number), ""
-    with suppress(InputError):
-        zone = read_project_file(visit.site.config, None).timezone
-    usual = {"name": safe_name(done.made.title), "days": "weekly", "time": "06:00", "timezone": zone}
-    return _page(visit, done, usual)
+def schedule_page(visit: Visit, name: str, number: str) -> Response:
+    finished = finished_report(visit, name, number)
+    zone = project_settings(visit.site.config).timezone
+    usual = {"name": safe_name(finished.facts.title), "days": "weekly", "time": "06:00", "timezone": zone}
+    return _page(visit, finished, usual)
 
 
 @router.post("")
-def add(visit: Visit, name: str, number: str) -> Response:
-    done, site, fields = finished(visit, name, number), visit.site, visit.fields
+def add_to_project(visit: Visit, name: str, number: str) -> Response:
+    """Makes the report's files and settings a data set of the project, and starts its first run."""
+    finished = finished_report(visit, name, number)
+    site, fields, words = visit.site, visit.fields, visit.words
     dataset = fields.get("name", "").strip()
     try:
         if dataset != safe_name(dataset):
-            raise InputError(visit.words("app.regular.bad_name", name=safe_name(dataset)))
-        add_dataset(site.config, dataset, done.analysis.files, _keys(done, fields, visit.words), visit.words)
+            raise InputError(words("app.regular.bad_name", name=safe_name(dataset)))
+        keys = _schedule_keys(fields, words) | _option_keys(finished.report.options, fields)
+        add_dataset(site.config, dataset, finished.analysis.files, keys, words)
     except (InputError, OSError) as error:
-        return _page(visit, done, fields, str(error))
-    site.start_run(
-        tasks.RunDataset(lang=visit.words.lang, config=site.config, dataset=dataset, lang_override=site.lang_override)
-    )
+        return _page(visit, finished, fields, str(error))
+    task = tasks.RunDataset(lang=words.lang, config=site.config, dataset=dataset, lang_override=site.lang_override)
+    site.start_run(task)
     return go_to("/reports/")
 
 
-def _keys(done: Finished, fields: Mapping[str, str], words: Translator) -> dict[str, object]:
-    keys: dict[str, object] = {}
-    if fields.get("days") in DAYS:
-        clock = re.fullmatch(r"([01]\d|2[0-3]):([0-5]\d)", fields.get("time", ""))
-        zone = fields.get("timezone", "").strip() or "UTC"
-        if not clock:
-            raise InputError(words("app.regular.bad_time"))
-        if zone not in available_timezones():
-            raise InputError(words("app.regular.bad_zone", zone=zone))
-        keys |= {"schedule": cron_line(fields["days"], int(clock[1]), int(clock[2])), "timezone": zone}
-    options = done.report.options
-    keys |= options.given(Options) | {"lang": options.lang, "pdf": True, "xlsx": True}
+def _schedule_keys(fields: Mapping[str, str], words: Translator) -> dict[str, object]:
+    """The keys of `lifelaw.toml` for the chosen schedule, if there is one."""
+    if fields.get("days") not in DAYS:
+        return {}
+    clock = re.fullmatch(r"([01]\d|2[0-3]):([0-5]\d)", fields.get("time", ""))
+    if not clock:
+        raise InputError(words("app.regular.bad_time"))
+    zone = fields.get("timezone", "").strip() or "UTC"
+    if zone not in available_timezones():
+        raise InputError(words("app.regular.bad_zone", zone=zone))
+    hour, minute = map(int, clock.groups())
+    return {"schedule": cron_line(fields["days"], hour, minute), "timezone": zone}
+
+
+def _option_keys(options: Options, fields: Mapping[str, str]) -> dict[str, object]:
+    """The keys of `lifelaw.toml` that repeat the report's settings, and have every run make the downloads."""
+    keys = options.given(Options) | {"lang": options.lang, "pdf": True, "xlsx": True}
     if fields.get("open_end"):
         keys.pop("as_of", None)
     return keys
 
 
-def _page(visit: Visit, done: Finished, typed: Mapping[str, str], fault: str = "") -> Response:
+def _page(visit: Visit, finished: FinishedReport, typed: Mapping[str, str], fault: str = "") -> Response:
     return visit.page(
         "regular",
         400 if fault else 200,
-        analysis=done.analysis,
-        done=done,
+        analysis=finished.analysis,
+        finished=finished,
         typed=typed,
         fault=fault,
         days=DAYS,

@@ -1,4 +1,4 @@
-"""Carrying the tasks out, by the same calls as the commands make."""
+"""The function that carries out each kind of task, by the same calls as the commands make."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -31,43 +31,44 @@ from lifelaw.result.common import Record
 from lifelaw.support.errors import Advice, InputError
 from lifelaw.support.storage import write_file, write_folder
 from lifelaw.support.translation import Translator
-from lifelaw_flows.app import tasks
 from lifelaw_flows.app.project_edits import add_export
 from lifelaw_flows.app.wording import role_name
-from lifelaw_flows.app.workers import Task
+from lifelaw_flows.app.workers import tasks
 from lifelaw_flows.project.config import load_project
 from lifelaw_flows.project.sources import find_sources
 from lifelaw_flows.service.run_once import run_project
 
-# A stage, and the share of it that is done, if that is known.
-Tell = Callable[[str, float | None], None]
+# Reports a stage, and the share of it that is done, if that is known.
+Progress = Callable[[str, float | None], None]
 
 # More than are shown, since the values that the form suggests come from them.
-_ROWS_LOOKED_AT = 200
+_ROWS_PREVIEWED = 200
 
 
 def load_libraries() -> None:
-    """Those that the library imports only when a step needs them."""
+    """Imports ahead of time what the library would import only when a step needs it."""
     for name in ("matplotlib.figure", "matplotlib.backends.backend_svg", "scipy.stats", "pandera.pandas"):
         import_module(name)
 
 
-def look(task: tasks.Look, tell: Tell) -> tasks.Seen:
-    """The preview sees only the first rows, so the counts and the questions come from a whole reading."""
-    tell("reading", None)
+def preview_files(task: tasks.PreviewFiles, progress: Progress) -> tasks.FilesPreview:
+    """How the files are read. The tables show their first rows, but the counts and questions concern them whole."""
+    progress("reading", None)
     options, words = Options.parse({**task.options, "lang": task.lang}), Translator(task.lang)
-    first = preview(task.files, options, _ROWS_LOOKED_AT)
+    first = preview(task.files, options, _ROWS_PREVIEWED)
     try:
         if first.whole and first.refusal:
             raise InputError(first.refusal, first.advice)
         dataset = read(task.files, options)
     except InputError as error:
         questions = _questions(error.advice, words)
-        return tasks.Seen(tables=first.tables, questions=questions, refusal="" if questions else str(error))
-    reading, asked = dataset.reading, tuple(each.text for each in dataset.advice)
-    return tasks.Seen(
-        tables=first.tables if reading.rows_invalid else [_without_bad_rows(table) for table in first.tables],
-        counts=tasks.Counts(
+        return tasks.FilesPreview(tables=first.tables, questions=questions, refusal="" if questions else str(error))
+    reading = dataset.reading
+    tables = first.tables if reading.rows_invalid else [_without_bad_rows(table) for table in first.tables]
+    shown_as_questions = tuple(advice.text for advice in dataset.advice)
+    return tasks.FilesPreview(
+        tables=tables,
+        counts=tasks.ReadingCounts(
             units=dataset.units,
             failures=dataset.failures,
             groups=dataset.records["group"].nunique(),
@@ -76,37 +77,40 @@ def look(task: tasks.Look, tell: Tell) -> tasks.Seen:
         ),
         understood=explanation(reading, words),
         questions=_questions(dataset.advice, words),
-        warnings=[text for text in dataset.warnings if not text.startswith(asked)],
+        warnings=[text for text in dataset.warnings if not text.startswith(shown_as_questions)],
         notes=reading.notes,
         age_unit=reading.age_unit,
     )
 
 
 def _without_bad_rows(table: TablePreview) -> TablePreview:
-    """A row can seem bad for want of another that lies beyond the first rows."""
+    """The table with no row marked as bad. One can seem so for want of another that lies beyond the first rows."""
     rows = [replace(row, reason=None, bad=False) if row.bad else row for row in table.rows]
     return replace(table, rows=rows, bad_rows=[])
 
 
-def _questions(advice: Sequence[Advice], words: Translator) -> list[tasks.Question]:
-    """Doubts that the same answers settle are asked about once."""
-    found: dict[tuple[str, ...], tasks.Question] = {}
-    for each in advice:
-        question, key = _question(each, words), (each.option, *(choice.flags for choice in each.choices))
-        if earlier := found.get(key):
+def _questions(all_advice: Sequence[Advice], words: Translator) -> list[tasks.ReadingQuestion]:
+    """The reader's doubts as questions. Those that the same answers settle become one."""
+    by_answers: dict[tuple[str, ...], tasks.ReadingQuestion] = {}
+    for advice in all_advice:
+        question = _question(advice, words)
+        answers = (advice.option, *(choice.flags for choice in advice.choices))
+        if earlier := by_answers.get(answers):
             question = earlier.model_copy(update={"text": f"{earlier.text}\n{question.text}"})
-        found[key] = question
-    return list(found.values())
+        by_answers[answers] = question
+    return list(by_answers.values())
 
 
-def _question(advice: Advice, words: Translator) -> tasks.Question:
-    """Where the command's sentence is about its flags, the catalogue has another under `app.reading`."""
-    (opening, *rest), values = advice.text.split("\n"), dict(advice.cause.values)
-    if words.knows(key := f"app.{advice.cause.kind}"):
+def _question(advice: Advice, words: Translator) -> tasks.ReadingQuestion:
+    """One doubt as a question. Where the command's sentence is about its flags, `app.reading` has another."""
+    opening, *rest = advice.text.split("\n")
+    key = f"app.{advice.cause.kind}"
+    if words.knows(key):
+        values = dict(advice.cause.values)
         if "role" in values:
             values["role"] = role_name(str(values["role"]), words)
         opening = words(key, **values)
-    return tasks.Question(
+    return tasks.ReadingQuestion(
         question=advice.question,
         text=" ".join([opening, *(line for line in rest if not line.startswith(" "))]),
         faults=[line.strip() for line in rest if line.startswith(" ")],
@@ -115,23 +119,24 @@ def _question(advice: Advice, words: Translator) -> tasks.Question:
     )
 
 
-def analyse(task: tasks.Analyse, tell: Tell) -> tasks.Analysed:
-    tell("reading", None)
+def make_report(task: tasks.MakeReport, progress: Progress) -> tasks.ReportFacts:
+    progress("reading", None)
     options = checked(Options.parse(task.options))
-    dataset, done = read(task.files, options), 0.0
+    dataset = read(task.files, options)
+    done = 0.0
 
-    def progress(share: float) -> None:
+    def advance(share: float) -> None:
         nonlocal done
         done = min(done + share, 1)
-        tell("fitting", done)
+        progress("fitting", done)
 
-    tell("fitting", 0)
-    result = analyze_dataset(dataset, options, progress)
-    tell("drawing", None)
+    progress("fitting", 0)
+    result = analyze_dataset(dataset, options, advance)
+    progress("drawing", None)
     document = result_document(result, options.all_pages)
     write_folder(task.folder, report_files(result, document, dataset.set_aside, options))
     fitted = {group.name: [fit.law for fit in group.fits if fit.status == "ok"] for group in result.groups}
-    return tasks.Analysed(
+    return tasks.ReportFacts(
         title=result.name,
         age_unit=result.reading.age_unit,
         confidence=options.confidence,
@@ -141,17 +146,17 @@ def analyse(task: tasks.Analyse, tell: Tell) -> tasks.Analysed:
     )
 
 
-def export(task: tasks.Export, tell: Tell) -> tasks.Html:
+def export_report(task: tasks.ExportReport, progress: Progress) -> tasks.HtmlPage:
     result = Result.load(task.folder / "result.json")
     document = result_document(result, task.all_pages)
     pictures = {figure.stem: {"svg": figure.read_bytes()} for figure in task.folder.glob("figures/*.svg")}
     content = as_pdf(document, pictures) if task.kind == "pdf" else as_workbook(document, tables_of(result))
     write_file(task.folder / f"report.{task.kind}", content)
-    return tasks.Html()
+    return tasks.HtmlPage()
 
 
-def calculate(task: tasks.Calculate, tell: Tell) -> tasks.Html:
-    tell("calculating", None)
+def calculate_plan(task: tasks.CalculatePlan, progress: Progress) -> tasks.HtmlPage:
+    progress("calculating", None)
     numbers = task.numbers
 
     def plan(calculation: Calculation) -> Answer:
@@ -162,35 +167,36 @@ def calculate(task: tasks.Calculate, tell: Tell) -> tasks.Html:
 
     answer = calculated(plan, DRAWS, lang=task.lang, confidence=task.confidence)
     words = Translator(task.lang)
+    # The warnings name the command's argument, for which the page has a control.
     control = words("app.quoted", text=words("app.plan.law"))
     answer = answer.model_copy(update={"warnings": [text.replace("law=", control) for text in answer.warnings]})
     document = answer_document(Page(words, answer.age_unit, task.confidence), task.kind, "", answer)
     if isinstance(answer, Spares):
         headline = Callout(words("app.plan.spares.headline", count=answer.spares), tone="good")
         document = replace(document, blocks=[headline, *document.blocks])
-    return tasks.Html(text=as_html(document, draw_all(document)))
+    return tasks.HtmlPage(text=as_html(document, draw_all(document)))
 
 
-def run_dataset(task: tasks.RunDataset, tell: Tell) -> tasks.Ran:
+def run_dataset(task: tasks.RunDataset, progress: Progress) -> tasks.DatasetRun:
     project = load_project(task.config, task.lang_override)
     if task.files:
-        tell("checking", None)
+        progress("checking", None)
         # Nothing is ever taken out of data/raw/, so a file that cannot be read would fail every later run.
         plan = project.plan(task.dataset)
         earlier = [] if task.replaces else find_sources(project, plan)
         read([*earlier, *task.files], replace(plan.options, lang=task.lang))  # type: ignore[arg-type]
         add_export(project, plan, task.files, task.replaces, Translator(task.lang))
         project = load_project(task.config, task.lang_override)
-    tell("running", None)
+    progress("running", None)
     (outcome,) = run_project(project, [task.dataset], force=False, accept=task.accept)
-    return tasks.Ran(status=outcome.attempt.status)
+    return tasks.DatasetRun(status=outcome.attempt.status)
 
 
 # Each function takes its own kind of task.
-FUNCTIONS: dict[type[Task], Callable[[Any, Tell], Record]] = {
-    tasks.Look: look,
-    tasks.Analyse: analyse,
-    tasks.Export: export,
-    tasks.Calculate: calculate,
+HANDLERS: dict[type[tasks.Task], Callable[[Any, Progress], Record]] = {
+    tasks.PreviewFiles: preview_files,
+    tasks.MakeReport: make_report,
+    tasks.ExportReport: export_report,
+    tasks.CalculatePlan: calculate_plan,
     tasks.RunDataset: run_dataset,
 }

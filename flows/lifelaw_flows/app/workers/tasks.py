@@ -6,16 +6,30 @@ from typing import Literal
 from lifelaw.ingest.formats.opening import RenamedFile
 from lifelaw.ingest.previews import TablePreview
 from lifelaw.result.common import Record
-from lifelaw_flows.app.workers import Task
+
+PlanKind = Literal["spares", "replace"]
 
 
-class Look(Task):
+class Task(Record):
+    """What a worker is asked to do. `handlers.py` has the function for each kind."""
+
+    lang: str
+
+    @property
+    def ends_worker(self) -> bool:
+        """Whether the worker is unfit for another task after this one."""
+        return False
+
+
+class PreviewFiles(Task):
+    """Reads the files, to show how they are understood."""
+
     files: list[RenamedFile]
     options: dict[str, object]
 
 
 class Offer(Record):
-    """A choice that was tried and works."""
+    """An answer to a question, which was tried and works."""
 
     options: dict[str, str | bool | list[str]]
     understood: str
@@ -23,8 +37,8 @@ class Offer(Record):
     failures: int | None
 
 
-class Question(Record):
-    """`faults` are the lines that name bad rows."""
+class ReadingQuestion(Record):
+    """A doubt about the reading, which `option` settles. `faults` are the lines that name bad rows."""
 
     question: str
     text: str
@@ -33,7 +47,7 @@ class Question(Record):
     offers: list[Offer]
 
 
-class Counts(Record):
+class ReadingCounts(Record):
     units: int
     failures: int
     groups: int
@@ -41,27 +55,32 @@ class Counts(Record):
     set_aside: int
 
 
-class Seen(Record):
+class FilesPreview(Record):
     """How the files are read. There are no `counts` if they are refused, for a `refusal` or over a question."""
 
     tables: list[TablePreview] = []
-    counts: Counts | None = None
+    counts: ReadingCounts | None = None
     understood: str = ""
     refusal: str = ""
-    questions: list[Question] = []
+    questions: list[ReadingQuestion] = []
     warnings: list[str] = []
     notes: list[str] = []
     age_unit: str | None = None
 
 
-class Analyse(Task):
+class MakeReport(Task):
+    """Analyses the files, and writes the report's files into `folder`."""
+
     files: list[RenamedFile]
     options: dict[str, object]
     folder: Path
 
 
-class Analysed(Record):
-    """`laws` are those that were fitted to each group that has any, and the groups `without_law` accepted none."""
+class ReportFacts(Record):
+    """What the pages need to know of a finished report.
+
+    `laws` are those that were fitted to each group that has any, and the groups `without_law` accepted none.
+    """
 
     title: str
     age_unit: str | None
@@ -71,7 +90,7 @@ class Analysed(Record):
     groups: int
 
 
-class Export(Task):
+class ExportReport(Task):
     """Adds `report.<kind>` to a report's folder."""
 
     folder: Path
@@ -79,23 +98,23 @@ class Export(Task):
     all_pages: bool
 
 
-class Calculate(Task):
-    """`law` holds the `group` and `law` of the result to take."""
+class CalculatePlan(Task):
+    """Calculates a plan from the result in `folder`. `law` holds the `group` and the `law` to take from it."""
 
     folder: Path
-    kind: Literal["spares", "replace"]
+    kind: PlanKind
     law: dict[str, str]
     numbers: dict[str, float]
     policy: Literal["age", "calendar"]
     confidence: float
 
 
-class Html(Record):
+class HtmlPage(Record):
     text: str = ""
 
 
 class RunDataset(Task):
-    """First takes the `files` of a new export, if there are any."""
+    """Runs a data set of the project. It first takes in the `files` of a new export, if there are any."""
 
     config: Path
     dataset: str
@@ -105,10 +124,10 @@ class RunDataset(Task):
     accept: bool = False
 
     @property
-    def spoils_worker(self) -> bool:
-        """Prefect settles on its server once in a process."""
+    def ends_worker(self) -> bool:
+        # Prefect settles on its server once in a process.
         return True
 
 
-class Ran(Record):
+class DatasetRun(Record):
     status: Literal["reported", "unchanged", "failed"]
