@@ -45,7 +45,7 @@ def test_a_bound_is_never_offered_as_an_exact_age(write):
 
 
 def test_a_warning_carries_its_choices(write):
-    table = write("time,status,Anzahl\n5,F,1\n7,S,30\n")
+    table = write("time,status,Antal\n5,F,1\n7,S,30\n")
     (advice,) = read(table, Options()).advice
     assert read(table, Options().extended(advice.choices[0].options)).units == advice.choices[0].units == 31
 

@@ -68,7 +68,9 @@ def statuses(browser, **query):
 
 
 def allowed(right):
-    return {route: {"owner": owner, "reader": reader, "nobody": 401}[right] for route, (owner, reader) in ROUTES.items()}
+    return {
+        route: {"owner": owner, "reader": reader, "nobody": 401}[right] for route, (owner, reader) in ROUTES.items()
+    }
 
 
 def served(routes):

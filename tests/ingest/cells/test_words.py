@@ -3,7 +3,7 @@
 import pytest
 
 from lifelaw.ingest.cells.senses import sense_of, senses_of, status_word
-from lifelaw.ingest.cells.vocabulary import DAYS_IN, heading
+from lifelaw.ingest.cells.vocabulary import DAYS_IN, heading, meanings, plain
 from lifelaw.ingest.cells.words import age_unit_in, wording
 
 
@@ -141,3 +141,24 @@ def test_the_sense_of_a_status(cell, sense):
 )
 def test_a_short_word_is_told_by_its_company(words, senses):
     assert senses_of(words) == senses
+
+
+@pytest.mark.parametrize(
+    ("header", "concept", "unit"),
+    [
+        ("Máquina", "unit", None),
+        ("Data da falha", "failed_on", None),
+        ("Störungsbeginn", "down", None),
+        ("Durée de vie (heures)", "time", "hours"),
+        ("Malfunct. end", "up", None),
+        ("FAILDATE", "failed_on", None),
+        ("Объект обслуживания", "unit", None),
+    ],
+)
+def test_headers_of_other_languages_and_of_maintenance_systems_are_known(header, concept, unit):
+    assert (heading(header).concept, heading(header).unit) == (concept, unit)
+
+
+def test_every_entry_of_the_vocabulary_can_be_matched():
+    for table in ("headers", "history_headers", "history_cells", "units", "cells", "words", "mentions", "month_names"):
+        assert [entry for entry in meanings(table) if plain(entry) != entry.replace("*", "")] == []

@@ -156,7 +156,7 @@ def test_dates_are_told_apart_by_their_words(header, of_lives, of_repairs, evide
         ("Pumps failed", AGES, "number", GUESS),
         ("Pumps removed", COUNTS, "withdrawn", CLEAR),
         ("Number of pumps", COUNTS, "count", CLEAR),
-        ("Failure code", COUNTS, None, GUESS),
+        ("Fault code", COUNTS, None, GUESS),
         ("Pump id", COUNTS, "unit", CLEAR),
         ("Pump", AGES, "number", GUESS),
         ("", AGES, "number", GUESS),

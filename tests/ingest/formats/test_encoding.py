@@ -43,3 +43,17 @@ def test_a_few_odd_bytes_do_not_change_the_verdict(content, encoding):
 def test_zeros_on_both_sides_are_no_text(content):
     with pytest.raises(InputError, match="not a table"):
         detect_encoding(content, "a")
+
+
+@pytest.mark.parametrize("page", ["cp1252", "cp850", "mac-roman"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Máquina;Duración;Avería",
+        "Equipamento;Início;Duração;Manutenção",
+        "Gerät;Störung;Ausfälle",
+        "Équipement;Durée;Arrêt",
+    ],
+)
+def test_western_code_pages_are_told_apart_by_their_words(text, page):
+    assert text.encode(page).decode(detect_encoding(text.encode(page), "a")) == text

@@ -11,14 +11,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from lifelaw.ingest import limits
+from lifelaw.ingest.cells.vocabulary import spellings
 
 SPACES = " \t\r\n\u00a0\u2007\u2009\u202f\u200b\ufeff\u3000\x1a\x00"
-MISSING = r"^(|\*|[-–—]+|n/?a|nan|nat|null|none|\\n|н/д|нет данных)$"
+MISSING = rf"^(|\*|[-–—]+|{spellings('missing')})$"
 # What people write in place of a date that has not come.
-NOT_YET = (
-    rf"{MISSING}|^((still )?(working|running|operating|in service)|active|ok|no|not failed|no failure"
-    r"|в работе|работает|в эксплуатации|исправ\pL+|нет|нет отказа|без отказа|не отказал)$"
-)
+NOT_YET = rf"{MISSING}|^{spellings('not_yet')}$"
 # What a spreadsheet shows in place of a value that it could not work out.
 ERROR = r"^(#(n/a|н/д|[\pL/0_]+[!?]|#+)|err:\d+)$"
 _EXACT_WHOLE_NUMBERS = 1e15  # a float holds every digit below this

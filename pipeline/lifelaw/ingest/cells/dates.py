@@ -19,7 +19,7 @@ _DATE = (
     r" ?(?:z|utc|gmt|(?P<sign>[+-])(?P<zone_hour>\d{2}):?(?P<zone_minute>\d{2})?)?)?$"
 )
 _NAMED_MONTH = re.compile(
-    r"(?:[^\W\d]{2,11}\.?, )?(?:(\d{1,2})(?:st|nd|rd|th)?[ ./-]?([^\W\d]{3,9})\.?"
+    r"(?:[^\W\d]{2,11}\.?, )?(?:(\d{1,2})(?:st|nd|rd|th)?(?: de |\.? |[./-])?([^\W\d]{3,10})\.?(?: de)?"
     r"|([^\W\d]{3,9})\.? (\d{1,2})(?:st|nd|rd|th)?)"
     r"[ ,./-]+(\d{4}|\d{2})(?: ?г\.?| года)?((?:,| at)? \d.*)?"
 )
@@ -95,10 +95,15 @@ def month_number(text: str) -> int | None:
     if len(fields) != 2 or not any(field.isdigit() for field in fields) or _OTHER_PERIOD.search(text):
         return None
     month, year = fields[::-1] if (len(fields[0]) == 4 and fields[0].isdigit()) or not fields[1].isdigit() else fields
-    named = meaning_of(month[:3], "months")
+    named = month_named(month)
     if not ((named and len(year) in (2, 4)) or (month.isdigit() and len(year) == 4 and 1 <= int(month) <= 12)):
         return None
     return 12 * int(year if len(year) == 4 else _century(int(year))) + int(named or month) - 1
+
+
+def month_named(word: str) -> str | None:
+    """The number of the month that a word names within a date."""
+    return meaning_of(word, "month_names") or meaning_of(word[:3], "months")
 
 
 def shown_date(days: float) -> str:
@@ -109,7 +114,7 @@ def _spelled_in_digits(text: str) -> str:
     if re.fullmatch(r"(19|20)\d{6}", text):
         return f"{text[:4]}-{text[4:6]}-{text[6:]}"
     found = _NAMED_MONTH.fullmatch(text)
-    month = found and meaning_of((found[2] or found[3])[:3], "months")
+    month = found and month_named(found[2] or found[3])
     if not (found and month):
         return text
     year = found[5] if len(found[5]) == 4 else int(_century(int(found[5])))

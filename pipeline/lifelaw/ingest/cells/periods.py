@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from lifelaw.ingest.cells.dates import month_number
-from lifelaw.ingest.cells.vocabulary import meaning_of
+from lifelaw.ingest.cells.vocabulary import entries, meaning_of, spellings
 from lifelaw.ingest.cells.words import wording
 
 MONTHS_IN = {"months": 1, "quarters": 3, "years": 12}
 YEAR = r"(?:18|19|20|21)\d\d"
-_QUARTER_WORD = re.compile(r"(?i)q|qtr|quarter|кв|квартал\w*")
+_QUARTER_WORD = re.compile(spellings("quarter"), re.IGNORECASE)
 _QUARTER = re.compile(r"(?i)q[ .]*0?([1-4])|0?([1-4])(?:st|nd|rd|th|-?й)? ?q")
 _LABELS = ("shipped", "returned", "failure", "period", "count", "filler")
 
@@ -52,6 +52,6 @@ def _telling(word: str) -> str:
     """Nothing for a mere label, and "q" for any name of a quarter."""
     if _QUARTER_WORD.fullmatch(word):
         return "q"
-    if word.casefold() == "week":
+    if word.casefold() in entries("spellings", "week"):
         return word  # without it, "Week 10 2024" would be October
-    return "" if word.casefold() in ("г", "fy") or wording(word).has(*_LABELS) else word
+    return "" if word.casefold() in entries("spellings", "year_label") or wording(word).has(*_LABELS) else word

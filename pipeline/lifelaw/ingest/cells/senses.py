@@ -3,14 +3,14 @@
 import re
 from collections.abc import Sequence
 
-from lifelaw.ingest.cells.vocabulary import meaning_of
+from lifelaw.ingest.cells.vocabulary import entries, meaning_of, mentions
 from lifelaw.ingest.cells.words import wording
 
 BOUNDED = ("left_censored", "interval_censored")
 FAILING = ("failed", "repair", *BOUNDED)
 NOT_FAILING = ("working", "maintenance")
 CODE = re.compile(r"[+-]?\d+([.,]\d+)?")
-_NEGATIONS = {"no", "not", "non", "without", "не", "нет", "без"}
+_NEGATIONS = frozenset(entries("spellings", "negation"))
 _LONGEST_PHRASE = 3  # words; more is a description, whose words may mean anything
 
 
@@ -23,7 +23,7 @@ def senses_of(words: Sequence[str]) -> list[str | None]:
     """For each distinct `status_word` of a column. The sides of censoring are told by the company they keep."""
     senses = [sense_of(word) for word in words]
     sides = {"left", "right", "within", *BOUNDED}.intersection(senses)
-    spelled_out = any("right" in word or "справа" in word for word in words)
+    spelled_out = any(mentions(word, "right_censored") for word in words)
     settled: dict[str | None, str | None] = {"left": None, "right": None, "within": None}
     if len(sides) > 1 or spelled_out:
         settled = {"left": "left_censored", "right": "working", "within": "interval_censored"}

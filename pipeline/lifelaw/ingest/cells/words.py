@@ -4,10 +4,10 @@ import re
 from dataclasses import dataclass
 from functools import cache, lru_cache
 
-from lifelaw.ingest.cells.vocabulary import heading, meaning_of, meanings, plain
+from lifelaw.ingest.cells.vocabulary import entries, heading, meaning_of, meanings, plain
 
 _LONGEST_TEXT = 100  # anything longer is prose
-_NUMBER_WORDS = ("number", "num", "no", "nr", "n")
+_NUMBER_WORDS = entries("spellings", "number")
 _MULTIPLES = {"hundred": "100", "thousand": "1000", "million": "10⁶"}
 _WORD_BREAK = re.compile(r"(?<=[a-zа-я])(?=[A-ZА-Я])|(?<=[A-Z])(?=[A-Z][a-z]{2})|(?<=[^\W\d])(?=\d)")
 
@@ -61,8 +61,12 @@ def _unit(word: str, last: bool) -> str | None:
 
 def _number_topic(words: list[str], position: int) -> str:
     """ "Number of pumps" and "n_events" count; "Pump number" and "№ насоса" name."""
-    following = words[position + 1 : position + 2]
-    return "count" if following == ["of"] or (position == 0 and words[0] not in ("no", "nr")) else "identity"
+    counts_what_follows = " ".join(words[position + 1 : position + 2]) in entries("spellings", "number_of")
+    return (
+        "count"
+        if counts_what_follows or (position == 0 and words[0] in entries("spellings", "number_first"))
+        else "identity"
+    )
 
 
 @cache

@@ -1,17 +1,12 @@
 """The columns that `--factors` keeps beside the records, as text until all the files have been read."""
 
-import re
-
+from lifelaw.ingest.cells.vocabulary import mentions
 from lifelaw.ingest.columns.concepts import Column
 from lifelaw.ingest.columns.unused import unused_columns
 from lifelaw.ingest.columns.values import ColumnReader
 
 FACTOR = "factor:"  # in front of a factor's header, among the columns of parsed rows and of details
 _MOST_FACTORS = 40
-# These tell of a repair, and so follow from a failure.
-_OF_AN_EVENT = re.compile(
-    r"(?i)cost|order|descr|comment|remark|\bnotes?\b|стоимост|затрат|заказ|описан|примечан|коммент"
-)
 _MOST_DISTINCT_SHARE = 0.6
 
 
@@ -27,8 +22,8 @@ def possible_factors(table: ColumnReader) -> list[str]:
     found = []
     for column in unused_columns(table):
         profile = column.profile
-        if _OF_AN_EVENT.search(column.title):
-            continue
+        if mentions(column.title, "of_an_event"):
+            continue  # it tells of a repair, and so follows from a failure
         kinds = profile.content == "text" and len(profile.counts) <= _MOST_DISTINCT_SHARE * profile.filled
         measure = profile.content == "number" and not profile.numbers_the_rows and column.concept in (None, "number")
         if (

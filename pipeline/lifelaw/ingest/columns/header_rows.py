@@ -8,7 +8,7 @@ from typing import NamedTuple
 from lifelaw.ingest.cells.block import Cells
 from lifelaw.ingest.cells.periods import period_of
 from lifelaw.ingest.cells.senses import sense_of, status_word
-from lifelaw.ingest.cells.vocabulary import OTHER_UNITS, meaning_of, plain
+from lifelaw.ingest.cells.vocabulary import is_measure, meaning_of, plain
 from lifelaw.ingest.cells.words import wording
 from lifelaw.ingest.columns.given import named_columns
 from lifelaw.ingest.columns.profile import is_value, profiles
@@ -96,7 +96,7 @@ def _is_a_triangle(cells: Cells) -> bool:
 
 
 def is_units_row(row: list[str]) -> bool:
-    return all(meaning_of(text, "units") or plain(text) in (*OTHER_UNITS, "") for text in row)
+    return all(meaning_of(text, "units") or is_measure(plain(text)) or not plain(text) for text in row)
 
 
 def _may_be_sideways(cells: Cells) -> bool:

@@ -8,19 +8,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from lifelaw.ingest.cells.senses import CODE, status_word
-from lifelaw.ingest.cells.vocabulary import meaning_of, plain
+from lifelaw.ingest.cells.vocabulary import entries, meaning_of, mentions, plain
 from lifelaw.ingest.cells.words import age_unit_in
 from lifelaw.ingest.columns.concepts import STATUS, Column, Evidence
 from lifelaw.options import Options
 
-_COST = re.compile(r"cost|стоимост|затрат|^сумма( руб)?$")
-_OTHER_COST = re.compile(r"cent(er|re)|code|element|plan|\best|budget|purchase|центр|место|стать|план|покуп|балансов")
-_WHOLE_COST = re.compile(r"total|общ|итог|всего")
-_REPLACED = re.compile(r"replac|chang|renew|замен")
-_METER = re.compile(
-    r"\b(hour ?|odo)?meter\b(?! (id|no|type))|\bsmu\b|mileage|power on|счетчик|показани|пробег|наработк|моточас"
-)
-_DURATION = re.compile(r"duration|work|spent|man hours|длительн|продолжит")
 # An order has a few lines at most; a value that comes more often is a kind of order.
 _MOST_LINES = 4
 
@@ -85,7 +77,7 @@ def _row_dates(columns: Sequence[Column], of_work: Sequence[Column]) -> list[Col
         each.concept == "failed_on" or (each in of_work and each.words.has("removed")) for each in dated
     ):
         named = [each for each in of_work if each.concept == "installed"] or list(of_work)
-    named = [each for each in named if _REPLACED.search(plain(each.title))] or named
+    named = [each for each in named if mentions(each.title, "replaced")] or named
     return [each for each in named if each.evidence == max(other.evidence for other in named)]
 
 
@@ -98,8 +90,14 @@ def _varies_within_units(column: Column, units: Sequence[Column]) -> bool:
 def _meters(columns: Sequence[Column], dated: bool) -> list[Column]:
     """Beside dates, a time may be how long the work took, so its header must name a meter or a unit of wear."""
     numbers = [each for each in columns if each.profile.content in ("number", "empty") or each.concept == "time"]
-    named = [each for each in numbers if _METER.search(plain(each.title)) and not each.words.has("other_quantity")]
-    ages = [each for each in numbers if each.concept == "time" and not _DURATION.search(plain(each.title))]
+    named = [
+        each
+        for each in numbers
+        if mentions(each.title, "meter")
+        and not mentions(each.title, "other_meter")
+        and not each.words.has("other_quantity")
+    ]
+    ages = [each for each in numbers if each.concept == "time" and not mentions(each.title, "work")]
     best = named or [each for each in ages if age_unit_in(each.title) or not dated]
     return [each for each in best if each.evidence == max(other.evidence for other in best)]
 
@@ -115,9 +113,14 @@ def _order_numbers(columns: Sequence[Column]) -> list[Column]:
 
 def _costs(columns: Sequence[Column]) -> list[Column]:
     """The only column of actual costs, or their total."""
-    named = [each for each in columns if _COST.search(plain(each.title)) and not _OTHER_COST.search(plain(each.title))]
+    named = [
+        each
+        for each in columns
+        if (mentions(each.title, "cost") or plain(each.title) in entries("mentions", "sum"))
+        and not mentions(each.title, "other_cost")
+    ]
     named = [each for each in named if each.profile.content != "date"]
-    best = [each for each in named if _WHOLE_COST.search(plain(each.title))] or named
+    best = [each for each in named if mentions(each.title, "total")] or named
     return best if len(best) == 1 else []
 
 

@@ -9,10 +9,11 @@ import pyarrow.compute as pc
 from lifelaw.ingest.audit import Audit
 from lifelaw.ingest.cells.block import Cells, matches, trimmed
 from lifelaw.ingest.cells.dates import looks_like_date
+from lifelaw.ingest.cells.vocabulary import spellings
 from lifelaw.ingest.columns.header import Header
 from lifelaw.ingest.columns.header_rows import is_units_row
 
-_TOTALS = r"^(((grand |sub ?-?)?totals?|sum|Σ|∑|сумма)( (for|of) .*|,.*)?[:.]?|(итого?|всего|общий итог)([ :,].*)?)$"
+_TOTALS = rf"^({spellings('total')}( {spellings('total_of')} .*|,.*)?[:.]?|{spellings('total_and_more')}([ :,].*)?)$"
 _TAIL_ROWS = 12
 _MOST_SUMMED_ROWS = 10_000
 _ROUNDED_SUM = 1e-3

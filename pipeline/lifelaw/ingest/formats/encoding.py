@@ -14,6 +14,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CODE_PAGES = ("cp1252", "cp1251", "koi8-r", "cp866")
+_RARE_CODE_PAGES = ("cp850", "mac-roman")  # those of DOS and the old Mac, which need a known word to be believed
 _COMMON_RUSSIAN = set("оеаинтсрвлкмдпу")
 _SAMPLE_BYTES = 20_000
 _SEARCHED_BYTES = 1_000_000
@@ -45,12 +46,15 @@ def detect_encoding(start: bytes, name: str) -> str:
     if not broken or len(start) - len(text) > 3 * broken + 3:
         return "utf-8"
     sample = b"\n".join(re.findall(rb"[A-Za-z]{0,20}[\x80-\xff][A-Za-z\x80-\xff]*", start[:_SEARCHED_BYTES]) or [start])
-    return max(_CODE_PAGES, key=lambda page: _sense(sample[:_SAMPLE_BYTES].decode(page, "replace")))
+    scores = {page: _sense(sample[:_SAMPLE_BYTES].decode(page, "replace")) for page in _CODE_PAGES + _RARE_CODE_PAGES}
+    for page in _RARE_CODE_PAGES:
+        scores[page] -= _KNOWN_WORD_SCORE / 2
+    return max(scores, key=scores.__getitem__)
 
 
 def _sense(text: str) -> float:
     """Known words decide. Failing that, real words keep to one script, one case and common letters."""
-    known = meanings("headers").keys() | meanings("cells").keys()
+    known = meanings("headers").keys() | meanings("cells").keys() | {word.strip("*") for word in meanings("words")}
     score = 0.0
     for word in set(text.split()):
         foreign = [letter for letter in word if not letter.isascii()]

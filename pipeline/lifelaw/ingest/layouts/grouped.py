@@ -8,7 +8,7 @@ import pandas as pd
 import pyarrow as pa
 
 from lifelaw.ingest.cells.numbers import RANGE, RANGE_ABOVE, RANGE_BELOW
-from lifelaw.ingest.cells.vocabulary import meaning_of
+from lifelaw.ingest.cells.vocabulary import meaning_of, mentions
 from lifelaw.ingest.columns.concepts import Column
 from lifelaw.ingest.columns.roles import Signature
 from lifelaw.ingest.columns.values import ColumnReader
@@ -23,7 +23,6 @@ from lifelaw.support.errors import InputError
 _ROUND_STEP = 5  # people begin or end their intervals on multiples of this
 _ROUNDED_MIDDLES = 0.02  # how far rounding in print may move a step between middles
 _FEWEST_IN_A_ROW = 3
-_STILL_WORKING = "surviv|working|alive|исправ|работа"
 
 
 def parse_table(table: ColumnReader) -> pd.DataFrame:
@@ -46,7 +45,7 @@ def parse_table(table: ColumnReader) -> pd.DataFrame:
         failed=failure_counts(table, "failed"),
         withdrawn=table.number("withdrawn", "count", blank=0),
         population=table.number("population", "count", blank=np.nan),
-        running="withdrawn" in table and bool(re.search(_STILL_WORKING, table.title("withdrawn"), re.IGNORECASE)),
+        running="withdrawn" in table and mentions(table.title("withdrawn"), "still_working"),
     )
 
 

@@ -6,7 +6,7 @@ import pyarrow.compute as pc
 
 from lifelaw.ingest.cells.block import MISSING, matches, trimmed
 from lifelaw.ingest.cells.numbers import AmbiguousNumber, parse_numbers
-from lifelaw.ingest.cells.vocabulary import meaning_of
+from lifelaw.ingest.cells.vocabulary import meaning_of, spellings
 from lifelaw.ingest.columns.unused import unused_columns
 from lifelaw.ingest.columns.values import ColumnReader
 from lifelaw.ingest.layouts.context import Context
@@ -14,7 +14,8 @@ from lifelaw.ingest.layouts.watches import MACHINE
 from lifelaw.ingest.questions import quoted
 from lifelaw.lifetimes import Array
 
-_CURRENCY = r"(?i)^[$€£₽]\s*|\s*([$€£₽]|usd|eur|rub|руб\.?|р\.)$"
+_SIGN = rf"([A-Z]{{0,2}}[$€£₽₹¥₸₴]|{spellings('currency')}\.?)"
+_CURRENCY = rf"(?i)^{_SIGN}[\s\x{{a0}}]*|[\s\x{{a0}}]*{_SIGN}$"
 # Numbering may start again each year, so rows further apart than this are of different orders.
 _LONGEST_ORDER_DAYS = 120
 _SHARE_WORTH_A_WARNING = 0.05

@@ -12,7 +12,7 @@ import pyarrow as pa
 
 from lifelaw.ingest.cells import dates
 from lifelaw.ingest.cells.periods import MONTHS_IN, Period, period_of
-from lifelaw.ingest.cells.vocabulary import DAYS_IN
+from lifelaw.ingest.cells.vocabulary import DAYS_IN, spellings
 from lifelaw.ingest.columns.concepts import Column
 from lifelaw.ingest.columns.roles import Signature
 from lifelaw.ingest.columns.values import ColumnReader
@@ -22,10 +22,9 @@ from lifelaw.ingest.questions import refusal
 from lifelaw.lifetimes import Array
 from lifelaw.support.errors import InputError
 
-_IN_SERVICE = re.compile(
-    r"(?:m|month|mis|year|period|мес\.?|месяц|год)?[ _]?(\d{1,3})(?: ?(?:mis|months?|years?|мес\.?))?", re.IGNORECASE
-)
-_RETURNS = re.compile(r"(?i)^(returned|returns?|возврат\w*)[ _:]*")
+_PERIOD = spellings("period_in_service")
+_IN_SERVICE = re.compile(rf"{_PERIOD}?[ _]?(\d{{1,3}})(?: ?{_PERIOD})?", re.IGNORECASE)
+_RETURNS = re.compile(rf"^{spellings('returns')}[ _:]*", re.IGNORECASE)
 
 
 def _return_columns(columns: Sequence[Column]) -> list[Column]:
