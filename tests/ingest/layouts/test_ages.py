@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from lifelaw.ingest.layouts.repeats import unit_hashes
+from lifelaw.ingest.layouts.lives.repeats import unit_hashes
 from tests.ingest.tables import INF, Read, bad_rows, cases, proposals, refused
 
 UNITS = "unit,time,status\n"

@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from lifelaw.ingest.layouts.part_lives import _cumulative_hazard, _description
+from lifelaw.ingest.layouts.histories.part_lives import _cumulative_hazard, _description
 
 
 def test_the_hazard_of_renewal_is_nelson_and_aalens():

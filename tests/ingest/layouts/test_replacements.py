@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from lifelaw.ingest.layouts.meters import backward_readings
+from lifelaw.ingest.layouts.histories.meters import backward_readings
 from tests.ingest import tables
 from tests.ingest.tables import INF, cases, day
 

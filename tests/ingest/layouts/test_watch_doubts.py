@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from lifelaw.ingest.layouts.watch_doubts import _latecomers
+from lifelaw.ingest.layouts.repairs.watch_doubts import _latecomers
 from tests.ingest.tables import Read, day
 
 

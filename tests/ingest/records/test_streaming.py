@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from lifelaw.ingest.layouts.spans import joined_spans, single_spans
+from lifelaw.ingest.layouts.histories.spans import joined_spans, single_spans
 from lifelaw.ingest.records import streaming
 
 

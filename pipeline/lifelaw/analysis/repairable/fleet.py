@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from lifelaw.analysis.histories import Failures, Histories, factors_of
-from lifelaw.ingest.layouts.watches import window_of
+from lifelaw.ingest.layouts.repairs.watches import window_of
 from lifelaw.lifetimes import Array, Lifetimes
 
 _DAYS_UNTIL_RETIRED = 31

@@ -5,19 +5,11 @@ from dataclasses import replace
 
 from lifelaw.ingest.columns.given import check_roles
 from lifelaw.ingest.columns.roles import Signature
-from lifelaw.ingest.layouts import (
-    age_lists,
-    ages,
-    dated,
-    grouped,
-    grouped_rows,
-    machines,
-    repairs,
-    replacements,
-    snapshots,
-    warranty,
-)
+from lifelaw.ingest.layouts.counts import grouped, grouped_rows, warranty
+from lifelaw.ingest.layouts.histories import machines, replacements, snapshots
 from lifelaw.ingest.layouts.layout import Layout
+from lifelaw.ingest.layouts.lives import age_lists, ages, dated
+from lifelaw.ingest.layouts.repairs import logs
 from lifelaw.ingest.questions import refusal
 from lifelaw.options import Options
 from lifelaw.support.errors import suggest
@@ -30,8 +22,8 @@ _IN_ORDER = (
     ages.INTERVALS,
     age_lists.AGE_LISTS,
     ages.AGES,
-    repairs.OUTAGES,
-    repairs.EVENTS,
+    logs.OUTAGES,
+    logs.EVENTS,
     replacements.REPLACEMENTS,
     snapshots.SNAPSHOTS,
     machines.MACHINES,

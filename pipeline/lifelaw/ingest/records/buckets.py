@@ -19,8 +19,8 @@ from lifelaw.ingest.audit import Audit
 from lifelaw.ingest.dataset import Dataset
 from lifelaw.ingest.formats import Source
 from lifelaw.ingest.layouts.context import Context
+from lifelaw.ingest.layouts.lives.repeats import unit_hashes
 from lifelaw.ingest.layouts.registry import LAYOUTS
-from lifelaw.ingest.layouts.repeats import unit_hashes
 from lifelaw.ingest.reader import with_advice
 from lifelaw.ingest.records.assembly import context_for, finish, joined_rows, layout_of, reduced
 from lifelaw.ingest.records.parsed import ParsedTable, parse_source

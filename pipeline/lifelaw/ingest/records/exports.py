@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from lifelaw.ingest.layouts.context import Successor
-from lifelaw.ingest.layouts.repeats import unit_hashes
+from lifelaw.ingest.layouts.lives.repeats import unit_hashes
 
 _SKETCHED_UNITS = 2000
 # An export of news may list a few working units again, to correct them.

@@ -8,8 +8,8 @@ import pandas as pd
 from lifelaw.ingest.columns.concepts import Column
 from lifelaw.ingest.columns.roles import Signature
 from lifelaw.ingest.columns.values import ColumnReader
-from lifelaw.ingest.layouts import ages
 from lifelaw.ingest.layouts.layout import Layout
+from lifelaw.ingest.layouts.lives import ages
 from lifelaw.options import Options
 
 _ROLES = {"time": ("time", "failures", "failed"), "suspended": ("withdrawn", "censored")}

@@ -10,7 +10,7 @@ from lifelaw.ingest.cells.vocabulary import meaning_of, spellings
 from lifelaw.ingest.columns.unused import unused_columns
 from lifelaw.ingest.columns.values import ColumnReader
 from lifelaw.ingest.layouts.context import Context
-from lifelaw.ingest.layouts.watches import MACHINE
+from lifelaw.ingest.layouts.repairs.watches import MACHINE
 from lifelaw.ingest.questions import quoted
 from lifelaw.lifetimes import Array
 

@@ -9,7 +9,7 @@ import pyarrow as pa
 from lifelaw.ingest.columns.concepts import Column
 from lifelaw.ingest.columns.roles import Signature
 from lifelaw.ingest.columns.values import ColumnReader
-from lifelaw.ingest.layouts import grouped
+from lifelaw.ingest.layouts.counts import grouped
 from lifelaw.ingest.layouts.layout import POPULATION, Layout
 from lifelaw.ingest.questions import refusal
 

@@ -11,7 +11,7 @@ from lifelaw.ingest.columns.status import StatusColumn
 from lifelaw.ingest.columns.values import ColumnReader
 from lifelaw.ingest.layouts.context import Context, as_lives, factors_in
 from lifelaw.ingest.layouts.layout import MODE, UNIT, WATCH, Layout
-from lifelaw.ingest.layouts.repeats import clashing_rows, refuse_repeated_failures, split_repeated
+from lifelaw.ingest.layouts.lives.repeats import clashing_rows, refuse_repeated_failures, split_repeated
 from lifelaw.lifetimes import Array
 from lifelaw.support.errors import InputError
 

@@ -13,13 +13,13 @@ from lifelaw.ingest.columns.given import given_roles
 from lifelaw.ingest.columns.roles import Signature
 from lifelaw.ingest.columns.status import StatusColumn
 from lifelaw.ingest.columns.values import ColumnReader
-from lifelaw.ingest.layouts import machines
 from lifelaw.ingest.layouts.context import Context, as_lives
 from lifelaw.ingest.layouts.future import without_future
+from lifelaw.ingest.layouts.histories import machines
+from lifelaw.ingest.layouts.histories.meters import backward_readings
+from lifelaw.ingest.layouts.histories.part_lives import POSITION, part_lives
 from lifelaw.ingest.layouts.layout import MODE, UNIT, WATCH, Layout
-from lifelaw.ingest.layouts.meters import backward_readings
-from lifelaw.ingest.layouts.orders import warn_of_cancelled
-from lifelaw.ingest.layouts.part_lives import POSITION, part_lives
+from lifelaw.ingest.layouts.repairs.orders import warn_of_cancelled
 from lifelaw.ingest.questions import quoted, refusal, roles_given
 from lifelaw.lifetimes import Array
 from lifelaw.options import Options

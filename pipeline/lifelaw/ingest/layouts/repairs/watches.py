@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from lifelaw.ingest.layouts.context import Context
+from lifelaw.ingest.layouts.repairs.watch_doubts import doubt_common_watch, doubt_early_years
 from lifelaw.ingest.layouts.survivors import populations
-from lifelaw.ingest.layouts.watch_doubts import doubt_common_watch, doubt_early_years
 from lifelaw.support.errors import InputError
 
 MACHINE = ["group", "unit"]

@@ -16,7 +16,7 @@ import pandas as pd
 import pyarrow as pa
 
 from lifelaw.ingest.columns.factors import FACTOR
-from lifelaw.ingest.layouts.machines import BY
+from lifelaw.ingest.layouts.histories.machines import BY
 from lifelaw.lifetimes import Array, Indices
 
 

@@ -17,8 +17,8 @@ from lifelaw.ingest.columns.values import ColumnReader
 from lifelaw.ingest.layouts.context import Context, factors_in
 from lifelaw.ingest.layouts.future import without_future
 from lifelaw.ingest.layouts.layout import MODE, POPULATION, UNIT, WATCH, Layout
-from lifelaw.ingest.layouts.orders import by_day, day_of, each_order_once, not_counted, order_columns
-from lifelaw.ingest.layouts.watches import MACHINE, watches_of, window_of, with_ends_settled
+from lifelaw.ingest.layouts.repairs.orders import by_day, day_of, each_order_once, not_counted, order_columns
+from lifelaw.ingest.layouts.repairs.watches import MACHINE, watches_of, window_of, with_ends_settled
 from lifelaw.ingest.questions import roles_given
 from lifelaw.lifetimes import Array
 

@@ -9,9 +9,9 @@ import pandas as pd
 
 from lifelaw.ingest import limits
 from lifelaw.ingest.cells.dates import shown_date
-from lifelaw.ingest.layouts import machines
 from lifelaw.ingest.layouts.context import Context, factors_in
-from lifelaw.ingest.layouts.dated import SEEN_LATELY_DAYS
+from lifelaw.ingest.layouts.histories import machines
+from lifelaw.ingest.layouts.lives.dated import SEEN_LATELY_DAYS
 from lifelaw.lifetimes import Array
 
 POSITION = ["unit", "part"]

@@ -14,7 +14,7 @@ from lifelaw.ingest.columns.unused import unused_columns
 from lifelaw.ingest.columns.values import ColumnReader
 from lifelaw.ingest.layouts.context import Context, as_lives
 from lifelaw.ingest.layouts.layout import MODE, POPULATION, UNIT, Layout
-from lifelaw.ingest.layouts.repeats import clashing_rows, refuse_repeated_failures, split_repeated
+from lifelaw.ingest.layouts.lives.repeats import clashing_rows, refuse_repeated_failures, split_repeated
 from lifelaw.ingest.layouts.survivors import add_survivors
 from lifelaw.ingest.questions import refusal, roles_given
 from lifelaw.lifetimes import Array

@@ -11,10 +11,10 @@ from lifelaw.ingest.cells import dates
 from lifelaw.ingest.columns.roles import Signature
 from lifelaw.ingest.columns.status import StatusColumn
 from lifelaw.ingest.columns.values import ColumnReader
-from lifelaw.ingest.layouts import machines
 from lifelaw.ingest.layouts.context import Context, as_lives, factors_in, moment_of
+from lifelaw.ingest.layouts.histories import machines
+from lifelaw.ingest.layouts.histories.spans import joined_spans, single_spans, source_code
 from lifelaw.ingest.layouts.layout import MODE, UNIT, Layout
-from lifelaw.ingest.layouts.spans import joined_spans, single_spans, source_code
 from lifelaw.ingest.questions import refusal, roles_given
 from lifelaw.lifetimes import Array
 

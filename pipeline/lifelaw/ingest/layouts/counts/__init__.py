@@ -1,0 +1,1 @@
+"""Tables that count failures by interval of age, or returns by period."""

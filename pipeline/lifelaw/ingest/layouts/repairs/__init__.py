@@ -1,0 +1,1 @@
+"""Records of machines that are repaired and fail again."""
