@@ -166,6 +166,11 @@ class Lifetimes:
         return np.unique(np.concatenate([[0.0], self.entry, self.lower, self.upper[self.failed]]))
 
 
+def nelson_aalen(failed: Numbers, at_risk: Array) -> Array:
+    """The cumulative hazard Σ d/n at each age in turn, where d units fail out of the n at risk."""
+    return np.cumsum(failed / at_risk)
+
+
 def run_starts(size: int, runs: int) -> Indices:
     """Where each run of sorted rows starts, and the last ends. Runs are shortest at the ends, where rows weigh most."""
     spacing = (1 - np.cos(np.linspace(0, np.pi, runs + 1))) / 2

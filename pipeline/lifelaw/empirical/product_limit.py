@@ -5,7 +5,7 @@ from scipy import special
 
 from lifelaw.empirical.curve import NonparametricCurve, log_log_band
 from lifelaw.empirical.grid import Grid
-from lifelaw.lifetimes import Array, Lifetimes
+from lifelaw.lifetimes import Array, Lifetimes, nelson_aalen
 
 
 def at_risk(lifetimes: Lifetimes, ages: Array) -> Array:
@@ -15,25 +15,19 @@ def at_risk(lifetimes: Lifetimes, ages: Array) -> Array:
     return entered - np.append(0, np.cumsum(lifetimes.count))[np.searchsorted(lifetimes.lower, ages)]
 
 
-def nelson_aalen(failed: Array | float, exposed: Array) -> Array:
-    """The cumulative hazard Σ d/n at each age in turn, where d units fail out of the n at risk."""
-    return np.cumsum(failed / exposed)
-
-
 def kaplan_meier(lifetimes: Lifetimes, confidence: float) -> NonparametricCurve:
-    """P = Π(1 − d/n) with Greenwood's variance, and Nelson and Aalen's Σ d/n. The tests hold both to lifelines'."""
+    """P = Π(1 − d/n) with Greenwood's variance, and the Nelson-Aalen hazard. The tests hold both to lifelines'."""
     lives = _longest_watch(lifetimes.select(lifetimes.count > 0))
     ages = np.unique(np.concatenate([[lives.entry.min()], lives.lower[lives.failed], lives.lower[-1:]]))
-    failed = np.bincount(np.searchsorted(ages, lives.lower[lives.failed]), lives.count[lives.failed], ages.size).astype(
-        float
-    )
+    position = np.searchsorted(ages, lives.lower[lives.failed])
+    failed = np.bincount(position, lives.count[lives.failed], ages.size).astype(float)
     exposed, z = np.maximum(at_risk(lives, ages), 1), special.ndtri((1 + confidence) / 2)
-    survival, summed = _product_limit(failed, exposed, z), nelson_aalen(failed, exposed)
+    survival, hazard = _product_limit(failed, exposed, z), nelson_aalen(failed, exposed)
     gone = survival[0] == 0
     survival[1, gone], survival[2, gone] = 0, np.nan
     error = np.sqrt(np.cumsum((exposed - failed) * failed / exposed**3))
-    stretch = np.exp(z * error / np.where(summed > 0, summed, 1))
-    return NonparametricCurve("kaplan_meier", ages, survival, np.array([summed, summed / stretch, summed * stretch]))
+    stretch = np.exp(z * error / np.where(hazard > 0, hazard, 1))
+    return NonparametricCurve("kaplan_meier", ages, survival, np.array([hazard, hazard / stretch, hazard * stretch]))
 
 
 def _product_limit(failed: Array, exposed: Array, z: float) -> Array:

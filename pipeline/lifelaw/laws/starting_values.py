@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lifelaw.lifetimes import Array, Lifetimes
+from lifelaw.lifetimes import Array, Lifetimes, nelson_aalen
 
 
 class Point(NamedTuple):
@@ -71,17 +71,24 @@ class StartingValues:
 
     def point(self, share: float) -> Point:
         """The empirical point by which this share of the failures had happened."""
-        shares, ages, hazards = self._nelson_aalen
+        shares, ages, hazards = self._plotting_positions
         return Point(float(np.interp(share, shares, ages)), float(np.interp(share, shares, hazards)))
 
     @cached_property
-    def _nelson_aalen(self) -> tuple[Array, Array, Array]:
+    def _plotting_positions(self) -> tuple[Array, Array, Array]:
+        """At each age of failure: the share of the failures so far, the age, and the cumulative hazard.
+
+        The share and the hazard are taken half-way up their steps, and tied failures leave the risk set in turn.
+        """
         ages, row = np.unique(self.age, return_inverse=True)
-        failures, leaving = np.bincount(row, self.failures), np.bincount(row, self.lifetimes.count)
+        failures = np.bincount(row, self.failures).astype(float)
+        leaving = np.bincount(row, self.lifetimes.count)
         entering = np.bincount(
             np.searchsorted(ages, self.lifetimes.entry, "right"), self.lifetimes.count, ages.size + 1
         )
         at_risk = np.cumsum(entering[: ages.size] - leaving) + leaving
-        seen = failures > 0
-        rise = failures[seen] / (at_risk[seen] - failures[seen] / 2 + 0.5)
-        return (np.cumsum(failures) - failures / 2)[seen] / self.total, ages[seen], np.cumsum(rise) - rise / 2
+        failing = failures > 0
+        ages, at_risk, failures = ages[failing], at_risk[failing], failures[failing]
+        mean_at_risk = at_risk - failures / 2 + 0.5
+        hazards = nelson_aalen(failures, mean_at_risk) - failures / mean_at_risk / 2
+        return (np.cumsum(failures) - failures / 2) / self.total, ages, hazards

@@ -7,9 +7,8 @@ import numpy as np
 from scipy import special
 
 from lifelaw.analysis.repairable.fleet import Fleet
-from lifelaw.empirical.product_limit import nelson_aalen
 from lifelaw.fitting.rates import count_bounds
-from lifelaw.lifetimes import Array
+from lifelaw.lifetimes import Array, nelson_aalen
 from lifelaw.result.common import Curve, Quantity
 from lifelaw.result.repairable import FlowRow, MeanCumulative
 
