@@ -8,8 +8,8 @@ import pytest
 from pytest import approx
 from scipy import stats
 
-from lifelaw.analysis.drivers.exposure import ExposureTable, Unseen, band_edges, exposure_table
-from lifelaw.analysis.drivers.regression import completed, regress
+from lifelaw.analysis.drivers.exposure import ExposureTable, IntervalFailures, band_edges, exposure_table
+from lifelaw.analysis.drivers.regression import complete_exposure, regress
 from tests.analysis.records import lives
 
 
@@ -49,16 +49,16 @@ def test_the_table_sums_each_units_time_in_each_band(late):
     cells = list(zip(table.pattern, table.band, strict=True))
     assert dict(zip(cells, table.exposure, strict=True)) == approx(dict(time))
     assert dict(zip(cells, table.failures, strict=True)) == dict(seen)
-    assert table.lateness == approx(np.array([-1 / 3, 0, 1 / 3, -1 / 4, 1 / 4])[table.band])
+    assert table.age_rank == approx(np.array([-1 / 3, 0, 1 / 3, -1 / 4, 1 / 4])[table.band])
     between, exact = failed & (upper > age), failed & (upper == age)
-    assert table.unseen.length == approx(((upper / oldest) ** shape - (age / oldest) ** shape)[between])
-    assert table.pattern[table.unseen.cell].tolist() == patterns[between].tolist()
+    assert table.intervals.length == approx(((upper / oldest) ** shape - (age / oldest) ** shape)[between])
+    assert table.pattern[table.intervals.cell].tolist() == patterns[between].tolist()
     assert table.constant == approx(count[exact] @ np.log(shape * (age[exact] / oldest) ** shape))
 
 
 def table_of(failures, exposure, band=0, unseen=((), (), ())):
     size, (cell, length, count) = len(failures), unseen
-    within = Unseen(np.array(cell, int), np.array(length, float), np.array(count, float))
+    within = IntervalFailures(np.array(cell, int), np.array(length, float), np.array(count, float))
     numbers = np.array([np.zeros(size), exposure, failures], dtype=float)
     return ExposureTable(np.arange(size), np.full(size, band), *numbers, within, 7.0)
 
@@ -88,15 +88,15 @@ def test_columns_that_repeat_each_other_have_no_known_coefficients():
 
 def test_failures_found_at_one_inspection_give_the_binomial_likelihood():
     """Of 100 units, 60 have failed by the age of 2."""
-    found, rate = completed(table_of([60], [80], unseen=([0], [2], [60])), np.zeros((1, 0))), -np.log(0.4) / 2
+    found, rate = complete_exposure(table_of([60], [80], unseen=([0], [2], [60])), np.zeros((1, 0))), -np.log(0.4) / 2
     assert found.exposure == approx([60 / rate], rel=1e-4)
     assert found.loglik == approx(60 * np.log(0.6) + 40 * np.log(0.4) + 7)
     # The information on the log rate is n·(dp/d ln λ)²/pq, where exact ages would give 60.
-    assert found.kept == approx(100 * (0.4 * 2 * rate) ** 2 / 0.24 / 60, rel=1e-4)
+    assert found.information_share == approx(100 * (0.4 * 2 * rate) ** 2 / 0.24 / 60, rel=1e-4)
 
 
 def test_exact_failures_add_their_densities():
-    found = completed(table_of([65], [90], unseen=([0], [2], [60])), np.zeros((1, 0)))
+    found = complete_exposure(table_of([65], [90], unseen=([0], [2], [60])), np.zeros((1, 0)))
     rates = np.linspace(0.3, 0.7, 4001)
     assert found.loglik == approx(max(5 * np.log(rates) - 90 * rates + 60 * stats.expon.logcdf(2 * rates)) + 7)
-    assert completed(table_of([5], [90]), np.zeros((1, 0))).kept == 1
+    assert complete_exposure(table_of([5], [90]), np.zeros((1, 0))).information_share == 1

@@ -38,7 +38,7 @@ def poisson(failures, units, *columns, scale=1.0):
     return sm.GLM(np.array(failures), design, sm.families.Poisson(), exposure=units).fit(scale=float(scale))
 
 
-def bartlett(failures, units, coefficients):
+def small_sample_factor(failures, units, coefficients):
     return 1 / (1 - coefficients * (0.4 / sum(failures) + 1 / sum(units)))
 
 
@@ -66,18 +66,22 @@ def test_the_failures_due_add_up_to_those_seen_in_each_stratum_and_level():
     age = entry + 50 * rng.weibull(1.5, 200) / (1 + hot + strata)
     histories = lives(age, rng.random(200) < 0.7, entry=entry, count=rng.integers(1, 4, 200), x=np.where(hot, "h", "c"))
     model = model_of(histories, strata)
-    for part, due in ((strata, model.due([])), (strata, model.due(model.terms)), (hot, model.due(model.terms))):
+    for part, due in (
+        (strata, model.expected([])),
+        (strata, model.expected(model.terms)),
+        (hot, model.expected(model.terms)),
+    ):
         assert np.bincount(part, due) == approx(np.bincount(part, histories.failed), rel=1e-4)
-    assert np.bincount(strata, model._due_by_age_alone()) == approx(np.bincount(strata, histories.failed))
+    assert np.bincount(strata, model._expected_by_age_alone()) == approx(np.bincount(strata, histories.failed))
     lived = (histories.count * (age**model._shape - entry**model._shape))[::2]
-    assert model._due_by_age_alone()[::2] == approx(lived / lived.sum() * histories.failed[::2].sum())
+    assert model._expected_by_age_alone()[::2] == approx(lived / lived.sum() * histories.failed[::2].sum())
 
 
 def test_words_and_numbers_get_the_tests_and_bounds_of_a_poisson_regression():
     seen, units = [12, 20, 30, 5, 9, 14], [400, 300, 350, 200, 100, 120]
     load, site = np.array([10.0, 25, 70, 10, 40, 70]), np.repeat([0, 1], 3)
     of_site, of_load = factors_of([one_age(seen, units, site=list("aaabbb"), load=load)], [], OPTIONS)
-    excess = bartlett(seen, units, 2)
+    excess = small_sample_factor(seen, units, 2)
     full, null = poisson(seen, units, site, load, scale=excess), poisson(seen, units)
     by_site, by_load = poisson(seen, units, site), poisson(seen, units, load)
     gains = [by_load.deviance - full.deviance, by_site.deviance - full.deviance]
@@ -96,7 +100,7 @@ def test_words_and_numbers_get_the_tests_and_bounds_of_a_poisson_regression():
 def test_a_level_with_under_five_failures_gets_exact_bounds_and_either_side_can_stand_out():
     seen, units = [40, 4, 30, 6, 20], [1000, 500, 200, 800, 480]
     (factor,) = factors_of([one_age(seen, units, x=list("abcde"))], [], OPTIONS)
-    excess = bartlett(seen, units, 4)
+    excess = small_sample_factor(seen, units, 4)
     assert ends(factor.levels[1].ratio) == approx(exact_ratio(4 / excess, 40 / excess, 0.5))
     assert [level.significant for level in factor.levels] == [False, True, True, True, False]
 
@@ -104,7 +108,7 @@ def test_a_level_with_under_five_failures_gets_exact_bounds_and_either_side_can_
 def test_with_missing_numbers_only_the_slope_is_tested():
     seen, units, load = [10, 18, 25, 60], [300, 300, 300, 100], np.array([1, 2, 4, np.nan])
     (factor,) = factors_of([one_age(seen, units, load=load)], [], OPTIONS)
-    fit = poisson(seen, units, np.nan_to_num(load), np.isnan(load), scale=bartlett(seen, units, 2))
+    fit = poisson(seen, units, np.nan_to_num(load), np.isnan(load), scale=small_sample_factor(seen, units, 2))
     assert (factor.p_value, factor.missing) == (approx(fit.pvalues[0], rel=1e-3), 100)
 
 
@@ -183,7 +187,9 @@ def test_one_inspection_gives_the_ratio_and_bounds_of_a_binomial_regression():
     histories = lives([0, 0, 10, 10], [1, 1, 0, 0], upper=10, count=[*seen, *units - seen], x=list("abab"))
     (factor,) = factors_of([histories], [], OPTIONS)
     family = sm.families.Binomial(sm.families.links.CLogLog())
-    fit = sm.GLM(np.column_stack([seen, units - seen]), [[0, 1], [1, 1]], family).fit(scale=bartlett(seen, units, 1))
+    fit = sm.GLM(np.column_stack([seen, units - seen]), [[0, 1], [1, 1]], family).fit(
+        scale=small_sample_factor(seen, units, 1)
+    )
     assert ends(factor.levels[1].ratio) == approx(np.exp([fit.params[0], *fit.conf_int(0.1)[0]]), rel=2e-3)
 
 
@@ -196,7 +202,7 @@ def test_inspections_at_unlike_ages_give_the_weibull_regressions_shape_and_ratio
     assert (model._shape, np.exp(model.fit(model.terms).coefficients[0])) == approx((2, 4), rel=0.01)
 
 
-def test_bartletts_factor_is_at_most_four():
+def test_the_small_sample_factor_is_at_most_four():
     assert model_of(one_age([2, 2, 1], [2, 2, 1], x=list("abc"), y=[1.0, 5, 2])).dispersion == approx(4)
 
 
@@ -207,7 +213,7 @@ def test_a_change_with_age_is_the_interaction_with_the_band_at_a_fifth_of_alpha(
     count, failed = [*seen, *np.subtract(units, seen)], np.repeat([1, 0], 4)
     histories = lives([10, 10, 30, 30] * 2, failed, entry=[0, 0, 20, 20] * 2, count=count, x=list("ab") * 4)
     model, gain = model_of(histories), poisson(seen, units, [0, 1, 0, 1], [0, 0, 1, 1]).deviance
-    p_value = stats.chi2.sf(gain / bartlett(seen, units, 1), 1)
+    p_value = stats.chi2.sf(gain / small_sample_factor(seen, units, 1), 1)
     assert model.p_of_change_with_age(model.terms[0], model.terms) == approx(p_value, rel=1e-3)
     alpha = p_value * (5.5 if changes else 4.5)
     assert factors_of([histories], [], replace(OPTIONS, alpha=alpha))[0].changes_with_age == changes
@@ -233,3 +239,10 @@ def test_scatter_is_tested_among_ten_levels_or_more_that_are_each_due_two_failur
     model.dispersion = 1.25
     _, p_value = module._against_the_rest(model, model.terms[0], np.tile(due, 2), histories, OPTIONS)
     assert p_value == (approx(2 * stats.chi2.sf(32 / 1.25 / 1.1, 9 / 1.1)) if scattered else 1)
+
+
+def test_a_number_that_parts_failures_from_survivors_is_blamed():
+    """Its coefficient has no finite value, and must not be taken for one that the table cannot see."""
+    (factor,) = factors_of([one_age([0, 0, 20], [100, 100, 100], load=[1.0, 2, 3])], [], OPTIONS)
+    statistic = 2 * 20 * np.log(3) / small_sample_factor([20], [300], 1)
+    assert factor.p_value == approx(stats.chi2.sf(statistic, 1), rel=1e-2)

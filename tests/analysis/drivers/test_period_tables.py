@@ -22,7 +22,7 @@ def mid_p(seen, share):
 def table(seen, expected, p_value=0.5, exposure=1, sliver=0.0):
     calendar = Calendar.covering(MONTHS[0], MONTHS[len(seen) - 1], np.zeros(0), 1, 99)
     columns = (np.full(len(seen), each, dtype=float) for each in (exposure, seen, expected, p_value))
-    return periods._Table(calendar, *columns, sliver)
+    return periods._PeriodTable(calendar, *columns, sliver)
 
 
 @pytest.mark.parametrize("days", [1, 1 / 24, 7])
@@ -36,7 +36,7 @@ def test_each_month_and_cohort_is_due_the_hazard_that_was_lived_in_it(days):
     reached = np.clip(edges[:, None] - origin, entry, age)
     due, seen = np.diff(reached**2 @ count), np.histogram(origin + age, edges, weights=count * failed)[0]
     assert found.exposure * days == approx(np.diff(reached @ count), rel=1e-5)
-    assert (found.seen.tolist(), found.expected) == (seen.tolist(), approx(due / due.sum() * seen.sum(), rel=1e-5))
+    assert (found.observed.tolist(), found.expected) == (seen.tolist(), approx(due / due.sum() * seen.sum(), rel=1e-5))
     assert found.p_value == approx(mid_p(seen, due / due.sum()), rel=1e-4)
     found = periods._by_cohort(histories, np.square)
     time, due, seen = (
@@ -129,7 +129,7 @@ def test_months_give_way_to_quarters_after_ten_years_and_for_cohorts_after_six(m
 
 def test_a_failure_at_the_last_midnight_has_its_month_and_only_intervals_spill_slivers():
     exact = periods._by_period(lives([31], True, origin=MONTHS[0], days=1), np.square)
-    assert (exact.seen.tolist(), exact.rows.tolist()) == ([0, 1], [0, 1])
+    assert (exact.observed.tolist(), exact.rows.tolist()) == ([0, 1], [0, 1])
     for upper, rows in ((10, [0, 1]), (20, [0])):
         histories = lives([10, 33], [1, 0], upper=upper, origin=MONTHS[0], days=1)
         assert periods._by_period(histories, np.square).rows.tolist() == rows

@@ -8,6 +8,8 @@ from lifelaw.lifetimes import Array, Indices
 
 # A moment at midnight may come out a hair early after a change of unit.
 _HAIR = 1e-6
+# In months.
+_WIDTHS, _DECADE = (1, 3, 12, 60), 120
 
 
 @dataclass(frozen=True)
@@ -19,15 +21,11 @@ class Calendar:
 
     @classmethod
     def covering(cls, first: float, last: float, events: Array, days_per_unit: float, most_periods: int) -> "Calendar":
-        """Events that are dated only to a quarter or a year all fall in one month of it, so periods are no finer."""
+        """The finest periods that span two moments, number at most `most_periods`, and suit the events' dates."""
         start, end = (_month_of(moment * days_per_unit + _HAIR) for moment in (first, last))
-        days = np.floor(events[:: 1 + events.size // 10_000] * days_per_unit + _HAIR).astype("datetime64[D]")
-        dated_in = np.unique(days.astype("datetime64[M]").astype(int))
-        step = np.gcd.reduce(np.diff(dated_in)) if dated_in.size > 2 and events.size > 2 * dated_in.size else 1
-        widths = [
-            months for months in (1, 3, 12, 60) if months >= (12 if step % 12 == 0 else 3 if step % 3 == 0 else 1)
-        ]
-        width = next((months for months in widths if end - start < months * most_periods), 120)
+        finest = _precision_in_months(events, days_per_unit)
+        widths = [width for width in _WIDTHS if width >= finest and end - start < width * most_periods]
+        width = min(widths, default=_DECADE)
         months = np.arange(start // width * width, end + width + 1, width).astype("datetime64[M]")
         return cls(months, (months.astype("datetime64[D]").astype(float) - _HAIR) / days_per_unit)
 
@@ -46,3 +44,13 @@ class Calendar:
 
 def _month_of(day: float) -> int:
     return int(np.datetime64(int(np.floor(day)), "D").astype("datetime64[M]").astype(int))
+
+
+def _precision_in_months(events: Array, days_per_unit: float) -> int:
+    """12 or 3 if the events are dated only to a year or a quarter, and so all fall in one month of it; otherwise 1."""
+    days = np.floor(events[:: 1 + events.size // 10_000] * days_per_unit + _HAIR).astype("datetime64[D]")
+    months = np.unique(days.astype("datetime64[M]").astype(int))
+    if months.size <= 2 or events.size <= 2 * months.size:
+        return 1
+    step = np.gcd.reduce(np.diff(months))
+    return next(width for width in (12, 3, 1) if step % width == 0)

@@ -24,7 +24,7 @@ _MOST_SETTINGS = 10
 
 
 @dataclass(frozen=True, eq=False)
-class Column:
+class FactorColumn:
     """`codes` number the `levels`, of which "" stands for a missing value. A number has `values` instead."""
 
     name: str
@@ -39,31 +39,43 @@ class Column:
         return self.codes == (self.levels.index("") if "" in self.levels else -1)
 
 
-def column_of(name: str, cells: pd.Series) -> Column:
+def column_of(name: str, cells: pd.Series) -> FactorColumn:
+    """The cells as levels, or as numbers unless the header says that they are codes."""
     if pd.api.types.is_float_dtype(cells):
         values = cells.to_numpy(dtype=float)
-        header = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).casefold()
-        if not (_CODE_HEADER.search(header) and (np.isnan(values) | (values == np.floor(values))).all()):
-            return Column(name, np.zeros(0, dtype=np.intp), [], values)
+        if not _are_codes(name, values):
+            return FactorColumn(name, np.zeros(0, dtype=np.intp), [], values)
         codes, numbers = pd.factorize(values, sort=True, use_na_sentinel=False)
-        return Column(name, codes, ["" if np.isnan(number) else f"{number:.0f}" for number in numbers])
+        return FactorColumn(name, codes, ["" if np.isnan(number) else f"{number:.0f}" for number in numbers])
     if isinstance(cells.dtype, pd.CategoricalDtype) and not cells.hasnans:
         used = np.bincount(cells.cat.codes, minlength=len(cells.cat.categories)) > 0
-        return Column(name, (np.cumsum(used) - 1)[cells.cat.codes], [str(each) for each in cells.cat.categories[used]])
+        codes = (np.cumsum(used) - 1)[cells.cat.codes]
+        return FactorColumn(name, codes, [str(level) for level in cells.cat.categories[used]])
     codes, levels = pd.factorize(cells, sort=True, use_na_sentinel=False)
-    return Column(name, codes, ["" if pd.isna(level) else str(level) for level in levels])
+    return FactorColumn(name, codes, ["" if pd.isna(level) else str(level) for level in levels])
 
 
-def unfit_reason(column: Column, histories: Histories, strata: Indices, named: bool) -> Unfit | None:
-    """A column that the user `named` gets the benefit of the doubt."""
-    # All the failures that fit, and an even sample of the rest.
+def _are_codes(header: str, values: Array) -> bool:
+    words = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header).casefold()
+    if not _CODE_HEADER.search(words):
+        return False
+    return bool((np.isnan(values) | (values == np.floor(values))).all())
+
+
+def even_sample(size: int, most: int) -> slice:
+    """Every k-th of `size` rows, with the least k that leaves no more than `most`."""
+    return slice(None, None, 1 + size // most)
+
+
+def unfit_reason(column: FactorColumn, histories: Histories, strata: Indices, named: bool) -> Unfit | None:
+    """Why the column can be no factor, or None if it can. One that the user `named` gets the benefit of the doubt."""
+    # Failures are sampled apart, since a sample of a long log might hold none.
+    failures, units = histories.failures.row, np.flatnonzero(histories.count)
     rows = np.union1d(
-        *(
-            each[:: 1 + each.size // _ROWS_LOOKED_AT]
-            for each in (histories.failures.row, np.flatnonzero(histories.count))
-        )
+        failures[even_sample(failures.size, _ROWS_LOOKED_AT)], units[even_sample(units.size, _ROWS_LOOKED_AT)]
     )
-    kinds = pd.factorize(column.codes[rows] if column.values is None else column.values[rows], use_na_sentinel=False)[0]
+    cells = column.codes if column.values is None else column.values
+    kinds = pd.factorize(cells[rows], use_na_sentinel=False)[0]
     failed, missing, ages = histories.failed[rows] > 0, column.missing[rows], histories.left_at[rows]
     distinct = np.unique(kinds[~missing]).size
     if _known_after_failure(kinds, missing, failed, named or histories.repairable):
@@ -74,7 +86,9 @@ def unfit_reason(column: Column, histories: Histories, strata: Indices, named: b
         return "identifier"
     if not histories.repairable and _restates_age(column, rows[~missing], ages[~missing], failed[~missing], named):
         return "restates_age"
-    return "same_as_groups" if determines(strata[rows], kinds) == 1 else None
+    if determines(strata[rows], kinds) == 1:
+        return "same_as_groups"
+    return None
 
 
 def determines(first: Indices, second: Indices) -> float:
@@ -86,33 +100,40 @@ def determines(first: Indices, second: Indices) -> float:
 
 
 def _known_after_failure(kinds: Indices, missing: Mask, failed: Mask, named: bool) -> bool:
-    """Survivors are all blank, or all hold one value such as 0, and failures do not; or the other way about."""
-    for same, other in ((~failed, failed), (failed, ~failed)):
-        if min(same.sum(), other.sum()) < _FEWEST_OF_A_KIND:
+    """Whether the column was filled in according to the outcome.
+
+    Survivors are all blank, or all hold one value such as 0, and failures do not; or failures alone are all blank.
+    """
+    for uniform, others in ((~failed, failed), (failed, ~failed)):
+        if min(uniform.sum(), others.sum()) < _FEWEST_OF_A_KIND:
             continue
-        usual = kinds == np.bincount(kinds[same]).argmax()
+        usual = kinds == np.bincount(kinds[uniform]).argmax()
+        if usual[uniform].mean() < 0.99:
+            continue
         blank = missing[usual].all()
-        if (
-            usual[same].mean() >= 0.99
-            and (blank or (not named and other is failed))
-            and (~usual[other]).mean() >= (0.1 if blank else 0.8)
-        ):
+        may_be_placeholder = others is failed and not named
+        if not (blank or may_be_placeholder):
+            continue
+        if (~usual[others]).mean() >= (0.1 if blank else 0.8):
             # A few failures can all be blank by chance, where most of the column is.
-            return bool(usual[other].mean() ** same.sum() < 1e-3)
+            return bool(usual[others].mean() ** uniform.sum() < 1e-3)
     return False
 
 
-def _is_identifier(column: Column, rows: Indices, distinct: int, histories: Histories) -> bool:
+def _is_identifier(column: FactorColumn, rows: Indices, distinct: int, histories: Histories) -> bool:
+    """Whether the column names the units: its words are mostly distinct, or it is a running number."""
     if histories.count[rows].mean() > 2 or rows.size < 2 * _FEWEST_OF_A_KIND:
         return False
     if column.values is None:
         return distinct > 0.6 * rows.size
-    # A running number.
     numbers = column.values[~np.isnan(column.values)]
-    return distinct == rows.size and bool((numbers == np.floor(numbers)).all() and np.ptp(numbers) < 1.5 * numbers.size)
+    if distinct < rows.size or (numbers != np.floor(numbers)).any():
+        return False
+    return bool(np.ptp(numbers) < 1.5 * numbers.size)
 
 
-def _restates_age(column: Column, rows: Indices, ages: Array, failed: Mask, named: bool) -> bool:
+def _restates_age(column: FactorColumn, rows: Indices, ages: Array, failed: Mask, named: bool) -> bool:
+    """Whether the column is the age in another form: classes of age, or a number with the ages' own order."""
     if column.values is None:
         # Classes of age: no two levels overlap in it.
         spans = pd.Series(ages).groupby(column.codes[rows]).agg(["min", "max"]).sort_values("min")
@@ -121,8 +142,8 @@ def _restates_age(column: Column, rows: Indices, ages: Array, failed: Mask, name
     if np.unique(values).size <= _MOST_SETTINGS:
         return False  # the settings of a test may well sort its lives
     # Among survivors a date of installation restates age too, so failures must show it as well.
-    kinds = [each for each in (failed, ~failed) if each.sum() >= _FEWEST_OF_A_KIND and np.ptp(ages[each]) > 0]
-    if any(np.ptp(values[each]) == 0 for each in kinds):
+    subsets = [subset for subset in (failed, ~failed) if subset.sum() >= _FEWEST_OF_A_KIND and np.ptp(ages[subset]) > 0]
+    if not subsets or any(np.ptp(values[subset]) == 0 for subset in subsets):
         return False
-    correlations = [pd.Series(values[each]).rank().corr(pd.Series(ages[each]).rank()) for each in kinds]
-    return bool(correlations) and all(abs(each) >= _SAME_AS_AGE[named] for each in correlations)
+    correlations = [pd.Series(values[subset]).rank().corr(pd.Series(ages[subset]).rank()) for subset in subsets]
+    return bool(np.abs(correlations).min() >= _SAME_AS_AGE[named])

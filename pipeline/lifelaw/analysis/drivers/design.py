@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from lifelaw.analysis.drivers.columns import Column
+from lifelaw.analysis.drivers.columns import FactorColumn, even_sample
 from lifelaw.analysis.histories import Histories
 from lifelaw.fitting.multiple import holm
 from lifelaw.fitting.rates import excess_p_value
@@ -14,10 +14,11 @@ from lifelaw.lifetimes import Array, Indices
 
 MOST_LEVELS = 20
 _MOST_PATTERNS = 2500
-# A level with fewer failures due than this, and a number's bin, add noise to the tests and nothing else.
+# A level with fewer failures expected than this, and a number's bin, add noise to the tests and nothing else.
 _LEAST_EXPECTED = 1.0
 _FINEST_BINS = 256
 _STANDS_OUT = 0.01
+_ROWS_SAMPLED = 100_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +28,7 @@ class Term:
     Kind 0 is the reference level. `kept` lists the levels of the kinds; any further kind pools all the others.
     """
 
-    column: Column
+    column: FactorColumn
     kind: Indices
     kept: list[int]
 
@@ -36,7 +37,7 @@ class Term:
         return len(self.column.levels) > MOST_LEVELS
 
     def design(self, patterns: Indices, count: Array) -> Array:
-        """A row for each pattern."""
+        """The term's columns of the design matrix, with a row for each pattern."""
         size, values = int(patterns.max()) + 1, self.column.values
         if values is None:
             kind = np.zeros(size, dtype=np.intp)
@@ -47,16 +48,19 @@ class Term:
         standard = np.where(missing, 0, (values - np.nanmean(values)) / np.nanstd(values))
         columns = [standard, missing] if missing.any() else [standard]
         return np.column_stack(
-            [np.bincount(patterns, weight * each) / np.bincount(patterns, weight) for each in columns]
+            [np.bincount(patterns, weight * column) / np.bincount(patterns, weight) for column in columns]
         )
 
 
 def terms_and_patterns(
-    columns: Sequence[Column], histories: Histories, strata: Indices, due: Array
+    columns: Sequence[FactorColumn], histories: Histories, strata: Indices, expected: Array
 ) -> tuple[list[Term], Indices]:
-    """`due` is each row's expected failures by age alone. Bins and levels are merged until the patterns are few."""
-    sample = slice(None, None, 1 + strata.size // 100_000)
-    fineness, ranked = _FINEST_BINS, [_ranked_levels(column, histories, due) for column in columns]
+    """A term for each column, and each row's pattern: its combination of stratum, levels and bins.
+
+    `expected` is each row's expected failures by age alone. Bins and levels are merged until the patterns are few.
+    """
+    sample = even_sample(strata.size, _ROWS_SAMPLED)
+    fineness, ranked = _FINEST_BINS, [_ranked_levels(column, histories, expected) for column in columns]
     while fineness > 2:
         kinds = [_term(column, levels, fineness, sample).kind for column, levels in zip(columns, ranked, strict=True)]
         if _patterns([strata[sample], *kinds]).max() < _MOST_PATTERNS:
@@ -66,24 +70,30 @@ def terms_and_patterns(
     return terms, _patterns([strata, *(term.kind for term in terms)])
 
 
-def _ranked_levels(column: Column, histories: Histories, due: Array) -> list[int]:
-    """Those worth a coefficient, the reference first: the level with most exposure, among those with failures."""
+def _ranked_levels(column: FactorColumn, histories: Histories, expected_by_row: Array) -> list[int]:
+    """The levels that are worth a coefficient.
+
+    The first is the reference: the level with most exposure, among those with failures. Of very many levels, only those
+    that stand out are listed.
+    """
     if column.values is not None:
         return []
-    seen, expected = (np.bincount(column.codes, each, len(column.levels)) for each in (histories.failed, due))
+    observed = np.bincount(column.codes, histories.failed, len(column.levels))
+    expected = np.bincount(column.codes, expected_by_row, len(column.levels))
     if len(column.levels) > MOST_LEVELS:
-        p_values = excess_p_value(seen, expected / expected.sum(), seen.sum())
+        p_values = excess_p_value(observed, expected / expected.sum(), observed.sum())
         order = np.argsort(p_values)
         return order[holm(p_values)[order] <= _STANDS_OUT][:MOST_LEVELS].tolist()
-    watched = np.bincount(column.codes, histories.count * (histories.left_at - histories.entry), len(column.levels))
-    order = np.lexsort((-watched, np.array(column.levels) == "", seen == 0)).tolist()
-    return order[:2] + [level for level in order[2:] if max(expected[level], seen[level] / 4) >= _LEAST_EXPECTED]
+    exposure = np.bincount(column.codes, histories.count * (histories.left_at - histories.entry), len(column.levels))
+    order = np.lexsort((-exposure, np.array(column.levels) == "", observed == 0)).tolist()
+    return order[:2] + [level for level in order[2:] if max(expected[level], observed[level] / 4) >= _LEAST_EXPECTED]
 
 
-def _term(column: Column, ranked: list[int], fineness: int, rows: slice) -> Term:
+def _term(column: FactorColumn, ranked: list[int], fineness: int, rows: slice) -> Term:
+    """The term of these rows, with at most `fineness` bins of a number, or levels kept apart."""
     if column.values is not None:
         values = column.values[rows]
-        known = column.values[:: 1 + column.values.size // 100_000]
+        known = column.values[even_sample(column.values.size, _ROWS_SAMPLED)]
         cuts = np.unique(np.nanquantile(known, np.arange(1, fineness) / fineness))
         distinct = np.unique(known[~np.isnan(known)])
         cuts = distinct[:-1] if distinct.size <= fineness else cuts

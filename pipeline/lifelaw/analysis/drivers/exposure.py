@@ -17,7 +17,7 @@ _BANDS_IN_ALL = 60
 
 
 @dataclass(frozen=True)
-class Unseen:
+class IntervalFailures:
     """Failures known only within an interval: the cell of each, the interval's length, and their count."""
 
     cell: Indices
@@ -27,18 +27,19 @@ class Unseen:
 
 @dataclass(frozen=True)
 class ExposureTable:
-    """Each cell is one `pattern` in one `band`. Bands are numbered through all the strata.
+    """Failures and exposure in cells, each of which is one `pattern` of factors in one `band` of age.
 
-    `lateness` is a band's place among its stratum's failures, from −½ to ½. `exposure` leaves out `unseen` intervals.
-    `constant` is the part of the log-likelihood that depends on the shape alone.
+    Bands are numbered through all the strata, and `age_rank` is a band's place in its own, from −½ to ½. `exposure`
+    leaves out the time within `intervals`. `constant` is the part of the log-likelihood that depends on the shape
+    alone.
     """
 
     pattern: Indices
     band: Indices
-    lateness: Array
+    age_rank: Array
     exposure: Array
     failures: Array
-    unseen: Unseen
+    intervals: IntervalFailures
     constant: float
 
 
@@ -55,23 +56,23 @@ def band_edges(histories: Histories, strata: Indices) -> list[Array]:
             continue
         step = 1 + upper.size // 100_000
         cuts = np.quantile(upper[::step], np.arange(1, bands) / bands, weights=count[::step], method="inverted_cdf")
-        edges.append(
-            np.array(
-                [cut for cut in np.unique(cuts) if cut < upper.max() and not ((lower < cut) & (cut < upper)).any()]
-            )
-        )
+        cuts = np.unique(cuts[cuts < upper.max()])
+        edges.append(np.array([cut for cut in cuts if not ((lower < cut) & (cut < upper)).any()]))
     return edges
 
 
 def exposure_table(
     histories: Histories, strata: Indices, patterns: Indices, edges: list[Array], shape: float
 ) -> ExposureTable:
-    """A pattern belongs to one stratum."""
+    """The table of these histories, with time counted as (age / the oldest age)^shape.
+
+    `edges` are each stratum's `band_edges`. A pattern belongs to one stratum.
+    """
     failures, size = histories.failures, int(patterns.max()) + 1
     oldest = max(histories.exit.max(), failures.upper.max())
     stratum_of = np.zeros(size, dtype=np.intp)
     stratum_of[patterns] = strata
-    bands = np.array([each.size + 1 for each in edges])
+    bands = np.array([own.size + 1 for own in edges])
     # A row of edges for each stratum, on the scale of time that is counted.
     bounds = np.ones((len(edges), bands.max() + 1))
     for stratum, own in enumerate(edges):
@@ -85,7 +86,7 @@ def exposure_table(
         return np.searchsorted(keys, 2 * own_strata + ages / oldest) - before[own_strata]
 
     def lived(ages: Array) -> Array:
-        """From age 0, by pattern and band."""
+        """The time that the units lived from age 0 to these ages, by pattern and band."""
         band = band_of(ages, strata)
         cell = patterns * width + band
         ending = np.bincount(cell, histories.count, size * width).reshape(size, width)
@@ -93,13 +94,13 @@ def exposure_table(
         passing = np.cumsum(ending[:, ::-1], axis=1)[:, ::-1] - ending
         return passing * np.diff(bounds)[stratum_of] + np.bincount(cell, rest, size * width).reshape(size, width)
 
-    exposure = (
-        lived(histories.exit) - lived(histories.entry) if histories.entry.any() else lived(histories.exit)
-    ).ravel()
+    exposure = lived(histories.exit).ravel()
+    if histories.entry.any():
+        exposure -= lived(histories.entry).ravel()
     cell = patterns[failures.row] * width + band_of(failures.upper, strata[failures.row])
-    seen = np.bincount(cell, failures.count, size * width)
+    observed = np.bincount(cell, failures.count, size * width)
     # A failure at the very start of a watch has next to no exposure, but not none.
-    exposure = np.where(seen > 0, np.maximum(exposure, 1e-12), exposure)
+    exposure = np.where(observed > 0, np.maximum(exposure, 1e-12), exposure)
     kept = np.flatnonzero(exposure > 1e-13)
     pattern, band = np.divmod(kept, width)
     between = failures.lower < failures.upper
@@ -108,9 +109,9 @@ def exposure_table(
     return ExposureTable(
         pattern=pattern,
         band=np.append(0, np.cumsum(bands))[stratum_of[pattern]] + band,
-        lateness=(band + 0.5) / bands[stratum_of[pattern]] - 0.5,
+        age_rank=(band + 0.5) / bands[stratum_of[pattern]] - 0.5,
         exposure=exposure[kept],
-        failures=seen[kept].astype(float),
-        unseen=Unseen(np.searchsorted(kept, cell[between]), lengths, failures.count[between]),
+        failures=observed[kept].astype(float),
+        intervals=IntervalFailures(np.searchsorted(kept, cell[between]), lengths, failures.count[between]),
         constant=float(exact),
     )

@@ -7,36 +7,42 @@ import numpy as np
 import scipy
 from scipy import special
 
-from lifelaw.analysis.drivers.columns import Column
+from lifelaw.analysis.drivers.columns import FactorColumn, even_sample
 from lifelaw.analysis.drivers.design import Term, terms_and_patterns
 from lifelaw.analysis.drivers.exposure import ExposureTable, band_edges, exposure_table
-from lifelaw.analysis.drivers.regression import Regression, completed, regress
+from lifelaw.analysis.drivers.regression import Regression, complete_exposure, regress
 from lifelaw.analysis.histories import Histories
 from lifelaw.lifetimes import Array, Indices
 
 _SHAPES = (0.1, 20.0)
 _ROWS_FOR_SHAPE = 20_000
-_COST_OF_COEFFICIENT, _MOST_EXCESS = 0.4, 4
-_MORE_IN_A_FLEET = 0.5  # by simulation
+# The small-sample corrections, which the studies `factor-lives` and `factor-fleets` set. A coefficient uses up this
+# many failures, and more in step with the share of the units that failed; in a fleet, this many machines.
+FAILURES_PER_COEFFICIENT = 0.4
+MORE_IF_ALL_FAILED = 1.0
+MACHINES_PER_COEFFICIENT = 1.5
+# So that coefficients which use up all the failures, or all the machines, leave the variance finite.
+_LARGEST_CORRECTION = 4
 
 
 class RateModel:
     """rate = the stratum's own rate at that age × exp(Σ the factors' effects)."""
 
-    def __init__(self, histories: Histories, strata: Indices, columns: Sequence[Column]) -> None:
+    def __init__(self, histories: Histories, strata: Indices, columns: Sequence[FactorColumn]) -> None:
         self._histories, self._strata = histories, strata
         self._edges, self._shape = band_edges(histories, strata), _weibull_shape(histories)
-        self.terms, self._patterns = terms_and_patterns(columns, histories, strata, self._due_by_age_alone())
+        self.terms, self._patterns = terms_and_patterns(columns, histories, strata, self._expected_by_age_alone())
         self._designs = {term: term.design(self._patterns, histories.count) for term in self.terms}
-        if (histories.failures.lower < histories.failures.upper).any() and max(each.size for each in self._edges) < 3:
+        has_intervals = (histories.failures.lower < histories.failures.upper).any()
+        if has_intervals and max(edges.size for edges in self._edges) < 3:
             # Overlapping intervals leave few bands, so the shape matters, and it depends on the factors.
             self._shape = _best_shape(self._misfit)
         self._table = self._table_at(self._shape)
-        self._completed = completed(self._table, self._design(self._table, self.terms))
+        self._completed = complete_exposure(self._table, self._design(self._table, self.terms))
         self._fits: dict[frozenset[Term], Regression] = {}
 
-    def _due_by_age_alone(self) -> Array:
-        """Roughly, by the Weibull law, which is enough to see which levels are worth a coefficient."""
+    def _expected_by_age_alone(self) -> Array:
+        """Each row's expected failures by one Weibull law: rough, but enough to see which levels need a coefficient."""
         histories, strata = self._histories, self._strata
         oldest = histories.left_at.max()
         lived = histories.count * (
@@ -48,14 +54,16 @@ class RateModel:
         return exposure_table(self._histories, self._strata, self._patterns, self._edges, shape)
 
     def _misfit(self, log_shape: float) -> float:
+        """Minus the log-likelihood of the full model, when time is counted with this shape."""
         table = self._table_at(float(np.exp(log_shape)))
-        return -completed(table, self._design(table, self.terms)).loglik
+        return -complete_exposure(table, self._design(table, self.terms)).loglik
 
     def _design(self, table: ExposureTable, terms: Collection[Term]) -> Array:
         blocks = [self._designs[term][table.pattern] for term in self.terms if term in terms]
         return np.hstack([np.zeros((table.pattern.size, 0)), *blocks])
 
     def fit(self, terms: Collection[Term]) -> Regression:
+        """The regression on these terms alone. Each is fitted once."""
         if (key := frozenset(terms)) not in self._fits:
             self._fits[key] = regress(self._table, self._completed.exposure, self._design(self._table, terms))
         return self._fits[key]
@@ -63,84 +71,93 @@ class RateModel:
     def effects(self, term: Term, among: Collection[Term]) -> tuple[Array, Array]:
         """The term's coefficients and their standard errors."""
         fit = self.fit(among)
-        first = sum(self._designs[each].shape[1] for each in self.terms[: self.terms.index(term)] if each in among)
+        first = sum(self._designs[other].shape[1] for other in self.terms[: self.terms.index(term)] if other in among)
         own = slice(first, first + self._designs[term].shape[1])
         return fit.coefficients[own], np.sqrt(np.diag(fit.covariance)[own] * self.dispersion)
 
-    def due(self, terms: Collection[Term]) -> Array:
-        """Each row's expected failures under these terms."""
-        table, fit, patterns = self._table, self.fit(terms), self._patterns
-        histories, bands = self._histories, np.array([each.size + 1 for each in self._edges])
-        oldest, first_band = max(histories.exit.max(), histories.failures.upper.max()), np.cumsum(bands) - bands
-        # Proportional rates: one curve for each stratum, and one multiplier for each pattern.
-        log_rate, positive = np.log(np.maximum(fit.rate, 1e-300)), fit.rate > 0
-        effect = self._design(table, terms) @ fit.coefficients if fit.coefficients.size else 0 * log_rate
-        band_rate, multiplier = np.zeros(bands.sum()), np.zeros(patterns.max() + 1)
-        band_rate[table.band[positive]] = np.exp(log_rate - effect)[positive]
-        multiplier[table.pattern[positive]] = np.exp(effect[positive])
-        due, left_at = np.zeros(patterns.size), histories.left_at
-        for stratum, edges in enumerate(self._edges):
+    def expected(self, terms: Collection[Term]) -> Array:
+        """Each row's expected failures under these terms: its multiplier × its stratum's hazard over its ages."""
+        histories, (band_rates, multiplier) = self._histories, self._band_rates_and_multipliers(terms)
+        oldest = max(histories.exit.max(), histories.failures.upper.max())
+        hazard = np.zeros(self._patterns.size)
+        for stratum, (edges, rates) in enumerate(zip(self._edges, band_rates, strict=True)):
             rows = slice(None) if len(self._edges) == 1 else self._strata == stratum
             times = np.concatenate([[0], edges / oldest, [1]]) ** self._shape
-            curve = np.append(0, np.cumsum(band_rate[first_band[stratum] :][: bands[stratum]] * np.diff(times)))
-            for sign, ages in ((1, left_at[rows]), (-1, histories.entry[rows])):
+            cumulative = np.append(0, np.cumsum(rates * np.diff(times)))
+            for sign, ages in ((1, histories.left_at[rows]), (-1, histories.entry[rows])):
                 if ages.any():
-                    due[rows] += sign * np.interp((ages / oldest) ** self._shape, times, curve)
-        return due * multiplier[patterns] * histories.count
+                    hazard[rows] += sign * np.interp((ages / oldest) ** self._shape, times, cumulative)
+        return hazard * multiplier[self._patterns] * histories.count
+
+    def _band_rates_and_multipliers(self, terms: Collection[Term]) -> tuple[list[Array], Array]:
+        """The fitted rates in two parts: each stratum's rate in its bands of age, and each pattern's multiplier."""
+        table, fit = self._table, self.fit(terms)
+        bands = np.array([edges.size + 1 for edges in self._edges])
+        positive = fit.rate > 0
+        effect = (self._design(table, terms) @ fit.coefficients)[positive]
+        band_rate, multiplier = np.zeros(bands.sum()), np.zeros(self._patterns.max() + 1)
+        band_rate[table.band[positive]] = np.exp(np.log(fit.rate[positive]) - effect)
+        multiplier[table.pattern[positive]] = np.exp(effect)
+        return np.split(band_rate, np.cumsum(bands)[:-1]), multiplier
 
     @cached_property
-    def freedom(self) -> float:
-        """Of the dispersion: a fleet's is estimated from its machines."""
+    def degrees_of_freedom(self) -> float:
+        """The dispersion's degrees of freedom. It is known for lives, and estimated from the machines of a fleet."""
         if not self._histories.repairable:
             return np.inf
         return max(self._histories.units.sum() - self._coefficients - len(self._edges), 1)
 
     @cached_property
     def dispersion(self) -> float:
-        """How much less the failures tell than as many exact and independent ones would."""
-        histories = self._histories
-        if not histories.repairable:
-            return self._small_sample_excess / self._completed.kept
-        due = self.due(self.terms)
-        squares = histories.by_machine(histories.failed - due) ** 2 / histories.by_machine(histories.units)
+        """The factor by which variances exceed those of many exact and independent failures."""
+        if self._histories.repairable:
+            return self._between_machines()
+        return self._small_sample_factor() / self._completed.information_share
+
+    def _between_machines(self) -> float:
+        """The quasi-Poisson dispersion Σ(observed − expected)² / Σ expected × machines / spare ones, and at least 1."""
+        histories, expected = self._histories, self.expected(self.terms)
+        squares = histories.by_machine(histories.failed - expected) ** 2 / histories.by_machine(histories.units)
         # The fit leans most on the machines that scatter most, so a coefficient hides more than one machine's share.
-        spare = max(self.freedom - _MORE_IN_A_FLEET * self._coefficients, self.freedom / _MOST_EXCESS)
-        return max(float(squares.sum() / due.sum() * histories.units.sum() / spare), 1.0)
+        spare = self.degrees_of_freedom - (MACHINES_PER_COEFFICIENT - 1) * self._coefficients
+        spare = max(spare, self.degrees_of_freedom / _LARGEST_CORRECTION)
+        return max(float(squares.sum() / expected.sum() * histories.units.sum() / spare), 1.0)
 
-    @property
-    def _small_sample_excess(self) -> float:
-        """Bartlett's factor: with few failures to a coefficient, the likelihood ratio runs above its χ² law.
+    def _small_sample_factor(self) -> float:
+        """The failures over those that the coefficients leave unused.
 
-        A coefficient uses up about 0.4 of a failure where few units fail and 1.4 where all do, as found by simulation.
+        With few failures to a coefficient, the likelihood ratio runs above its χ² law by about this factor.
         """
         failures, units = self._histories.failures.count.sum(), self._histories.count.sum()
-        used_up = self._coefficients * (_COST_OF_COEFFICIENT + failures / units)
-        return float(failures / max(failures - used_up, failures / _MOST_EXCESS))
+        used_up = self._coefficients * (FAILURES_PER_COEFFICIENT + MORE_IF_ALL_FAILED * failures / units)
+        return float(failures / max(failures - used_up, failures / _LARGEST_CORRECTION))
 
     @property
     def _coefficients(self) -> int:
-        return sum(each.shape[1] for each in self._designs.values())
+        return sum(design.shape[1] for design in self._designs.values())
 
     def p_value(self, wider: Regression, narrower: Regression) -> float:
-        """The likelihood-ratio test; for a fleet, its quasi-likelihood F form."""
-        statistic, extra = max(2 * (wider.loglik - narrower.loglik), 0) / self.dispersion, wider.rank - narrower.rank
+        """The p-value of the likelihood ratio of two nested fits: by χ², or for a fleet by the quasi-likelihood F."""
+        statistic = max(2 * (wider.loglik - narrower.loglik), 0) / self.dispersion
+        extra = wider.rank - narrower.rank
         if extra < 1:
             return 1.0
-        if np.isinf(self.freedom):
+        if np.isinf(self.degrees_of_freedom):
             return float(special.chdtrc(extra, statistic))
-        return float(special.fdtrc(extra, self.freedom, statistic / extra))
+        return float(special.fdtrc(extra, self.degrees_of_freedom, statistic / extra))
 
     def p_of_change_with_age(self, term: Term, among: Collection[Term]) -> float:
+        """The p-value of the term's interaction with age, which tests that its hazards are proportional."""
         design = self._design(self._table, among)
-        changing = self._design(self._table, [term]) * self._table.lateness[:, None]
+        changing = self._design(self._table, [term]) * self._table.age_rank[:, None]
         return self.p_value(
             regress(self._table, self._completed.exposure, np.hstack([design, changing])), self.fit(among)
         )
 
 
 def _weibull_shape(histories: Histories) -> float:
-    """Of all the units together, by its profile likelihood, on an even sample of the rows."""
-    rows = slice(None, None, 1 + histories.count.size // _ROWS_FOR_SHAPE)
+    """The Weibull shape of all the units together, by its profile likelihood on an even sample of the rows."""
+    rows = even_sample(histories.count.size, _ROWS_FOR_SHAPE)
     failures, oldest = histories.failures, histories.left_at.max()
     left, entered, count = histories.left_at[rows] / oldest, histories.entry[rows] / oldest, histories.count[rows]
     mean_log_age = np.average(np.log(np.maximum(failures.age / oldest, 1e-9)), weights=failures.count)

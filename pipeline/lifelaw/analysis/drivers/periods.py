@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import special
 
-from lifelaw.analysis.drivers.baseline import Baseline, baseline_of
+from lifelaw.analysis.drivers.baseline import BaselineHazard, baseline_of
 from lifelaw.analysis.drivers.calendar import Calendar
 from lifelaw.analysis.histories import Histories
 from lifelaw.analysis.lives import steps
@@ -28,52 +28,64 @@ _SLIVER = 0.1
 
 
 @dataclass(frozen=True)
-class _Table:
+class _PeriodTable:
+    """Observed and expected failures in each period of a calendar.
+
+    A first or last period with no failures, and less than the share `sliver` of the largest exposure, is left out.
+    """
+
     calendar: Calendar
     exposure: Array
-    seen: Array
+    observed: Array
     expected: Array
     p_value: Array
     sliver: float = 0.0
 
     @property
     def rows(self) -> np.ndarray:
-        """Those that were watched. Months differ in length, so a table by age spills a sliver past each of its ends."""
-        rows = np.flatnonzero((self.exposure > 1e-9 * self.exposure.max()) | (self.seen > 0))
-        sliver = (self.exposure < self.sliver * self.exposure.max()) & (self.seen == 0)
+        """The periods that were watched. Months differ in length, so a table by age spills a sliver past each end."""
+        rows = np.flatnonzero((self.exposure > 1e-9 * self.exposure.max()) | (self.observed > 0))
+        sliver = (self.exposure < self.sliver * self.exposure.max()) & (self.observed == 0)
         return np.setdiff1d(rows, [row for row in rows[[0, -1]] if sliver[row]])
 
     @property
     def tested(self) -> np.ndarray:
-        """A period that is due all the failures, or a group with hardly any, could show nothing."""
-        total = self.seen.sum()
+        """The periods that could show an excess: none that expects all the failures, nor any if they are too few."""
+        total = self.observed.sum()
         return self.rows[(self.expected[self.rows] < 0.999 * total) & (total >= _FEWEST_FAILURES)]
 
 
 def with_periods(groups: Sequence[Group], histories: Sequence[Histories | None], options: Options) -> list[Group]:
+    """The groups, with tables by period and by cohort for those that are dated. All their tests share one α."""
+    dated = {position: own for position, own in enumerate(histories) if own and _has_dated_exposure(own)}
     periods, cohorts = {}, {}
-    for position, each in enumerate(histories):
-        if each and each.dated and each.count @ (each.left_at - each.entry) > 0:
-            periods[position], cohorts[position] = _tables(each.survivors_merged(), options.alpha)
+    for position, own in dated.items():
+        periods[position], cohorts[position] = _tables(own.survivors_merged(), options.alpha)
     share = _SHARE_OF_PERIODS if any(table.tested.size for table in cohorts.values()) else 1
-    by_period, by_cohort = _judged(periods, share * options.alpha), _judged(cohorts, (1 - share) * options.alpha)
-    found = list(groups)
-    for position in periods:
+    by_period = _judged(periods, share * options.alpha)
+    by_cohort = _judged(cohorts, (1 - share) * options.alpha)
+    updated = list(groups)
+    for position, own in dated.items():
         group = groups[position].model_copy(update={"by_period": by_period[position], "by_cohort": by_cohort[position]})
-        if group.verdict == "none_fits" and group.scheme != "grouped" and (own := histories[position]):
+        if group.verdict == "none_fits" and group.scheme != "grouped":
             group = group.model_copy(update={"fits_without_period": _law_without_excess(group, own, options)})
-        found[position] = group
-    return found
+        updated[position] = group
+    return updated
 
 
-def _tables(histories: Histories, alpha: float) -> tuple[_Table, _Table]:
-    """Where units are of one age, a bad period bends the rate by age, and the periods far from it then seem bad too.
+def _has_dated_exposure(histories: Histories) -> bool:
+    return histories.dated and bool(histories.count @ (histories.left_at - histories.entry) > 0)
 
-    So the rate by age is found again without it.
+
+def _tables(histories: Histories, alpha: float) -> tuple[_PeriodTable, _PeriodTable]:
+    """One group's table by calendar period, and its table by period of installation.
+
+    Where units are of one age, a bad period bends the rate by age, and the periods far from it then seem bad too. So
+    the rate by age is found again without it.
     """
     baseline = baseline_of(histories)
     table = _by_period(histories, baseline)
-    marked = np.zeros(table.seen.size, dtype=bool)
+    marked = np.zeros(table.observed.size, dtype=bool)
     marked[table.tested] = holm(table.p_value[table.tested]) <= _SHARE_OF_PERIODS * alpha
     if marked.any():
         first, last = _worst_run(marked, table.p_value)
@@ -95,23 +107,24 @@ def _worst_run(marked: Mask, p_values: Array) -> tuple[int, int]:
 
 
 def cohorts_of(histories: Histories) -> Calendar:
+    """The calendar of the periods in which the units were installed."""
     assert histories.days_per_unit
     return Calendar.covering(
         histories.origin.min(), histories.origin.max(), histories.origin, histories.days_per_unit, _MOST_COHORTS
     )
 
 
-def _by_period(histories: Histories, baseline: Baseline) -> _Table:
+def _by_period(histories: Histories, baseline: BaselineHazard) -> _PeriodTable:
     assert histories.days_per_unit
     opened, closed = histories.origin + histories.entry, histories.origin + histories.left_at
     failed_at = histories.origin[histories.failures.row] + histories.failures.age
     # A watch that ends at midnight takes nothing from the day that then begins.
     last = max(closed.max() - 1e-3 / histories.days_per_unit, failed_at.max(initial=-np.inf), opened.min())
     calendar = Calendar.covering(opened.min(), last, failed_at, histories.days_per_unit, _MOST_PERIODS)
-    seen = np.bincount(calendar.period_of(failed_at), histories.failures.count, calendar.size).astype(float)
+    observed = np.bincount(calendar.period_of(failed_at), histories.failures.count, calendar.size).astype(float)
     exposure, expected = _spread_over_calendar(histories, calendar, (lambda ages: ages, baseline))
     by_interval = (histories.failures.lower < histories.failures.upper).any()
-    return replace(_table(calendar, exposure, seen, expected), sliver=_SLIVER if by_interval else 0.0)
+    return replace(_table(calendar, exposure, observed, expected), sliver=_SLIVER if by_interval else 0.0)
 
 
 def _spread_over_calendar(
@@ -141,37 +154,45 @@ def _spread_over_calendar(
     return sums
 
 
-def _by_cohort(histories: Histories, baseline: Baseline) -> _Table:
+def _by_cohort(histories: Histories, baseline: BaselineHazard) -> _PeriodTable:
     calendar, left_at = cohorts_of(histories), histories.left_at
-    cohort, due = calendar.period_of(histories.origin), baseline(left_at) - baseline(histories.entry)
-    exposure, seen, expected = (
+    cohort, expected_by_unit = calendar.period_of(histories.origin), baseline(left_at) - baseline(histories.entry)
+    exposure, observed, expected = (
         np.bincount(cohort, values, calendar.size).astype(float)
-        for values in (histories.count * (left_at - histories.entry), histories.failed, histories.count * due)
+        for values in (
+            histories.count * (left_at - histories.entry),
+            histories.failed,
+            histories.count * expected_by_unit,
+        )
     )
-    table = _table(calendar, exposure, seen, expected)
+    table = _table(calendar, exposure, observed, expected)
     if not histories.repairable:
         return table
     # Machines differ, and a cohort may be a single one: its count is negative binomial, not Poisson.
-    squares = np.bincount(cohort, histories.count * due * histories.of_whole_machine(due), calendar.size)
-    shape = expected**2 / np.maximum(machine_variance(histories, due) * squares, 1e-9 * expected + 1e-300)
-    tail = special.betainc(np.maximum(seen, 1e-9), shape + 1e-300, expected / (expected + shape + 1e-300))
-    return replace(table, p_value=np.maximum(table.p_value, np.where(seen > 0, tail, 1)))
+    squares = np.bincount(
+        cohort, histories.count * expected_by_unit * histories.of_whole_machine(expected_by_unit), calendar.size
+    )
+    shape = expected**2 / np.maximum(machine_variance(histories, expected_by_unit) * squares, 1e-9 * expected + 1e-300)
+    tail = special.betainc(np.maximum(observed, 1e-9), shape + 1e-300, expected / (expected + shape + 1e-300))
+    return replace(table, p_value=np.maximum(table.p_value, np.where(observed > 0, tail, 1)))
 
 
-def machine_variance(histories: Histories, due: Array) -> float:
+def machine_variance(histories: Histories, expected: Array) -> float:
     """The squared coefficient of variation of the machines' own rates, by the method of moments."""
-    failed, due, count = map(histories.by_machine, (histories.failed, due, histories.units))
-    beyond_poisson = float(count @ (failed / count - due) ** 2 - count @ due)
-    return max(beyond_poisson / max(float(count @ due**2), 1e-300), 0.0)
+    failed, expected, count = map(histories.by_machine, (histories.failed, expected, histories.units))
+    beyond_poisson = float(count @ (failed / count - expected) ** 2 - count @ expected)
+    return max(beyond_poisson / max(float(count @ expected**2), 1e-300), 0.0)
 
 
-def _table(calendar: Calendar, exposure: Array, seen: Array, expected: Array) -> _Table:
-    total = seen.sum()
+def _table(calendar: Calendar, exposure: Array, observed: Array, expected: Array) -> _PeriodTable:
+    """The table with the expected failures scaled to the observed total, and each period's binomial test."""
+    total = observed.sum()
     share = expected / (expected.sum() + 1e-300)
-    return _Table(calendar, exposure, seen, share * total, excess_p_value(seen, share, total))
+    return _PeriodTable(calendar, exposure, observed, share * total, excess_p_value(observed, share, total))
 
 
-def _judged(tables: dict[int, _Table], level: float) -> dict[int, list[Period]]:
+def _judged(tables: dict[int, _PeriodTable], level: float) -> dict[int, list[Period]]:
+    """The tables' rows as results. Holm's correction is over the periods of all the tables together."""
     tests = [(position, row) for position, table in tables.items() for row in table.tested.tolist()]
     adjusted = dict(zip(tests, holm([tables[position].p_value[row] for position, row in tests]), strict=True))
 
@@ -182,10 +203,10 @@ def _judged(tables: dict[int, _Table], level: float) -> dict[int, list[Period]]:
             start=start,
             end=end,
             exposure=table.exposure[row],
-            failures=int(table.seen[row]),
+            failures=int(table.observed[row]),
             expected=table.expected[row],
             p_value=table.p_value[row] if (position, row) in adjusted else None,
-            significant=bool(adjusted.get((position, row), 1) <= level and table.seen[row] >= _FEWEST_FAILURES),
+            significant=bool(adjusted.get((position, row), 1) <= level and table.observed[row] >= _FEWEST_FAILURES),
         )
 
     return {position: [period(position, row) for row in table.rows.tolist()] for position, table in tables.items()}
@@ -193,10 +214,10 @@ def _judged(tables: dict[int, _Table], level: float) -> dict[int, list[Period]]:
 
 def _law_without_excess(group: Group, histories: Histories, options: Options) -> str | None:
     """The simple law that fits when the run of periods around the one that stands out most is taken as unwatched."""
-    marked = np.array([each.significant for each in group.by_period])
+    marked = np.array([period.significant for period in group.by_period])
     if not marked.any() or not histories.days_per_unit:
         return None
-    first, last = _worst_run(marked, np.array([each.p_value or 0 for each in group.by_period]))
+    first, last = _worst_run(marked, np.array([period.p_value or 0 for period in group.by_period]))
     days = np.array([group.by_period[first].start, group.by_period[last].end], "datetime64[D]").astype(float)
     start, end = (days + np.array([-0.5, 0.5])) / histories.days_per_unit
     simple = tuple(law.name for law in steps.candidates(options) if not LAWS[law.name].composite)
