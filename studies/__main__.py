@@ -7,7 +7,7 @@ from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
-from studies import coverage, drivers, figures, fleets, outlook, plans, rejections, selection
+from studies import constants, coverage, drivers, figures, fleets, outlook, plans, rejections, selection
 from studies.cells import Cell, Rows, Study
 
 _ALL = (
@@ -28,6 +28,11 @@ _ALL = (
     selection.SELECTION,
     rejections.LEVEL,
     rejections.COMPOSITE_LEVEL,
+    constants.SMALL_GROUPS,
+    constants.FACTOR_LIVES,
+    constants.FACTOR_FLEETS,
+    constants.REPAIR_TAIL,
+    constants.SPARES_WEIGHT,
 )
 STUDIES = {study.name: study for study in _ALL}
 _ROOT = Path(__file__).parent.parent

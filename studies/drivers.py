@@ -32,7 +32,7 @@ def _histories(entry: Any, exit_: Any, failures: Failures, factors: pd.DataFrame
     )
 
 
-def _lives(
+def lives(
     rate: Any, factors: pd.DataFrame, rng: np.random.Generator, span: float = 1.5, late: float = 0, step: float = 0
 ) -> Histories:
     """Watched from an age of up to `late`, for up to `span`, and inspected every `step` if that is given."""
@@ -48,7 +48,7 @@ def _lives(
     )
 
 
-def _machines(rate: Any, factors: pd.DataFrame, rng: np.random.Generator) -> Histories:
+def machines(rate: Any, factors: pd.DataFrame, rng: np.random.Generator) -> Histories:
     """Their own rates vary with a coefficient of variation of 0.7 besides."""
     end = rng.uniform(0.5, 1.5, rate.size)
     row = np.repeat(np.arange(rate.size), rng.poisson(3 * rate * end * rng.gamma(2, 0.5, rate.size)))
@@ -56,11 +56,16 @@ def _machines(rate: Any, factors: pd.DataFrame, rng: np.random.Generator) -> His
     return _histories(0, end, Failures(row, age, age, np.ones(row.size)), factors, repairable=True)
 
 
-def factors(records: Records, units: int, lots: int, rng: np.random.Generator) -> Outcomes:
-    """One real factor, and five of noise: three of words, one of them with `lots` levels, and two of numbers."""
+def factor_table(units: int, lots: int, rng: np.random.Generator) -> pd.DataFrame:
+    """Four columns of words, one of them with `lots` levels, and two of numbers."""
     words = {"site": 2, "supplier": 2, "crew": 4, "lot": lots}
     table = pd.DataFrame({name: rng.integers(0, levels, units).astype(str) for name, levels in words.items()})
-    table = table.assign(load=rng.normal(size=units), humidity=rng.lognormal(size=units))
+    return table.assign(load=rng.normal(size=units), humidity=rng.lognormal(size=units))
+
+
+def factors(records: Records, units: int, lots: int, rng: np.random.Generator) -> Outcomes:
+    """The site doubles the failure rate, and the other five factors are noise."""
+    table = factor_table(units, lots, rng)
     histories = records(np.where(table["site"] == "1", _RATIO, 1), table, rng)
     site, *noise = factors_of([histories], [], Options(factors=tuple(table)))
     other = next(level for level in site.levels if not level.reference)
@@ -72,12 +77,12 @@ def factors(records: Records, units: int, lots: int, rng: np.random.Generator) -
 
 
 _RECORDS = {
-    "200 lives, about half failed": (_lives, 200, 6),
-    "Field fleet of 600, 10% failed": (partial(_lives, span=0.36), 600, 6),
-    "The same with 200 lots": (partial(_lives, span=0.36), 600, 200),
-    "200 left-truncated lives": (partial(_lives, late=1, span=0.6), 200, 6),
-    "200 lives seen at inspections": (partial(_lives, step=0.3), 200, 6),
-    "80 repairable machines that differ": (_machines, 80, 6),
+    "200 lives, about half failed": (lives, 200, 6),
+    "Field fleet of 600, 10% failed": (partial(lives, span=0.36), 600, 6),
+    "The same with 200 lots": (partial(lives, span=0.36), 600, 200),
+    "200 left-truncated lives": (partial(lives, late=1, span=0.6), 200, 6),
+    "200 lives seen at inspections": (partial(lives, step=0.3), 200, 6),
+    "80 repairable machines that differ": (machines, 80, 6),
 }
 FACTORS = grid(
     "factors",
@@ -127,12 +132,15 @@ PERIODS = grid(
 )
 
 
+def censored_group(shape: float, units: int, rng: np.random.Generator) -> Lifetimes:
+    """Randomly censored Weibull lives with a mean of 1."""
+    life, end = rng.weibull(shape, units) / special.gamma(1 + 1 / shape), rng.uniform(0.5, 4, units)
+    return Lifetimes.from_ages(np.minimum(life, end), life <= end)
+
+
 def crossing(shapes: tuple[float, ...], units: int, rng: np.random.Generator) -> Outcomes:
     """The laws share their mean life, so the log-rank test alone sees little."""
-    groups = {}
-    for number, shape in enumerate(shapes):
-        life, end = rng.weibull(shape, units) / special.gamma(1 + 1 / shape), rng.uniform(0.5, 4, units)
-        groups[str(number)] = Lifetimes.from_ages(np.minimum(life, end), life <= end)
+    groups = {str(number): censored_group(shape, units, rng) for number, shape in enumerate(shapes)}
     comparison = compare(groups, 0.05, Translator("en"))
     return {"differ": comparison.differ, "log-rank": comparison.p_value <= 0.05}
 

@@ -51,6 +51,11 @@ class Plant:
         flow = self.yearly / gained.mean() * self.shape * np.mean((self.ages + _YEAR) ** (self.shape - 1))
         return float(1 / (flow + self.storms * self.storm_chance / _YEAR))
 
+    @property
+    def downtime(self) -> float:
+        """The share of the time under repair, while repairs are short beside the times between failures."""
+        return self.repair.mean() * self.yearly / _YEAR
+
     def fleet(self, rng: np.random.Generator, name: str = "all") -> Fleet:
         frailty = rng.gamma(self.spread**-2, self.spread**2, self.machines) if self.spread else 1
         machine = np.repeat(np.arange(self.machines), rng.poisson(self.expected * frailty))
@@ -78,14 +83,13 @@ def maintenance(plant: Plant, rng: np.random.Generator) -> Outcomes:
     """Maintenance does nothing here."""
     options = Options(maintained="kept", unmaintained="left")
     fleets = [plant.fleet(rng, name) for name in ("kept", "left")]
-    groups = [Group(name=each.name, units=0, failures=0, repairable=flow_of(each, options)) for each in fleets]
+    groups = [Group(name=fleet.name, units=0, failures=0, repairable=flow_of(fleet, options)) for fleet in fleets]
     return {"effect": not holds(maintenance_effect(fleets, groups, options).ratio, 1)}
 
 
 def availability(plant: Plant, rng: np.random.Generator) -> Outcomes:
-    """Repairs are short beside the times between failures."""
     model = flow_of(plant.fleet(rng), Options())
-    return {"covered": holds(model.availability, 1 - plant.repair.mean() * plant.yearly / _YEAR)}
+    return {"covered": holds(model.availability, 1 - plant.downtime)}
 
 
 _PLANTS = {
@@ -115,7 +119,7 @@ MAINTENANCE = grid(
     ],
     lambda counts: percent(counts, "effect"),
 )
-_REPAIRS = {
+REPAIRS = {
     "exponential": stats.expon(scale=0.1),
     "lognormal, σ = 1": stats.lognorm(1, scale=0.05),
     "lognormal, σ = 1.5": stats.lognorm(1.5, scale=0.03),
@@ -127,7 +131,7 @@ AVAILABILITY = grid(
     [
         Cell(str(4 * machines), name, partial(availability, replace(Plant(machines, 0), repair=repair)), 400)
         for machines in (5, 25)
-        for name, repair in _REPAIRS.items()
+        for name, repair in REPAIRS.items()
     ],
     lambda counts: percent(counts, "covered"),
 )

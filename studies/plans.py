@@ -2,6 +2,8 @@
 
 import tempfile
 from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -12,6 +14,7 @@ from lifelaw.calculators.given_law import Calculation
 from lifelaw.calculators.plans.renewal import DRAWS
 from lifelaw.calculators.plans.replacement import replacement
 from lifelaw.calculators.plans.spares import spares
+from lifelaw.laws.plausible import PlausibleLaws
 from lifelaw.options import Options
 from lifelaw.result import Group, Result, Settings
 from lifelaw.result.reading import Reading
@@ -23,11 +26,10 @@ _POSITIONS, _PERIOD = 200, 1000
 _MOST_RENEWALS = 15
 
 
-def plans(truth: Any, group: Group, rng: np.random.Generator) -> Outcomes:
-    """Spares for 200 new parts over one scale, and replacement when a failure costs ten times as much."""
+@contextmanager
+def laws_of(group: Group) -> Iterator[tuple[PlausibleLaws, Calculation]]:
+    """The group's plausible laws, as a calculator gets them from a stored result."""
     options = Options()
-    if not group.chosen:
-        return {}
     settings = Settings(**{name: getattr(options, name) for name in Settings.model_fields})
     result = Result(
         name="", warnings=[], settings=settings, reading=Reading(files=[], rows_read=0, rows_used=0), groups=[group]
@@ -35,11 +37,25 @@ def plans(truth: Any, group: Group, rng: np.random.Generator) -> Outcomes:
     with tempfile.TemporaryDirectory() as folder, np.errstate(all="ignore"):
         (Path(folder) / "result.json").write_text(result.to_json())
         calculation = Calculation(options, draws=DRAWS, folder=Path(folder))
-        laws = calculation.law(Entry({"result": "result.json"}, "")).laws
-        stock = spares(laws, _POSITIONS, _PERIOD, 0.95, calculation).spares
+        yield calculation.law(Entry({"result": "result.json"}, "")).laws, calculation
+
+
+def stock(laws: PlausibleLaws, calculation: Calculation) -> int:
+    return spares(laws, _POSITIONS, _PERIOD, 0.95, calculation).spares
+
+
+def spares_needed(truth: Any, rng: np.random.Generator) -> int:
+    return int(np.sum(truth.rvs((_POSITIONS, _MOST_RENEWALS), rng).cumsum(axis=1) <= _PERIOD))
+
+
+def plans(truth: Any, group: Group, rng: np.random.Generator) -> Outcomes:
+    """Spares for 200 new parts over one scale, and replacement when a failure costs ten times as much."""
+    if not group.chosen:
+        return {}
+    with laws_of(group) as (laws, calculation):
+        enough = spares_needed(truth, rng) <= stock(laws, calculation)
         pays = replacement(laws, 1, 10, "age", calculation).pays
-    needed = np.sum(truth.rvs((_POSITIONS, _MOST_RENEWALS), rng).cumsum(axis=1) <= _PERIOD)
-    return {"enough": needed <= stock, "pays": pays is True, "cannot tell": pays is None, "does not pay": pays is False}
+    return {"enough": enough, "pays": pays is True, "cannot tell": pays is None, "does not pay": pays is False}
 
 
 def _show(counts: Counter[str]) -> str:

@@ -16,7 +16,7 @@ from lifelaw.lifetimes import Array
 
 DRAWS = 240
 _PROPOSALS = 1024
-_PROPOSAL_FREEDOM = 4  # tails heavier than any likelihood's, so that no weight is huge
+_PROPOSAL_DEGREES_OF_FREEDOM = 4  # tails heavier than any likelihood's, so that no weight is huge
 _PROPOSAL_WIDTH = 1.15
 _ROUNDS = 3
 _PRIMES = (2, 3, 5, 7, 11, 13, 17, 19)
@@ -75,15 +75,18 @@ def _log_density(maximum: Maximum, root: Array) -> LogDensity:
 def _student_points(size: int) -> tuple[Array, Array]:
     """Evenly spread points of Student's law in this many dimensions, and its log density at them."""
     even = _halton(size + 1)
-    stretch = np.sqrt(_PROPOSAL_FREEDOM / special.chdtri(_PROPOSAL_FREEDOM, even[:, -1:]))
+    stretch = np.sqrt(_PROPOSAL_DEGREES_OF_FREEDOM / special.chdtri(_PROPOSAL_DEGREES_OF_FREEDOM, even[:, -1:]))
     points = special.ndtri(even[:, :-1]) * stretch
-    return points, -(_PROPOSAL_FREEDOM + size) / 2 * np.log1p(np.vecdot(points, points) / _PROPOSAL_FREEDOM)
+    return points, -(_PROPOSAL_DEGREES_OF_FREEDOM + size) / 2 * np.log1p(
+        np.vecdot(points, points) / _PROPOSAL_DEGREES_OF_FREEDOM
+    )
 
 
 def _halton(size: int) -> Array:
     """Halton's points, whose coordinates are the digits of 1, 2, 3… mirrored about the point, each in a prime base.
 
-    SciPy has them too, in a module that takes longer to import than a small file takes to analyse.
+    Every analysis needs them, and importing `scipy.stats.qmc` would add a quarter to a small one. The tests hold them
+    to SciPy's.
     """
     bases = np.array(_PRIMES[:size])
     number, place, points = np.arange(1, _PROPOSALS + 1)[:, None], 1.0 / bases, np.zeros((_PROPOSALS, size))

@@ -14,19 +14,35 @@ _NORMAL_FROM = 20  # expected failures
 
 
 class LogRank:
+    """Mantel's test of observed against expected failures.
+
+    At an age where d of n units fail, a group with the share s of those at risk expects s·d failures. Their variance is
+    s(1 − s) times `event_variance`, which is d(n − d)/(n − 1).
+    """
+
     def __init__(self, parts: Sequence[Lifetimes]) -> None:
         pooled = Lifetimes.joined(parts)
         self.parts = parts
         self.ages, row = np.unique(pooled.lower[pooled.failed], return_inverse=True)
-        failed, self.exposed = np.bincount(row, pooled.count[pooled.failed]), np.maximum(at_risk(pooled, self.ages), 1)
+        failed, self.units_at_risk = (
+            np.bincount(row, pooled.count[pooled.failed]),
+            np.maximum(at_risk(pooled, self.ages), 1),
+        )
         self._failed = failed
-        self.spread = failed * (self.exposed - failed) / np.maximum(self.exposed - 1, 1)
-        rates = np.array([failed / self.exposed, self.spread / self.exposed, self.spread / self.exposed**2])
+        self.event_variance = failed * (self.units_at_risk - failed) / np.maximum(self.units_at_risk - 1, 1)
+        rates = np.array(
+            [
+                failed / self.units_at_risk,
+                self.event_variance / self.units_at_risk,
+                self.event_variance / self.units_at_risk**2,
+            ]
+        )
         self._running = np.pad(np.cumsum(rates, axis=1), ((0, 0), (1, 0)))
         self.observed = np.array([part.failures for part in parts], dtype=float)
         self.expected, self.variance = np.array([self._moments(part) for part in parts]).T
 
     def _moments(self, part: Lifetimes) -> tuple[float, float]:
+        """The group's expected failures and their variance, summed between the ages at which its risk set changes."""
         changes = np.unique(np.append(part.entry, part.lower))
         sums = np.diff(self._running[:, np.searchsorted(self.ages, changes, "right")])
         watched = at_risk(part, changes[1:])
@@ -34,7 +50,10 @@ class LogRank:
 
     @cached_property
     def _classes(self) -> list[Indices]:
-        """One failure where a twentieth was expected would swamp a chi-square, so such groups go in together."""
+        """The groups that enter the χ², with the tiny ones pooled.
+
+        One failure where a twentieth was expected would otherwise swamp it.
+        """
         small = self.expected < (1 if len(self.parts) > 2 else 0)
         classes = [np.array([index]) for index in np.flatnonzero(~small)]
         if self.expected[small].sum() >= 0.5:
@@ -48,24 +67,26 @@ class LogRank:
         return float(np.mean(1 / units) * (1 - 1 / units.size)) if units.size else 0.0
 
     def overall(self) -> tuple[float, int]:
+        """The χ² of a difference in the groups' failure rates, and its degrees of freedom."""
         classes = self._classes
         if len(classes) > _MOST_GROUPS_WITH_COVARIANCE:
             observed, expected = (
-                np.array([each[members].sum() for members in classes]) for each in (self.observed, self.expected)
+                np.array([counts[members].sum() for members in classes]) for counts in (self.observed, self.expected)
             )
             return float(np.sum((observed - expected) ** 2 / expected)), len(classes) - 1
         return self._weighted([np.ones(self.ages.size)])
 
     def crossing(self) -> tuple[float, int]:
-        """What is left when early and late failures count in opposite ways, beyond what `overall` sees.
+        """The χ² of a change with age in the ratio of the groups' rates, and its degrees of freedom.
 
-        The weight is a failure's rank among all, which makes this Grambsch and Therneau's test at the null.
+        Early and late failures count in opposite ways, by their rank among all, and what `overall` sees is taken away.
+        This is Grambsch and Therneau's test at the null.
         """
-        if len(self._classes) > _MOST_GROUPS_WITH_COVARIANCE or not self.spread.any():
+        if len(self._classes) > _MOST_GROUPS_WITH_COVARIANCE or not self.event_variance.any():
             return 0.0, 0
-        rank = (np.cumsum(self.spread) - self.spread / 2) / self.spread.sum()
-        (both, freedom), (level, used) = self._weighted([np.ones(rank.size), 2 * rank - 1]), self.overall()
-        return max(both - level, 0), freedom - used
+        rank = (np.cumsum(self.event_variance) - self.event_variance / 2) / self.event_variance.sum()
+        (both, degrees_of_freedom), (level, used) = self._weighted([np.ones(rank.size), 2 * rank - 1]), self.overall()
+        return max(both - level, 0), degrees_of_freedom - used
 
     def _weighted(self, weights: Sequence[Array]) -> tuple[float, int]:
         """The chi-square of the classes' Σ weight · (observed − expected), for all these weights together."""
@@ -73,10 +94,12 @@ class LogRank:
             return 0.0, 0
         share, excess = self._shares
         gap = np.concatenate([excess @ weight for weight in weights])
-        spreads = [[self.spread * first * second for second in weights] for first in weights]
-        covariance = np.block([[np.diag(share @ each) - share * each @ share.T for each in row] for row in spreads])
+        variances = [[self.event_variance * first * second for second in weights] for first in weights]
+        covariance = np.block(
+            [[np.diag(share @ variance) - share * variance @ share.T for variance in row] for row in variances]
+        )
         values, vectors = np.linalg.eigh(covariance)
-        kept = values > 1e-9 * max(self.spread.sum(), 1)
+        kept = values > 1e-9 * max(self.event_variance.sum(), 1)
         if len(share) > 1 and kept.all():
             # A few tiny groups were left out, so the sum of the others is all but fixed, and is no evidence.
             kept[: len(weights)] = False
@@ -84,20 +107,27 @@ class LogRank:
 
     @cached_property
     def _shares(self) -> tuple[Array, Array]:
-        """At each age of failure, each class's share of the units at risk, and its failures less those due to it."""
+        """At each age of failure, each class's share of the units at risk, and its failures less those expected."""
         joined = [Lifetimes.joined([self.parts[index] for index in members]) for members in self._classes]
-        share = np.array([at_risk(each, self.ages) for each in joined]) / self.exposed
+        share = np.array([at_risk(lives, self.ages) for lives in joined]) / self.units_at_risk
         failed = [
-            np.bincount(np.searchsorted(self.ages, each.lower[each.failed]), each.count[each.failed], self.ages.size)
-            for each in joined
+            np.bincount(
+                np.searchsorted(self.ages, lives.lower[lives.failed]), lives.count[lives.failed], self.ages.size
+            )
+            for lives in joined
         ]
         return share, np.array(failed) - share * self._failed
 
     def each_against_rest(self) -> tuple[Array, np.ndarray, Array]:
-        """With few failures expected the tails are binomial, as the normal ones would be far too thin."""
+        """For each group: its expected failures, whether it has more, and its two-sided p-value.
+
+        With few failures expected the tails are binomial, as the normal ones would be far too thin.
+        """
         total, gap = self.observed.sum(), self.observed - self.expected
         normal = 2 * special.ndtr(-np.abs(gap) / np.sqrt(np.maximum(self.variance, 1e-300)))
-        share, seen = np.clip(self.expected / total, 0, 1), self.observed.astype(np.int64)
-        binomial = 2 * np.minimum(special.bdtr(seen, int(total), share), special.bdtrc(seen - 1, int(total), share))
+        share, observed = np.clip(self.expected / total, 0, 1), self.observed.astype(np.int64)
+        binomial = 2 * np.minimum(
+            special.bdtr(observed, int(total), share), special.bdtrc(observed - 1, int(total), share)
+        )
         ample = (np.minimum(self.expected, total - self.expected) >= _NORMAL_FROM) & (self.variance > 1e-9)
         return self.expected, gap > 0, np.minimum(np.where(ample, normal, binomial), 1)

@@ -16,14 +16,15 @@ _SHAPES = (0.01, 100)
 
 
 def spares(law: PlausibleLaws, units: int, period: float, probability: float, calculation: Calculation) -> Spares:
-    """The stock lasts with the asked chance under each plausible law, with the doubt about its parameters in it."""
+    """The least stock that lasts with the asked chance under each plausible law, averaged over its draws."""
     runs = law.runs or [slice(1)]
     if (rate := law.constant_rate()) is not None:
         expected = units * period * rate[:, 0]
         if not expected.max() < 1e15:
             raise InputError("Over 10¹⁵ failures are expected. Check the rate and the period.")
         prediction = CountPrediction(expected, runs=runs)
-        stock, each = prediction.covering(probability), stats.poisson.ppf(probability, expected)
+        stock = prediction.covering(probability)
+        stock_by_draw = stats.poisson.ppf(probability, expected)
         sufficiency = prediction.at_most(stock)
     else:
         calculation.warn("new_at_start")
@@ -32,7 +33,8 @@ def spares(law: PlausibleLaws, units: int, period: float, probability: float, ca
         at_most = _total_at_most(chances, units)
         weights = _weights(law, calculation.oldest)
         lasting = np.min([np.average(at_most[run], axis=0, weights=weights[run]) for run in runs], axis=0)
-        stock, each = int(np.sum(lasting < probability)), np.sum(at_most < probability, axis=1)
+        stock = int(np.sum(lasting < probability))
+        stock_by_draw = np.sum(at_most < probability, axis=1)
         sufficiency = lasting[min(stock, lasting.size - 1)]
     calculation.warn_if_extrapolated(period)
     return Spares(
@@ -40,21 +42,30 @@ def spares(law: PlausibleLaws, units: int, period: float, probability: float, ca
         spares=stock,
         sufficiency=min(sufficiency, 1),
         expected_failures=calculation.quantity(expected, period),
-        spares_if_known=calculation.quantity(each, period) if law.drawn else None,
+        spares_if_known=calculation.quantity(stock_by_draw, period) if law.drawn else None,
     )
 
 
 def _weights(law: PlausibleLaws, oldest: float) -> Array:
-    """The draws suit a test that stopped at a failure. Records that stop on a date make steep laws likelier.
+    """Each draw's weight: its Weibull shape t·λ(t)/H(t) at the oldest age, to the power `shape_exponent`.
 
-    While few units have failed, the Weibull shape then has χ² with 2r degrees of freedom in place of 2r − 2, which is
-    a weight of the shape itself. It fades as units fail. Without it, a young fleet's stock would run out too often.
+    The draws suit a test that stopped at its r-th failure, where the shape has a χ² law with 2r − 2 degrees of freedom.
+    In records that stop on a date while few units have failed it has 2r, and the ratio of the two densities is the
+    shape itself.
     """
     if not (law.drawn and np.isfinite(oldest)):
         return np.ones(len(law.survival(0.0)))
     with np.errstate(all="ignore"):
         shape = (oldest * law.hazard(oldest) / law.cumulative_hazard(oldest))[:, 0]
-    return np.nan_to_num(shape, nan=1).clip(*_SHAPES) ** law.estimate.survival(oldest).item()
+    return np.nan_to_num(shape, nan=1).clip(*_SHAPES) ** shape_exponent(law.estimate.survival(oldest).item())
+
+
+def shape_exponent(surviving: float) -> float:
+    """The share of units that outlive the records: 1 in a young fleet, and 0 once all have failed and no date matters.
+
+    The study `spares-weight` sets this beside no weight and a full one.
+    """
+    return surviving
 
 
 def _total_at_most(chances: Array, units: int) -> Array:
