@@ -9,7 +9,8 @@ from lifelaw.calculators.law import law_values
 from lifelaw.calculators.systems import solution
 from lifelaw.calculators.systems.model import FORMAT
 from lifelaw.options.limits import check_limits
-from lifelaw.result.answers import LawAnswer, SystemAnswer
+from lifelaw.result.answers import LawAnswer
+from lifelaw.result.systems import SystemAnswer
 from lifelaw.support.errors import InputError
 from lifelaw.support.tomlfile import Entry, read_toml
 

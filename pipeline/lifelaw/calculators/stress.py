@@ -15,7 +15,7 @@ from lifelaw.ingest.dataset import Dataset
 from lifelaw.laws import LAWS
 from lifelaw.laws.plausible import PlausibleLaws
 from lifelaw.lifetimes import Array
-from lifelaw.result.answers import StressAnswer, StressLevel, StressTest
+from lifelaw.result.stress import StressAnswer, StressLevel, StressTest
 from lifelaw.support.errors import InputError
 
 Model = Literal["arrhenius", "power"]

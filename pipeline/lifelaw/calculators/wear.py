@@ -6,8 +6,8 @@ from scipy import special
 
 from lifelaw.analysis.lives.summary import gammas_of
 from lifelaw.calculators.given_law import Calculation
-from lifelaw.result.answers import UnitLife, WearAnswer
 from lifelaw.result.common import Curve, GammaLife
+from lifelaw.result.wear import UnitLife, WearAnswer
 from lifelaw.support.errors import InputError
 
 _MOST_UNITS = 500

@@ -43,70 +43,6 @@ class LawAnswer(LifeAnswer):
     residual_gamma_life: list[GammaLife]
 
 
-class StressTest(Record):
-    test: Literal["common_shape", "stress_law"]
-    statistic: Number
-    degrees_of_freedom: int
-    p_value: Number
-
-
-class StressLevel(Record):
-    """`acceleration` is how many times sooner units fail at this stress than in use."""
-
-    stress: float
-    units: int
-    failures: int
-    median: Quantity
-    acceleration: Quantity
-
-
-class StressAnswer(LawAnswer):
-    """The law at the stress of use."""
-
-    model: Literal["arrhenius", "power"]
-    use: float
-    activation_energy: Quantity | None
-    exponent: Quantity | None
-    loglik: float
-    levels: list[StressLevel]
-    tests: list[StressTest]
-
-
-class Importance(Record):
-    """The share of the system's failure probability, or of its downtime, that would go if this part never failed."""
-
-    part: str
-    share: float
-
-
-class SweepPoint(Record):
-    value: float
-    mean: Quantity
-    survival: Quantity
-    availability: Quantity | None
-
-
-class SystemAnswer(LifeAnswer):
-    """With repair, `mean` and `survival` are those of the first failure. Gains are ratios to the plain system."""
-
-    rate: Quantity | None
-    mean_gain: Quantity | None
-    survival_gain: list[AtAge]
-    failure_gain: list[AtAge]
-    hazard_gain: list[AtAge]
-    availability: Quantity | None = None
-    unavailability: Quantity | None = None
-    availability_at: list[AtAge] = []
-    mission: Number = None
-    readiness: Quantity | None = None
-    readiness_from_new: Quantity | None = None
-    states: int | None = None
-    importance_age: Number
-    importance: list[Importance]
-    swept: str | None = None
-    sweep: list[SweepPoint] = []
-
-
 class OutputShare(Record):
     """The share of all units that left this tolerance first."""
 
@@ -122,23 +58,6 @@ class DriftAnswer(LifeAnswer):
     gradual_mean: Quantity
     gradual_survival: list[AtAge]
     outputs: list[OutputShare]
-
-
-class UnitLife(Record):
-    unit: str
-    life: Quantity
-
-
-class WearAnswer(Answer):
-    """wear = coefficient · t^exponent. With several units, `life` is that of the median one."""
-
-    limit: float
-    coefficient: Quantity
-    exponent: Quantity
-    life: Quantity
-    gamma_life: list[GammaLife]
-    units: list[UnitLife]
-    curves: dict[str, Curve]
 
 
 class Stage(Record):

@@ -75,10 +75,11 @@ def _significant(value: float, digits: int, least_power: int) -> str:
 
 @cache
 def catalogue(lang: str) -> dict[str, str]:
+    """A key begins with its file's name up to the first dot, so `answer.wear.toml` adds to `answer.toml`."""
     entries: dict[str, str] = {}
     for file in (files("lifelaw.support") / "locales" / lang).iterdir():
         if file.name.endswith(".toml"):
-            entries.update(_flatten(file.name.removesuffix(".toml"), tomllib.loads(file.read_text("utf-8"))))
+            entries.update(_flatten(file.name.partition(".")[0], tomllib.loads(file.read_text("utf-8"))))
     return entries
 
 

@@ -15,8 +15,8 @@ from lifelaw.calculators.systems.structure import Structure, at_estimates, repai
 from lifelaw.laws import LAWS
 from lifelaw.laws.plausible import PlausibleLaws
 from lifelaw.lifetimes import Array
-from lifelaw.result.answers import Importance, SweepPoint, SystemAnswer
 from lifelaw.result.common import AtAge
+from lifelaw.result.systems import Importance, SweepPoint, SystemAnswer
 from lifelaw.support.errors import InputError
 from lifelaw.support.tomlfile import Entry
 

@@ -1,15 +1,17 @@
 """A calculator's answer as a page. Its fields say what to show; the catalogue gives their labels."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from lifelaw.report.document import Block, Callout, Cell, Document, Figure, Table
+from lifelaw.report.pages.calculators.common import Additions, bounds_note, with_bounds
+from lifelaw.report.pages.calculators.registry import additions
 from lifelaw.report.pages.charts import draw_curve, draw_series, label_axes, numbers
 from lifelaw.report.pages.digits import supported
-from lifelaw.report.pages.page import Page, capitalised
+from lifelaw.report.pages.page import Page
 from lifelaw.report.pages.reading import cautions
 from lifelaw.report.render.pictures import BLUE, INK, VERMILLION
 from lifelaw.result import answers
@@ -18,16 +20,20 @@ from lifelaw.result.common import AtAge, Curve, GammaLife, Quantity, Record
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_NOT_ROWS = {"format", "warnings", "age_unit", "curves", "law", "method", "model", "policy", "pays", "verdict", "swept"}
-_NOT_ROWS |= {"importance_age"}
+_NOT_ROWS = {"format", "warnings", "age_unit", "curves", "law", "method", "model", "policy", "pays", "verdict"}
+# Columns whose cells are words of the catalogue.
+_TERMS = ("test", "model", "path")
 _BESIDE_SURVIVAL = ("plain", "gradual", "sudden")
 
 
 def answer_document(
     page: Page, kind: str, name: str, answer: answers.Answer, figures: Sequence[Figure] = ()
 ) -> Document:
-    blocks = [*_headline(page, answer), *cautions(page, answer.warnings), *figures, _values(page, answer)]
-    blocks += [*_figures(page, answer), *_by_age(page, answer), *_lists(page, answer)]
+    own = additions(page, answer)
+    fields = {field: value for field, value in vars(answer).items() if field not in {*_NOT_ROWS, *own.hidden}}
+    blocks = [*_headline(page, answer), *own.lead, *cautions(page, answer.warnings), *figures]
+    blocks += [*_values(page, answer, fields), *own.figures, *_figures(page, answer, own)]
+    blocks += [*_by_age(page, answer, fields), *own.tables, *_lists(page, answer, fields, own)]
     subtitle = [name] if name else []
     subtitle += [page.law(answer.law, capital=True)] if isinstance(answer, answers.LawAnswer) else []
     subtitle += [
@@ -73,28 +79,10 @@ def _label(page: Page, answer: answers.Answer, field: str) -> str:
     return page.words(f"answer.field.{'first_failure' if repaired else field}")
 
 
-def _shown(page: Page, value: Quantity) -> str:
-    short = supported(value)
-    bounds, text = page.span(short, 12), page.words.number(short.estimate, 6) + ("*" if value.extrapolated else "")
-    if bounds == "—":
-        return text
-    open_ended = value.extrapolated and value.upper is None and not page.one_sided
-    if value.estimate is None or open_ended:
-        return bounds + ("*" if value.extrapolated else "")
-    return f"{text} ({bounds})"
-
-
-def _note(page: Page, values: Sequence[Quantity]) -> str:
-    notes = [page.sided("answer.brackets")] if any(value.method for value in values) else []
-    if any(value.extrapolated for value in values):
-        notes.append(f"* {capitalised(page.words('report.extrapolated'))}.")
-    return " ".join(notes)
-
-
-def _values(page: Page, answer: answers.Answer) -> Table:
+def _values(page: Page, answer: answers.Answer, fields: Mapping[str, Any]) -> list[Table]:
     named: list[tuple[str, Quantity]] = []
-    for field, value in vars(answer).items():
-        if field in _NOT_ROWS or (field == "best_saving" and getattr(answer, "saving", None)):
+    for field, value in fields.items():
+        if field == "best_saving" and getattr(answer, "saving", None):
             continue
         if field in ("saving", "best_saving") and value and value.estimate is not None:
             value = value.model_copy(update={"estimate": round(value.estimate, 3)})
@@ -106,8 +94,9 @@ def _values(page: Page, answer: answers.Answer) -> Table:
             named += [(_parameter(page, answer, name), each) for name, each in value.items()]
         elif _list_of(value, GammaLife):
             named += [(page.words(f"answer.field.{field}", gamma=life.gamma), life) for life in value]
-    rows: list[list[Cell]] = [[label, _shown(page, value)] for label, value in named]
-    return Table(_note(page, [value for _, value in named]), page.columns("quantity", "estimate"), rows)
+    rows: list[list[Cell]] = [[label, with_bounds(page, value)] for label, value in named]
+    note = bounds_note(page, [value for _, value in named])
+    return [Table(note, page.columns("quantity", "estimate"), rows)] if rows else []
 
 
 def _parameter(page: Page, answer: answers.Answer, name: str) -> str:
@@ -122,63 +111,45 @@ def _list_of(value: object, kind: type) -> bool:
     return isinstance(value, list) and bool(value) and isinstance(value[0], kind)
 
 
-def _by_age(page: Page, answer: answers.Answer) -> list[Block]:
+def _by_age(page: Page, answer: answers.Answer, fields: Mapping[str, Any]) -> list[Block]:
     """Ages go across, a few to a table."""
-    series = {field: value for field, value in vars(answer).items() if _list_of(value, AtAge)}
+    series = {field: value for field, value in fields.items() if _list_of(value, AtAge)}
     ages = [point.age for point in next(iter(series.values()), [])]
     tables: list[Block] = []
     for first in range(0, len(ages), 3):
         shown = {field: points[first : first + 3] for field, points in series.items()}
         rows: list[list[Cell]] = [
-            [_label(page, answer, field), *(_shown(page, point) for point in points)] for field, points in shown.items()
+            [_label(page, answer, field), *(with_bounds(page, point) for point in points)]
+            for field, points in shown.items()
         ]
         headers = [page.words("report.axis.age"), *(page.words.number(age, 7) for age in ages[first : first + 3])]
-        tables.append(Table(_note(page, [point for points in shown.values() for point in points]), headers, rows))
+        tables.append(Table(bounds_note(page, [point for points in shown.values() for point in points]), headers, rows))
     return tables
 
 
-def _lists(page: Page, answer: answers.Answer) -> list[Block]:
+def _lists(page: Page, answer: answers.Answer, fields: Mapping[str, Any], own: Additions) -> list[Block]:
     def cell(key: str, value: Cell | Quantity) -> Cell:
-        if key == "test":
+        if key in _TERMS:
             return page.words(f"answer.term.{value}")
-        return _shown(page, value) if isinstance(value, Quantity) else value
+        return with_bounds(page, value) if isinstance(value, Quantity) else value
 
     tables: list[Block] = []
-    for field, items in vars(answer).items():
+    for field, items in fields.items():
         if _list_of(items, Record) and not _list_of(items, Quantity):
             keys = [key for key in vars(items[0]) if any(getattr(item, key) is not None for item in items)]
-            caption = page.words(f"answer.table.{field}{_variant(answer, field)}", **_context(page, answer))
+            caption = own.captions.get(field) or page.words(f"answer.table.{field}")
             rows = [[cell(key, getattr(item, key)) for key in keys] for item in items]
             tables.append(Table(caption, [_label(page, answer, key) for key in keys], rows))
     return tables
 
 
-def _variant(answer: answers.Answer, field: str) -> str:
-    return "_downtime" if field == "importance" and getattr(answer, "availability", None) else ""
-
-
-def _context(page: Page, answer: answers.Answer) -> dict[str, str]:
-    if not isinstance(answer, answers.SystemAnswer):
-        return {}
-    return {
-        "age": page.age(answer.importance_age),
-        "first_age": page.age(answer.survival[0].age),
-        "name": answer.swept or "",
-    }
-
-
-def _figures(page: Page, answer: answers.Answer) -> list[Figure]:
-    curves: dict[str, Curve] = getattr(answer, "curves", {})
-    draws = {
-        name: partial(_draw, page, answer, name, curves)
+def _figures(page: Page, answer: answers.Answer, own: Additions) -> list[Figure]:
+    curves: dict[str, Curve] = {} if "curves" in own.hidden else getattr(answer, "curves", {})
+    return [
+        Figure(name, page.words(f"answer.figure.{name}"), partial(_draw, page, answer, name, curves))
         for name in curves
-        if name not in (*_BESIDE_SURVIVAL, "measured")
-    }
-    if isinstance(answer, answers.SystemAnswer) and answer.sweep:
-        draws["sweep"] = partial(_draw_sweep, page, answer)
-    if isinstance(answer, answers.StressAnswer):
-        draws["stress"] = partial(_draw_stress, page, answer)
-    return [Figure(name, page.words(f"answer.figure.{name}"), draw) for name, draw in draws.items()]
+        if name not in _BESIDE_SURVIVAL
+    ]
 
 
 def _draw(page: Page, answer: answers.Answer, name: str, curves: dict[str, Curve], axes: "Axes") -> None:
@@ -207,38 +178,3 @@ def _draw(page: Page, answer: answers.Answer, name: str, curves: dict[str, Curve
         without = answer.cost_rate_without.estimate or 0
         axes.axhline(without, color=VERMILLION, linestyle="--", linewidth=1.2, label=words("answer.legend.unplanned"))
         axes.set_ylim(0, 2 * max(without, np.nanmin(numbers(curve.value))))
-    if isinstance(answer, answers.WearAnswer):
-        measured = curves["measured"]
-        axes.plot(
-            measured.age, numbers(measured.value), "o", color=INK, markersize=3, label=words("answer.legend.measured")
-        )
-        axes.axhline(answer.limit, color=VERMILLION, linestyle="--", linewidth=1.2, label=words("answer.field.limit"))
-        axes.set_ylim(0, 1.4 * max(answer.limit, np.nanmax(numbers(measured.value))))
-
-
-def _draw_points(axes: "Axes", places: Sequence[float], values: Sequence[Quantity]) -> None:
-    estimate, lower, upper = (
-        numbers([getattr(each, end) for each in values]) for end in ("estimate", "lower", "upper")
-    )
-    axes.plot(places, estimate, "o-", color=BLUE, markersize=4, linewidth=1.2)
-    axes.vlines(places, lower, upper, color=BLUE, linewidth=1)
-
-
-def _draw_sweep(page: Page, answer: answers.SystemAnswer, axes: "Axes") -> None:
-    _draw_points(
-        axes, [point.value for point in answer.sweep], [point.availability or point.survival for point in answer.sweep]
-    )
-    up = page.words("answer.field.availability") if answer.availability else f"P({page.age(answer.survival[0].age)})"
-    label_axes(axes, answer.swept or "", up)
-
-
-def _draw_stress(page: Page, answer: answers.StressAnswer, axes: "Axes") -> None:
-    medians = dict(
-        sorted({answer.use: answer.median, **{level.stress: level.median for level in answer.levels}}.items())
-    )
-    _draw_points(axes, list(medians), list(medians.values()))
-    axes.plot(
-        answer.use, numbers([answer.median.estimate]), "D", color=VERMILLION, label=page.words("answer.field.use")
-    )
-    axes.set_yscale("log")
-    label_axes(axes, page.words("answer.field.stress"), page.in_ages(page.words("answer.field.median")))

@@ -1,0 +1,1 @@
+"""What single calculators add to the common page of `pages/answers.py`."""
