@@ -18,7 +18,9 @@ def reason(cells, named=False, failed=FAILED, count=1, strata=0):
     return unfit_reason(column_of("x", pd.Series(cells)), histories, np.full(size, strata), named)
 
 
-@pytest.mark.parametrize("header", ["lot", "BatchNo", "номер партии", "rig #"])
+@pytest.mark.parametrize(
+    "header", ["lot", "BatchNo", "номер партии", "rig #", "supplier_lot", "type of seal", "id_crew", "line (hall)"]
+)
 def test_whole_numbers_under_the_header_of_a_code_are_levels(header):
     column = column_of(header, pd.Series([8, np.nan, 4, 8]))
     assert (column.levels, column.codes.tolist(), column.values) == (["4", "8", ""], [1, 2, 0, 1], None)
@@ -30,6 +32,15 @@ def test_other_numbers_stay_numbers(header, value):
     column = column_of(header, pd.Series([value, np.nan, 4]))
     assert (column.values[0], column.levels, column.codes.size) == (value, [], 0)
     assert column.missing.tolist() == [False, True, False]
+
+
+@pytest.mark.parametrize(
+    "header", ["line_pressure", "rack_temp", "MachineSpeed", "pressure (line)", "number of starts", "давление, линия 2"]
+)
+def test_a_measurement_taken_at_a_line_or_rack_is_a_number_and_can_be_a_factor(header):
+    column = column_of(header, pd.Series(3 * MIXED + 200))
+    assert column.values.tolist() == (3 * MIXED + 200).tolist()
+    assert unfit_reason(column, lives(AGES, FAILED), np.zeros(100, dtype=int), named=False) is None
 
 
 def test_words_are_sorted_levels_and_unused_categories_are_dropped():

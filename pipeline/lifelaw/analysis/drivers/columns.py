@@ -11,11 +11,13 @@ from lifelaw.analysis.histories import Histories
 from lifelaw.lifetimes import Array, Indices, Mask
 from lifelaw.result.drivers import Unfit
 
-# Whole numbers under such a header are names, and batch 8 is not twice batch 4.
-_CODE_HEADER = re.compile(
-    r"(?<![^\W\d_])(id|no|nr|num|number|code|batch|lot|crew|line|site|plant|shift|supplier|vendor|model|type|station"
-    r"|operator|team|machine|rack|код|номер|партия|бригада|цех|участок|линия|смена|поставщик|тип|модель)(?![^\W\d_])|[#№]"
-)
+# Whole numbers under such a noun are names, and batch 8 is not twice batch 4.
+_CODE_NOUNS = {
+    *("id", "no", "nr", "num", "number", "code", "batch", "lot", "crew", "line", "site", "plant", "shift", "supplier"),
+    *("vendor", "model", "type", "station", "operator", "team", "machine", "rack"),
+    *("код", "номер", "партия", "бригада", "цех", "участок", "линия", "смена", "поставщик", "тип", "модель"),
+}
+_COUNTING_NOUNS = {"no", "nr", "num", "number"}
 _ROWS_LOOKED_AT = 20_000
 _FEWEST_OF_A_KIND = 5
 # The rank correlation with age at which a number restates it: for a column that was named, and for one of `all`.
@@ -56,10 +58,23 @@ def column_of(name: str, cells: pd.Series) -> FactorColumn:
 
 
 def _are_codes(header: str, values: Array) -> bool:
-    words = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header).casefold()
-    if not _CODE_HEADER.search(words):
+    return _names_a_code(header) and bool((np.isnan(values) | (values == np.floor(values))).all())
+
+
+def _names_a_code(header: str) -> bool:
+    """Whether the header's main noun is that of a code: a supplier's lot is one, and a line's pressure is not."""
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header).casefold()
+    words = re.findall(r"[^\W\d_]+|[#№]", re.sub(r"\(.*\)|\[.*\]", " ", text))
+    if not words:
         return False
-    return bool((np.isnan(values) | (values == np.floor(values))).all())
+    if "of" in words[1:]:
+        noun = words[words.index("of", 1) - 1]
+        return noun in _CODE_NOUNS - _COUNTING_NOUNS
+    if {"#", "№", "id"} & set(words):
+        return True
+    # The main noun comes last in English, and first in Russian.
+    noun = words[-1] if words[-1].isascii() else words[0]
+    return noun in _CODE_NOUNS
 
 
 def even_sample(size: int, most: int) -> slice:
