@@ -78,6 +78,14 @@ def alarms(law: Any, past: int, groups: int, runs: int, rng: np.random.Generator
         }
 
 
+def false_alarms(law: Any, past: int, runs: int, rng: np.random.Generator) -> int:
+    """How many of the runs raise an alarm though nothing changed. The law is given, which makes many runs cheap."""
+    fleet = Fleet(law, past, 30, runs, rng)
+    before, now = (fleet.state(later, laws=("weibull",), resamples=0) for later in (0, fleet.period))
+    single_groups = [slice(run, run + 1) for run in range(runs)]
+    return sum(with_changes(_part(now, own), _part(before, own)).groups[0].alarm for own in single_groups)
+
+
 def forecasts(law: Any, past: int, coming: int, runs: int, rng: np.random.Generator) -> Iterator[Outcomes]:
     fleet = Fleet(law, past, coming, runs, rng)
     failing = np.bincount(fleet.group, (fleet.life > fleet.age) & (fleet.life <= fleet.age + fleet.period))

@@ -23,12 +23,14 @@ def test_the_statistics_of_a_complete_sample_are_the_classical_ones():
     assert test.others["cramer_von_mises"] == approx(stats.cramervonmises(AGES, law.cdf).statistic)
 
 
-def test_the_p_value_agrees_with_stephens_table():
-    """For the normal law with both parameters fitted, by the approximation that statsmodels implements."""
-    from statsmodels.stats.diagnostic import normal_ad
-
-    p_values = [lifelaw.fit(AGES + 500, "normal").test(seed=seed).p_value for seed in range(12)]
-    assert np.mean(p_values) == approx(normal_ad(AGES)[1], rel=0.3)
+def test_the_p_value_agrees_with_a_direct_simulation():
+    """For the normal law with both parameters fitted. Stephens' table is for another divisor of the variance."""
+    samples = np.vstack([AGES, np.random.default_rng(0).normal(size=(50_000, 35))])
+    shares = stats.norm.cdf(np.sort(stats.zscore(samples, axis=1)))
+    statistics = -35 - (np.log(shares) + np.log1p(-shares[:, ::-1])) @ (2 * np.arange(1, 36) - 1) / 35
+    p_values = [lifelaw.fit(AGES + 500, "normal").test(seed=seed).p_value for seed in range(30)]
+    # Resampling stops at a set number of worse fits, so it is 1/p that is unbiased. Its mean has an error of 4%.
+    assert stats.hmean(p_values) == approx(np.mean(statistics[1:] >= statistics[0]), rel=0.1)
 
 
 def test_the_deviance_of_a_table_is_twice_its_log_likelihood_ratio():

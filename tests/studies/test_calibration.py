@@ -69,7 +69,11 @@ def test_a_composite_is_seldom_chosen_for_a_simple_law():
 
 def test_a_doubled_rate_raises_the_alarm_and_an_unchanged_one_does_not():
     counts = outlook.ALARMS.cells[1].run(20)
-    assert counts["false"] <= 3 and counts["caught"] >= 16
+    assert counts["false"] <= 1 and counts["caught"] >= 18
+
+
+def test_false_alarms_keep_to_their_level():
+    assert outlook.false_alarms(scenarios.weibull(2, 1000), 50, 120, np.random.default_rng(0)) <= 9
 
 
 def test_forecasts_cover():
