@@ -13,35 +13,64 @@ from lifelaw.result.drivers import Factor, Level
 
 _MOST_NAMED = 3
 _MOST_SHOWN = 12
+_MOST_OFFERED = 8
+_FAILURES_FOR_OFFER = 5
 
 
 def factor_verdict(page: Page, result: Result) -> list[Block]:
+    """The first screen's word on the factors, or an offer to test some if none were asked for."""
     words, factors = page.words, result.factors
     if not factors:
-        offered = result.reading.possible_factors
-        failures = sum(group.failures for group in result.groups)
-        return [Paragraph(words("drivers.offer", columns=", ".join(offered[:8])))] if offered and failures >= 5 else []
+        return _offer(page, result)
     tested = [factor for factor in factors if factor.reason is None]
     blamed = sorted((factor for factor in tested if factor.significant), key=lambda factor: factor.p_value or 0)
+    changing = [factor.column for factor in tested if factor.changes_with_age]
     lines = [line for factor in blamed for line in _findings(page, factor)]
-    for names in dict.fromkeys(
-        tuple(sorted([each.column, *each.entangled_with])) for each in tested if each.entangled_with
-    ):
-        lines.append(words("drivers.entangled", columns=", ".join(names)))
-    lines += [words("drivers.changes", column=factor.column) for factor in tested if factor.changes_with_age]
-    unblamed = [factor for factor in tested if not factor.significant and not factor.entangled_with]
-    cleared = [factor.column for factor in unblamed if blamed and (factor.p_alone or 0) * len(tested) <= page.alpha]
-    if cleared:
-        lines.append(words("drivers.cleared", columns=", ".join(cleared)))
-    if quiet := [factor.column for factor in unblamed if factor.column not in cleared and not factor.changes_with_age]:
-        lines.append(words("drivers.quiet", columns=", ".join(quiet)))
-    if untested := [factor.column for factor in factors if factor.reason]:
-        lines.append(words("drivers.untested", columns=", ".join(untested)))
-    shared = [each.column for each in tested if each.entangled_with and (each.p_alone or 0) * len(tested) <= page.alpha]
-    if linked := [factor.column for factor in blamed] or shared:
-        headline = words("drivers.headline.found", columns=", ".join(linked))
-        return [Callout(headline, [*lines, words("drivers.associations")], "caution")]
-    return [Callout(words("drivers.headline.none" if tested else "drivers.headline.untested"), lines)]
+    lines += _collinear(page, tested)
+    lines += [words("drivers.changes", column=column) for column in changing]
+    lines += _unblamed(page, factors, tested)
+    shared = [factor for factor in tested if factor.entangled_with and _matters_alone(page, factor, len(tested))]
+    if linked := blamed or shared:
+        headline = words("drivers.headline.found", columns=", ".join(factor.column for factor in linked))
+    elif changing:
+        headline = words("drivers.headline.changing", columns=", ".join(changing))
+    else:
+        return [Callout(words("drivers.headline.none" if tested else "drivers.headline.untested"), lines)]
+    return [Callout(headline, [*lines, words("drivers.associations")], "caution")]
+
+
+def _offer(page: Page, result: Result) -> list[Block]:
+    offered = result.reading.possible_factors
+    if not offered or sum(group.failures for group in result.groups) < _FAILURES_FOR_OFFER:
+        return []
+    return [Paragraph(page.words("drivers.offer", columns=", ".join(offered[:_MOST_OFFERED])))]
+
+
+def _matters_alone(page: Page, factor: Factor, tested: int) -> bool:
+    """Whether it would be blamed with no other factor held equal, by Bonferroni's rule."""
+    return (factor.p_alone or 0) * tested <= page.alpha
+
+
+def _collinear(page: Page, tested: Sequence[Factor]) -> list[str]:
+    """A line for each set of columns that the records cannot tell apart."""
+    sets = [", ".join(sorted([factor.column, *factor.entangled_with])) for factor in tested if factor.entangled_with]
+    return [page.words("drivers.entangled", columns=columns) for columns in dict.fromkeys(sets)]
+
+
+def _unblamed(page: Page, factors: Sequence[Factor], tested: Sequence[Factor]) -> list[str]:
+    """The columns that another factor explains, those with no link to failures, and those that were left out."""
+    any_blamed = any(factor.significant for factor in tested)
+    columns: dict[str, list[str]] = {"cleared": [], "quiet": [], "untested": []}
+    for factor in factors:
+        if factor.reason:
+            columns["untested"].append(factor.column)
+        elif factor.significant or factor.entangled_with or factor.changes_with_age:
+            continue
+        elif any_blamed and _matters_alone(page, factor, len(tested)):
+            columns["cleared"].append(factor.column)
+        else:
+            columns["quiet"].append(factor.column)
+    return [page.words(f"drivers.{kind}", columns=", ".join(names)) for kind, names in columns.items() if names]
 
 
 def _findings(page: Page, factor: Factor) -> list[str]:
