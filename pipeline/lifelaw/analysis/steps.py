@@ -46,15 +46,15 @@ def batched(samples: Sequence[Sample | Fleet]) -> list[Work]:
 
 def estimated(work: Work, options: Options) -> Work:
     """What the records show with no life law assumed. A fleet's trend decides which sets of lives it has."""
-    flows = [fleet_group.flow_of(each, options) if isinstance(each, Fleet) else None for each in work.samples]
+    flows = [fleet_group.flow_of(sample, options) if isinstance(sample, Fleet) else None for sample in work.samples]
     own = [
-        fleet_group.subjects_of(each, flow, options)
-        if isinstance(each, Fleet)
-        else lives_group.subjects_of(each, options)
-        for each, flow in zip(work.samples, flows, strict=True)
+        fleet_group.subjects_of(sample, flow, options)
+        if isinstance(sample, Fleet)
+        else lives_group.subjects_of(sample, options)
+        for sample, flow in zip(work.samples, flows, strict=True)
     ]
-    subjects = lives.estimated([subject for each in own for subject in each])
-    return Work(work.samples, flows, [len(each) for each in own], subjects)
+    subjects = lives.estimated([subject for of_group in own for subject in of_group])
+    return Work(work.samples, flows, [len(of_group) for of_group in own], subjects)
 
 
 def fitted(work: Work, options: Options) -> Work:

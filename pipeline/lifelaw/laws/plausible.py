@@ -41,14 +41,14 @@ class PlausibleLaws:
 
     @property
     def negative_ages(self) -> bool:
-        return any(each.law.negative_ages for each in (self.estimate, *self.drawn))
+        return any(part.law.negative_ages for part in (self.estimate, *self.drawn))
 
     def at_estimate(self) -> "PlausibleLaws":
         return PlausibleLaws(self.estimate)
 
     def constant_rate(self) -> Array | None:
         """The column of failure rates, or None if the rate changes with age under any of the laws."""
-        if all(each.has_constant_rate for each in (self.estimate, *self.drawn)):
+        if all(part.has_constant_rate for part in (self.estimate, *self.drawn)):
             return 1 / self.mean()
         return None
 
@@ -74,10 +74,10 @@ class PlausibleLaws:
         return self._rows(Distribution.gamma_life, gamma)
 
     def mean(self) -> Array:
-        return np.vstack([each.mean() for each in (self.estimate, *self.drawn)])
+        return np.vstack([part.mean() for part in (self.estimate, *self.drawn)])
 
     def mean_square(self) -> Array:
-        return np.vstack([each.law.moment(2, *each.params) for each in (self.estimate, *self.drawn)])
+        return np.vstack([part.law.moment(2, *part.params) for part in (self.estimate, *self.drawn)])
 
     def _rows(self, formula: Callable[[Distribution, Numbers], Array], at: Numbers) -> Array:
         """`at` is the same for all rows, or else has a row of its own for each."""

@@ -53,7 +53,7 @@ class Group(Lives):
     @property
     def alarm(self) -> bool:
         return any(change.significant for change in self.changes) or any(
-            each.verdict == "not_met" for each in self.requirements
+            requirement.verdict == "not_met" for requirement in self.requirements
         )
 
 

@@ -34,5 +34,5 @@ def _cautious(value: object, field: str) -> object:
     if isinstance(value, Record):
         return one_sided(value)
     if isinstance(value, list) and value and isinstance(value[0], Record):
-        return [_cautious(each, field) for each in value]
+        return [_cautious(element, field) for element in value]
     return value

@@ -59,14 +59,14 @@ def candidates(options: Options) -> list[Law]:
 
 
 def estimated(subjects: Sequence[Subject]) -> list[Subject]:
-    return [replace(each, nonparametric=estimate(each.lifetimes, each.options)) for each in subjects]
+    return [replace(subject, nonparametric=estimate(subject.lifetimes, subject.options)) for subject in subjects]
 
 
 def fitted(subjects: Sequence[Subject]) -> list[Subject]:
     searches = {subject: Search(subject.lifetimes) for subject in subjects}
     fits: dict[Subject, dict[str, Maximum | NoFit]] = {subject: {} for subject in subjects}
     for law, _, alike in _law_by_law(subjects):
-        for subject, found in zip(alike, find_maxima([searches[each] for each in alike], law), strict=True):
+        for subject, found in zip(alike, find_maxima([searches[subject] for subject in alike], law), strict=True):
             fits[subject][law.name] = found
     return [replace(subject, fits=fits[subject]) for subject in subjects]
 
@@ -94,8 +94,13 @@ def concluded(subjects: Sequence[Subject]) -> list[Lives]:
     fits: dict[Subject, list[LawFit]] = {subject: [] for subject in subjects}
     for law, options, alike in _law_by_law(subjects):
         tried = [
-            Fitted(each.fits[law.name], each.tests.get(law.name), choices[each].use(law.name), each.lives.oldest)
-            for each in alike
+            Fitted(
+                subject.fits[law.name],
+                subject.tests.get(law.name),
+                choices[subject].use(law.name),
+                subject.lives.oldest,
+            )
+            for subject in alike
         ]
         for subject, fit in zip(alike, summarise(law, tried, options), strict=True):
             fits[subject].append(fit)
@@ -145,7 +150,7 @@ def _result(subject: Subject, choice: _Choice, fits: list[LawFit]) -> Lives:
     if subject.nonparametric:
         result = _with_figures(result, subject, subject.nonparametric, choice.selection, choice.plausible)
     words = Translator(options.lang)
-    return result.model_copy(update={"warnings": [words.say(each) for each in cautions(lifetimes, result)]})
+    return result.model_copy(update={"warnings": [words.say(caution) for caution in cautions(lifetimes, result)]})
 
 
 def _with_figures(

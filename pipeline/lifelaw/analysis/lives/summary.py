@@ -64,7 +64,7 @@ def summarise(law: Law, fits: Sequence[Fitted], options: Options) -> list[LawFit
     for method, maxima in by_method.items():
         bounds = bounded_each(list(maxima.values()), targets, options.two_sided_confidence, method)
         answers |= {
-            position: dict(zip(targets, each, strict=True)) for position, each in zip(maxima, bounds, strict=True)
+            position: dict(zip(targets, values, strict=True)) for position, values in zip(maxima, bounds, strict=True)
         }
     return [_law_fit(law, fit, answers.get(position, {}), options) for position, fit in enumerate(fits)]
 

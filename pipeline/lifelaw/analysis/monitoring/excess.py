@@ -75,7 +75,7 @@ def parts_of(now: Histories, before: Histories, predict: Predictor, factors: lis
                     p_value=p_value,
                 )
             )
-    return Parts(sorted(excesses, key=lambda each: (each.p_value, each.expected / each.failures)), tested)
+    return Parts(sorted(excesses, key=lambda excess: (excess.p_value, excess.expected / excess.failures)), tested)
 
 
 def _among_unlike_machines(

@@ -78,7 +78,7 @@ def draw_bars(
 
 def draw_pareto(axes: "Axes", amounts: Mapping[str, float], label: str, colour: str = BLUE) -> None:
     """Bars from the largest down, each marked with the share that it and those above it make up."""
-    ranked = sorted(amounts.items(), key=lambda each: -each[1])
+    ranked = sorted(amounts.items(), key=lambda entry: -entry[1])
     shown, total = ranked[:12], sum(amounts.values()) or 1
     heights = [amount for _, amount in shown]
     bars = axes.barh(range(len(shown)), heights, color=colour, height=0.62)

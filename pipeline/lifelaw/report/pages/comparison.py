@@ -47,7 +47,7 @@ def by_rate(groups: Sequence[Group]) -> list[Group]:
 def _named(result: Result, verdict: str) -> list[str]:
     """The groups with this verdict against the rest, or the fleets with this trend."""
     if result.comparison:
-        return [each.name for each in result.comparison.groups if each.verdict == verdict]
+        return [group.name for group in result.comparison.groups if group.verdict == verdict]
     return [group.name for group in result.groups if group.repairable and group.repairable.trend.verdict == verdict]
 
 
@@ -166,7 +166,7 @@ def _first_headers(page: Page, result: Result) -> list[str]:
 
 def _overview(page: Page, result: Result, anchors: Mapping[str, str]) -> Table:
     compared = result.comparison.groups if result.comparison else []
-    verdicts = {each.name: page.words(f"report.verdict.{each.verdict}") for each in compared}
+    verdicts = {group.name: page.words(f"report.verdict.{group.verdict}") for group in compared}
     rows = [
         [
             *_first_cells(page, group, anchors),

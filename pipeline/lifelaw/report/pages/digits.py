@@ -10,7 +10,7 @@ _WITHOUT_BOUNDS = 4
 
 def supported(value: Quantity) -> Quantity:
     """Each number is rounded to the first digit of a quarter of the interval, which is about one standard error."""
-    known = [each for each in (value.lower, value.estimate, value.upper) if each is not None]
+    known = [end for end in (value.lower, value.estimate, value.upper) if end is not None]
     if value.method in (None, "fixed") or not known:
         return value
     width = max(known) - min(known)

@@ -106,4 +106,4 @@ def _weibull(page: Page, fit: LawFit) -> list[KeyFigure]:
         page.key_figure(page.words("report.key.shape"), fit.params["shape"], unit=""),
         page.key_figure(page.words("report.key.scale"), fit.params["scale"]),
     ]
-    return [replace(each, flag=page.words("report.law_rejected")) for each in figures] if rejected else figures
+    return [replace(figure, flag=page.words("report.law_rejected")) for figure in figures] if rejected else figures

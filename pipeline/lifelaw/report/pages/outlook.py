@@ -20,11 +20,13 @@ def alarm_lines(page: Page, result: Result) -> list[str]:
         texts += [
             page.words(
                 "outlook.missed",
-                requirement=_requirement(page, each),
-                span=with_unit(str(_figure_cells(page, each)[1]), page.unit if each.kind in _AGES else ""),
+                requirement=_requirement(page, requirement),
+                span=with_unit(
+                    str(_figure_cells(page, requirement)[1]), page.unit if requirement.kind in _AGES else ""
+                ),
             )
-            for each in group.requirements
-            if each.verdict == "not_met"
+            for requirement in group.requirements
+            if requirement.verdict == "not_met"
         ]
         lines += [
             page.words("lives.caution.in_group", group=group.name, text=text) if result.settings.by else text
@@ -48,11 +50,11 @@ def outlook_sections(page: Page, group: Group) -> Iterator[Block]:
     if group.requirements:
         rows: list[list[Cell]] = [
             [
-                _requirement(page, each),
-                *_figure_cells(page, each),
-                words(f"outlook.verdict.{each.verdict}"),
+                _requirement(page, requirement),
+                *_figure_cells(page, requirement),
+                words(f"outlook.verdict.{requirement.verdict}"),
             ]
-            for each in group.requirements
+            for requirement in group.requirements
         ]
         headers = page.columns("requirement", "estimate", "bounds", "outcome")
         yield Table(words("outlook.caption.requirements"), headers, rows)

@@ -43,7 +43,7 @@ def periods_verdict(page: Page, result: Result) -> list[Block]:
     if not found:
         return []
     lines = []
-    for period, kind, group in sorted(found, key=lambda each: each[0].p_value or 0)[:_MOST_NAMED]:
+    for period, kind, group in sorted(found, key=lambda finding: finding[0].p_value or 0)[:_MOST_NAMED]:
         name, expected = period_name(period.start, period.end), words.number(period.expected, 2)
         text = words(f"drivers.excess.{kind}", period=name, seen=period.failures, expected=expected)
         lines.append(words("lives.caution.in_group", group=group.name, text=text) if result.settings.by else text)

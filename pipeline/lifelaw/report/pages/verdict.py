@@ -61,7 +61,7 @@ def _too_few(page: Page, lives: Lives) -> list[str]:
     lines = [page.words(f"report.sure.{reason}", failures=failures)]
     if lives.empirical and not any(assumed.rate for assumed in lives.assumed_shapes):
         lines.append(page.words("report.sure.not_constant"))
-    return lines + [_assumption(page, each) for each in lives.assumed_shapes]
+    return lines + [_assumption(page, assumed) for assumed in lives.assumed_shapes]
 
 
 def _assumption(page: Page, assumed: AssumedShape) -> str:

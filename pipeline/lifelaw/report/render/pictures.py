@@ -132,14 +132,14 @@ def _tick_text(words: Translator, least_power: int, value: float, position: int)
 def _add_legend(axes: "Axes", room: float) -> int:
     """Above the plot, where it hides nothing. Gives the number of its rows."""
     handles = [
-        each
-        for each in (*axes.lines, *axes.collections, *axes.patches)
-        if not str(each.get_label() or "_child").startswith(("_child", "_nolegend_"))
+        artist
+        for artist in (*axes.lines, *axes.collections, *axes.patches)
+        if not str(artist.get_label() or "_child").startswith(("_child", "_nolegend_"))
     ]
     if not handles:
         return 0
     # A legend passes over labels that begin with an underscore, which a group's name may.
-    labels = [re.sub("^_", "\u200b_", str(each.get_label())) for each in handles]
+    labels = [re.sub("^_", "\u200b_", str(handle.get_label())) for handle in handles]
     widths = [0.5 + 0.066 * len(label) for label in labels]
     columns = len(labels) if sum(widths) <= room else max(int(room / max(widths)), 1)
     axes.legend(

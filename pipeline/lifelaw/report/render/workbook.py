@@ -32,7 +32,7 @@ def as_workbook(document: Document, tables: Mapping[str, Sequence[Row]]) -> byte
             sheet.autofilter(0, 0, len(rows), len(columns) - 1)
             for place, column in enumerate(columns):
                 sheet.write_string(0, place, _heading(column, words), bold)
-                for row, value in enumerate((each.get(column) for each in rows), start=1):
+                for row, value in enumerate((record.get(column) for record in rows), start=1):
                     if isinstance(value, str):
                         sheet.write_string(row, place, _term(column, value, words))
                     elif value is not None:
