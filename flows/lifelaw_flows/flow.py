@@ -1,21 +1,25 @@
-"""The Prefect flow that brings one data set's report up to date."""
+"""The Prefect flow that brings one data set's report up to date.
+
+Deployments are registered with the path of `report_on` and the names of its parameters, so neither may change.
+"""
 
 from contextlib import suppress
 from pathlib import Path
 
 from prefect import flow
 
-from lifelaw_flows.health.failures import failed
+from lifelaw_flows.health.failures import failed_ending
 from lifelaw_flows.project.config import load_project
 from lifelaw_flows.runs import events
-from lifelaw_flows.runs.reading import is_up_to_date
 from lifelaw_flows.runs.update import log_state, report_if_changed
-from lifelaw_flows.storage.run_status import UNCHANGED, Attempt
+from lifelaw_flows.storage.run_ending import UNCHANGED, RunEnding
 from lifelaw_flows.storage.store import Store
 
 
 @flow(name="lifelaw", flow_run_name="{dataset}", persist_result=False)
-def report_on(config: str, dataset: str, force: bool = False, lang: str | None = None, accept: bool = False) -> Attempt:
+def report_on(
+    config: str, dataset: str, force: bool = False, lang: str | None = None, accept: bool = False
+) -> RunEnding:
     """Reports on one data set of a lifelaw project, unless its files and options are those of the last report.
 
     Args:
@@ -28,20 +32,18 @@ def report_on(config: str, dataset: str, force: bool = False, lang: str | None =
     project = load_project(Path(config), lang)
     plan = project.plan(dataset)
     store = Store(project, plan)
-    force = force or accept
     try:
         with store.locked():
             events.emit_alarms(plan, store)
-            skipped = not force and is_up_to_date(project, plan)
-            published = None if skipped else report_if_changed(project, plan, force=force, accept=accept)
+            published = report_if_changed(project, plan, force=force or accept, accept=accept)
             events.emit_alarms(plan, store)
     except Exception as error:
         # A full disk stops Prefect too, and that must not hide the first fault.
         with suppress(Exception):
-            events.leave_reason(failed(project.root, plan.options.lang, error).text)
+            events.leave_reason(failed_ending(project.root, plan.options.lang, error).text)
         raise
     log_state(project, plan, store, is_new=published is not None)
     if published is None:
         return UNCHANGED
     events.leave_summary(plan, published.first_screen)
-    return Attempt(status="reported", text=published.first_screen)
+    return RunEnding(status="reported", text=published.first_screen)

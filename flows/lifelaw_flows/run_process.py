@@ -14,21 +14,21 @@ def main() -> None:
     from prefect.flow_engine import run_flow
 
     from lifelaw_flows.flow import report_on
-    from lifelaw_flows.health.failures import failed
+    from lifelaw_flows.health.failures import failed_ending
     from lifelaw_flows.runs import events
-    from lifelaw_flows.service.supervisor import Request
-    from lifelaw_flows.storage.run_status import Attempt
+    from lifelaw_flows.service.supervisor import RunRequest
+    from lifelaw_flows.storage.run_ending import RunEnding
 
     for line in sys.stdin.buffer:
-        request = Request.model_validate_json(line)
+        request = RunRequest.model_validate_json(line)
         try:
             with get_client(sync_client=True) as client:
                 flow_run = client.read_flow_run(request.flow_run)
-            attempt = run_flow(report_on, flow_run=flow_run, parameters=request.parameters.model_dump())
+            ending = run_flow(report_on, flow_run=flow_run, parameters=request.parameters.model_dump())
         except Exception as error:
-            attempt = failed(Path(request.parameters.config).parent, request.lang, error)
+            ending = failed_ending(Path(request.parameters.config).parent, request.lang, error)
         events.flush()
-        send(Attempt.model_validate(attempt).model_dump_json())
+        send(RunEnding.model_validate(ending).model_dump_json())
 
 
 if __name__ == "__main__":

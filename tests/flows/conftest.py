@@ -75,7 +75,7 @@ def offline(prefect_home, lifelaw_command, tmp_path, monkeypatch):
     from prefect import Task
 
     from lifelaw_flows import flow
-    from lifelaw_flows.health.failures import failed
+    from lifelaw_flows.health.failures import failed_ending
     from lifelaw_flows.runs import events, tasks, update
     from lifelaw_flows.service import run_once
 
@@ -83,7 +83,7 @@ def offline(prefect_home, lifelaw_command, tmp_path, monkeypatch):
         try:
             return flow.report_on.fn(**parameters.model_dump())
         except Exception as error:
-            return failed(tmp_path, plan.options.lang, error)
+            return failed_ending(tmp_path, plan.options.lang, error)
 
     def run(*arguments):
         status, out, _ = lifelaw_command("run", "--json", *arguments)
@@ -96,7 +96,7 @@ def offline(prefect_home, lifelaw_command, tmp_path, monkeypatch):
         monkeypatch.setattr(module, "get_run_logger", lambda: mock.Mock(logging.Logger))
     for name in ("emit_event", "create_markdown_artifact"):
         monkeypatch.setattr(events, name, mock.Mock())
-    monkeypatch.setattr(run_once._Flows, "run", run_flow)
+    monkeypatch.setattr(run_once._FlowRunner, "run", run_flow)
     folder = Folder(tmp_path)
     folder.run = run
     return folder

@@ -9,7 +9,7 @@ from importlib.util import find_spec
 import pytest
 
 from lifelaw_flows.project.config import load_project
-from lifelaw_flows.service.supervisor import Parameters
+from lifelaw_flows.service.supervisor import FlowParameters
 from tests.flows.projects import lives
 
 FLOW = "lifelaw_flows.flow.report_on"
@@ -43,7 +43,7 @@ def test_a_new_deployment_has_the_same_entrypoint_and_parameters(offline):
     offline.configure(pumps="")
     project = load_project(offline.root)
     assert report_on.to_deployment("pumps", entrypoint_type=EntrypointType.MODULE_PATH).entrypoint == FLOW
-    assert set(Parameters.of(project, project.plan("pumps")).model_dump()) == set(report_on.parameters.properties)
+    assert set(FlowParameters.of(project, project.plan("pumps")).model_dump()) == set(report_on.parameters.properties)
 
 
 @pytest.mark.parametrize("module", ["run_process", "server_process", "app.worker_process"])

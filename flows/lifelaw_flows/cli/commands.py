@@ -1,22 +1,15 @@
 """The commands of a project folder. Each imports what it needs as it runs, so that `--help` stays quick."""
 
 import argparse
-import json
-import sys
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from lifelaw.cli import main as cli
-
-if TYPE_CHECKING:
-    from lifelaw.support.translation import Translator
-    from lifelaw_flows.service.run_summary import Outcome
 
 
 def register(commands: cli.Commands) -> None:
     app = commands.add_parser("app", help="go from a file to a report and a schedule, in the browser")
     app.add_argument("project", nargs="?", type=Path, default=Path(), help="a project's folder (default: here)")
-    _add_place(app, "--port")
+    _add_listen_address(app, "--port")
     app.add_argument("--no-browser", action="store_true", help="only print the address")
     app.add_argument("--lang", choices=("en", "ru"), help="language of the pages, and of every report of the project")
     app.set_defaults(run=_app)
@@ -37,7 +30,7 @@ def register(commands: cli.Commands) -> None:
     run.add_argument("--json", action="store_true", help="print what became of each data set as JSON")
     run.set_defaults(run=_run)
     serve.add_argument("--port", type=int, default=4200, help="of Prefect's server on 127.0.0.1 (default: 4200)")
-    _add_place(serve, "--app-port")
+    _add_listen_address(serve, "--app-port")
     serve.set_defaults(run=_serve)
     notify.add_argument("--test", action="store_true", help="send a test message to every address")
     notify.set_defaults(run=_notify)
@@ -48,7 +41,7 @@ def register(commands: cli.Commands) -> None:
     repeat.set_defaults(run=_repeat)
 
 
-def _add_place(parser: argparse.ArgumentParser, port: str) -> None:
+def _add_listen_address(parser: argparse.ArgumentParser, port: str) -> None:
     parser.add_argument(port, type=int, metavar="N", help="of the pages (default: 4300, or any free one)")
     parser.add_argument("--host", help="open the pages to colleagues at this address of the machine, or at 0.0.0.0")
 
@@ -56,7 +49,8 @@ def _add_place(parser: argparse.ArgumentParser, port: str) -> None:
 def _app(arguments: argparse.Namespace) -> int:
     from lifelaw_flows.app.hosting import ListenAddress, run_app
 
-    run_app(arguments.project, arguments.lang, ListenAddress(arguments.host, arguments.port), not arguments.no_browser)
+    address = ListenAddress(arguments.host, arguments.port)
+    run_app(arguments.project, arguments.lang, address, open_browser=not arguments.no_browser)
     return 0
 
 
@@ -69,39 +63,11 @@ def _init(arguments: argparse.Namespace) -> int:
 
 
 def _run(arguments: argparse.Namespace) -> int:
-    from lifelaw.support.translation import Translator
+    from lifelaw_flows.cli.run import run_and_print
     from lifelaw_flows.project.config import load_project
-    from lifelaw_flows.service.run_once import run_project
 
-    project, outcomes = load_project(arguments.config, arguments.lang), []
-    words = Translator(project.lang)
-    for outcome in run_project(project, arguments.only, arguments.force, arguments.accept):
-        outcomes.append(outcome)
-        _print_outcome(outcome, words, quiet=arguments.json)
-    if arguments.json:
-        print(json.dumps({"datasets": [outcome.to_dict() for outcome in outcomes]}, ensure_ascii=False))
-    else:
-        print(words("project.index", path=str(project.reports / "index.html")))
-    return max(outcome.exit_status for outcome in outcomes)
-
-
-def _print_outcome(outcome: "Outcome", words: "Translator", quiet: bool) -> None:
-    """When `quiet`, problems go to standard error, which cron mails, and nothing goes to standard output."""
-    name, attempt = outcome.plan.name, outcome.attempt
-    on_first_screen = outcome.standing.runs[-1].problems if attempt.status == "reported" and not quiet else []
-    for problem in outcome.problems:
-        if problem.kind not in on_first_screen:
-            print(f"{name}: {problem.in_one_line(words)}", file=sys.stderr if quiet else sys.stdout)
-    if attempt.status == "failed":
-        print(f"lifelaw: {name}: {attempt.text}", file=sys.stderr)
-    elif quiet:
-        return
-    elif attempt.status == "reported":
-        print(f"{attempt.text}\n")
-    elif outcome.standing.alarms:
-        print(f"{name}: {words('project.status.unchanged')}; {words('project.status.alarm_stands')}")
-    else:
-        print(f"{name}: {words('project.status.unchanged')}")
+    project = load_project(arguments.config, arguments.lang)
+    return run_and_print(project, arguments.only, arguments.force, arguments.accept, as_json=arguments.json)
 
 
 def _notify(arguments: argparse.Namespace) -> int:
@@ -117,8 +83,8 @@ def _serve(arguments: argparse.Namespace) -> int:
     from lifelaw_flows.cli.serve import serve_project
     from lifelaw_flows.project.config import load_project
 
-    place = ListenAddress(arguments.host, arguments.app_port)
-    serve_project(load_project(arguments.config, arguments.lang), arguments.port, place)
+    address = ListenAddress(arguments.host, arguments.app_port)
+    serve_project(load_project(arguments.config, arguments.lang), arguments.port, address)
     return 0
 
 

@@ -8,12 +8,12 @@ from lifelaw_flows.service import processes
 from lifelaw_flows.service.scheduler import open_service
 
 
-def serve_project(project: Project, port: int, place: ListenAddress) -> None:
-    """`port` is Prefect's, and `place` that of the pages."""
+def serve_project(project: Project, prefect_port: int, address: ListenAddress) -> None:
+    """Keeps the schedules, and serves the pages at `address`, until the process is stopped."""
     processes.stop_on_signals()
     with (
         suppress(KeyboardInterrupt),
-        open_service(project, port) as service,
-        open_pages(project.config, project.lang_override, place, lambda: service.problems) as pages,
+        open_service(project, prefect_port) as service,
+        open_pages(project.config, project.lang_override, address, lambda: service.problems) as pages,
     ):
         service.run_forever(pages.announcement(service.words))

@@ -1,30 +1,29 @@
-"""How a data set, and the service as a whole, stand now. Looking changes nothing."""
+"""How a data set stands now: its runs, its alarms and its problems. Looking changes nothing."""
 
-import hashlib
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from pathlib import Path
 
 from lifelaw.report.document import Callout
-from lifelaw.support.translation import Message, Translator
-from lifelaw_flows.health.notices import undelivered
-from lifelaw_flows.health.problems import Kind, Problem, quoted
+from lifelaw.support.translation import Translator
+from lifelaw_flows.health.failures import failure_problem
+from lifelaw_flows.health.notices import delivery_problems
+from lifelaw_flows.health.problems import Problem
 from lifelaw_flows.health.shrunken_exports import shrunk_problem
 from lifelaw_flows.health.stale_records import stale_problem
-from lifelaw_flows.notify.channels import addresses
+from lifelaw_flows.notify.channels import addresses_of
 from lifelaw_flows.project.config import Plan, Project
 from lifelaw_flows.storage.ledger import Ledger, read_ledger
 from lifelaw_flows.storage.manifest import Manifest
-from lifelaw_flows.storage.run_status import Attempt
 from lifelaw_flows.storage.store import Store
 
 _ALARMS_SHOWN = 5
 
 
 @dataclass(frozen=True)
-class Standing:
+class DatasetState:
+    """A data set's `runs`, oldest first, the time of its last check, and the `problems` that stand today."""
+
     runs: list[Manifest]
     checked: datetime | None
     problems: list[Problem]
@@ -37,32 +36,19 @@ class Standing:
         return Callout(headline, self.alarms[:_ALARMS_SHOWN], "alarm")
 
 
-def standing_of(project: Project, plan: Plan, ledger: Ledger | None = None) -> Standing:
+def state_of(project: Project, plan: Plan, ledger: Ledger | None = None) -> DatasetState:
+    """The data set's state. A caller who has its `ledger` open passes it, since the stored one may be behind."""
     store = Store(project, plan)
-    runs, ledger = store.runs(), ledger or read_ledger(store.state)
-    problems = [_failure(ledger.failure, has_reports=bool(runs))] if ledger.failure else []
+    runs = store.runs()
+    ledger = ledger or read_ledger(store.notes)
+    problems = [failure_problem(ledger.failure, has_reports=bool(runs))] if ledger.failure else []
     problems += record_problems(project, plan, runs)
-    problems += undelivered(ledger, addresses(plan.notify), Translator(project.lang))
-    return Standing(runs=runs, checked=ledger.checked, problems=problems)
-
-
-def service_notes(project: Project) -> Path:
-    """The folder of the ledger for what concerns no single data set."""
-    return project.state / "service.notes"
-
-
-def _failure(attempt: Attempt, has_reports: bool) -> Problem:
-    details = quoted(attempt.text)
-    if has_reports:
-        details.append(Message("project.kept"))
-    # The same fault may come with another row, port or temporary name each time.
-    gist = re.sub(r"\w*\d\w*", "", attempt.text.partition("\n")[0])
-    kind: Kind = "disk_full" if attempt.cause == "disk_full" else "failed"
-    return Problem(kind, details, key=hashlib.sha256(gist.encode()).hexdigest()[:16])
+    problems += delivery_problems(ledger, addresses_of([plan]), Translator(project.lang))
+    return DatasetState(runs=runs, checked=ledger.checked, problems=problems)
 
 
 def record_problems(project: Project, plan: Plan, runs: Sequence[Manifest]) -> list[Problem]:
-    """As they stand today, for the last of the runs."""
+    """Whether the records of the last of these runs have shrunk, or are stale as of today."""
     if not runs:
         return []
     found = (shrunk_problem(plan, runs[-1]), stale_problem(project, plan, runs))

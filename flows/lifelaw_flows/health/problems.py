@@ -17,7 +17,10 @@ _LINE_LENGTH = 400
 
 @dataclass(frozen=True)
 class Problem:
-    """People are told of a problem once for each `key`, and again if it clears and comes back."""
+    """A reason why a report may be out of date or incomplete.
+
+    People are told of it once for each `key`, and again if it clears and comes back.
+    """
 
     kind: Kind
     details: Sequence[Message] = ()
@@ -35,15 +38,15 @@ class Problem:
 
 
 def quoted(reason: str) -> list[Message]:
-    """The opening of a reason, and its last line with the remedy. It may list thousands of rows."""
+    """The opening of a reason, which may list thousands of rows, and its last line with the remedy."""
     lines = [Message("project.quoted", {"text": shortened(line, _LINE_LENGTH)}) for line in reason.splitlines()]
-    if left := lines[_REASON_LINES:-1]:
-        lines[_REASON_LINES:-1] = [Message("report.more_rows", {"count": len(left)})]
+    if left_out := lines[_REASON_LINES:-1]:
+        lines[_REASON_LINES:-1] = [Message("report.more_rows", {"count": len(left_out)})]
     return lines
 
 
 def report_document(result: Result, problems: Sequence[Problem], all_pages: bool = False) -> Document:
-    """Problems come before even an alarm, since they say how far the rest can be trusted."""
+    """The report with the problems on top. They precede even an alarm, since they say how far the rest holds."""
     document = result_document(result, all_pages)
     callouts = [problem.callout(Translator(document.lang)) for problem in problems]
     return replace(document, blocks=[*callouts, *document.blocks])

@@ -16,9 +16,15 @@ _LOSSES_NAMED = 8
 
 
 def find_losses(store: Store, plan: Plan, result: Result) -> list[Loss]:
-    """Against the last whole export. Records only accumulate, so fewer units or failures mean that some are missing."""
-    whole, options = last_whole_run(store.runs()), recorded(plan.options)
-    if whole is None or any(whole.options.get(name) != options.get(name) for name in record_selectors(Options)):
+    """The groups of this result that have lost records since the last whole export.
+
+    There are none if an option that selects records has changed since, for the loss is then meant.
+    """
+    whole = last_whole_run(store.runs())
+    if whole is None:
+        return []
+    options = recorded(plan.options)
+    if any(whole.options.get(name) != options.get(name) for name in record_selectors(Options)):
         return []
     try:
         earlier = Result.load(store.result(whole.run))
@@ -30,11 +36,18 @@ def find_losses(store: Store, plan: Plan, result: Result) -> list[Loss]:
 def shrunk_problem(plan: Plan, run: Manifest) -> Problem | None:
     if not run.losses:
         return None
-    details = []
-    for loss in run.losses[:_LOSSES_NAMED]:
-        of_group = "group" if loss.units else "vanished"
-        kind = of_group if run.options.get("by") else "all"
-        details.append(Message(f"project.shrunk.{kind}", loss.model_dump()))
+    is_grouped = bool(run.options.get("by"))
+    details = [_loss_message(loss, is_grouped) for loss in run.losses[:_LOSSES_NAMED]]
     if unnamed := run.losses[_LOSSES_NAMED:]:
         details.append(Message("report.more_rows", {"count": len(unnamed)}))
     return Problem("shrunk", [*details, Message("project.shrunk.remedy", {"name": plan.name})], key=run.records)
+
+
+def _loss_message(loss: Loss, is_grouped: bool) -> Message:
+    if not is_grouped:
+        kind = "all"
+    elif loss.units:
+        kind = "group"
+    else:
+        kind = "vanished"
+    return Message(f"project.shrunk.{kind}", loss.model_dump())

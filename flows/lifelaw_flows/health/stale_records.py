@@ -1,4 +1,4 @@
-"""Faults of the feed of records that no single file shows: it has stopped, or an export has shrunk."""
+"""Records that have stopped coming."""
 
 from collections.abc import Sequence
 from datetime import UTC, date, datetime
@@ -17,24 +17,36 @@ _QUIET_PERIODS = 2
 
 
 def stale_problem(project: Project, plan: Plan, runs: Sequence[Manifest]) -> Problem | None:
+    """The problem, if the records of the last of these runs end, or last changed, too long ago."""
+    days = _days_allowed(plan)
+    if days is None:
+        return None
     as_of = runs[-1].summary.as_of
     if plan.stale_after and as_of:
-        kind, since, days = "ended", date.fromisoformat(as_of[:10]), plan.stale_after
-    elif plan.stale_after:
-        kind, since, days = "quiet", _last_news(project, plan, runs), plan.stale_after
-    elif plan.stale_after is None and plan.schedule and plan.options.as_of is None:
-        days = max(_QUIET_DAYS, _QUIET_PERIODS * cron.longest_gap(plan.schedule).days)
-        kind, since = "quiet", _last_news(project, plan, runs)
+        kind, since = "ended", date.fromisoformat(as_of[:10])
     else:
-        return None
+        kind, since = "quiet", _last_change(project, plan, runs)
     if (datetime.now(UTC).date() - since).days <= days:
         return None
     details = [Message(f"project.stale.{kind}", {"date": str(since), "days": days}), Message("project.stale.remedy")]
     return Problem("stale", details, key=str(since))
 
 
-def _last_news(project: Project, plan: Plan, runs: Sequence[Manifest]) -> date:
-    """When these records arrived. An export that is written again with the same records is no news."""
+def _days_allowed(plan: Plan) -> int | None:
+    """How old the records may be, or None if they never go stale."""
+    if plan.stale_after == 0:
+        return None
+    if plan.stale_after is not None:
+        return plan.stale_after
+    if not plan.schedule or plan.options.as_of is not None:
+        return None
+    return max(_QUIET_DAYS, _QUIET_PERIODS * cron.longest_gap(plan.schedule).days)
+
+
+def _last_change(project: Project, plan: Plan, runs: Sequence[Manifest]) -> date:
+    """The day on which the last run's records arrived. Writing the same records again is no change."""
     *_, first_alike = takewhile(lambda run: run.records == runs[-1].records, reversed(runs))
     modified = last_modified(project, plan)
-    return min(first_alike.made_at, modified or first_alike.made_at).date()
+    if modified is None:
+        return first_alike.made_at.date()
+    return min(first_alike.made_at, modified).date()

@@ -3,13 +3,14 @@
 import hashlib
 import logging
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from lifelaw.support.errors import InputError
 from lifelaw.support.translation import Translator
+from lifelaw_flows.project.config import Plan
 from lifelaw_flows.project.environment import VARIABLE, filled_in
 from lifelaw_flows.storage.ledger import Notice
 
@@ -29,23 +30,24 @@ _APPRISE_TYPES = {"alarm": "failure", "problem": "warning", "report": "info"}
 
 @dataclass(frozen=True)
 class Address:
-    """`written` is as in `lifelaw.toml`, and `number` is its place in the list."""
+    """One entry of `notify`. `written` is as in `lifelaw.toml`, and `number` is its place in the list."""
 
     written: str
     number: int
 
     @property
     def key(self) -> str:
+        """What stands for the address in the ledger, which must hold no secret."""
         return hashlib.sha256(self.written.encode()).hexdigest()[:16]
 
     @property
     def label(self) -> str:
-        """Safe to show: a variable's name, or the kind of channel."""
+        """A name that is safe to show: the variable's, or the kind of channel."""
         variable = VARIABLE.match(self.written)
         return variable[0] if variable else f"{self.written.partition('://')[0]}://… ({self.number})"
 
     def fault(self, words: Translator) -> str | None:
-        """Why nothing could be sent here, as far as that can be told without trying."""
+        """Why nothing could be sent here, as far as that is known without trying."""
         try:
             self._services(words)
         except InputError as error:
@@ -53,6 +55,7 @@ class Address:
         return None
 
     def send(self, notice: Notice, words: Translator, link: str = "", attachments: Sequence[Path] = ()) -> bool:
+        """Sends the notice, and says whether every service at this address took it."""
         if self.fault(words):
             return False
         sent = [_send(service, notice, link, attachments) for service in self._services(words)]
@@ -65,8 +68,10 @@ class Address:
         return list(services)
 
 
-def addresses(written: Sequence[str]) -> list[Address]:
-    return [Address(each, number) for number, each in enumerate(written, start=1)]
+def addresses_of(plans: Iterable[Plan]) -> list[Address]:
+    """The addresses under `notify` of these data sets, each once."""
+    distinct = dict.fromkeys(written for plan in plans for written in plan.notify)
+    return [Address(written, number) for number, written in enumerate(distinct, start=1)]
 
 
 def _apprise() -> "Apprise":
@@ -81,16 +86,7 @@ def _apprise() -> "Apprise":
 def _send(service: "NotifyBase", notice: Notice, link: str, attachments: Sequence[Path]) -> bool:
     from apprise import AppriseAttachment
 
-    # On one line, so that it cannot begin another header.
-    title = _printable(" ".join(notice.title.split()))
-    room = int(_SHARE_OF_LIMIT * service.body_maxlen) - len(title) - len(link)
-    body = _printable(notice.body)
-    if len(body) > room:
-        body = body[: max(room, 0)] + "…"
-    if service.service_name not in _NOT_CHATS:
-        title, body = _without_mentions(title), _without_mentions(body)
-    if service.service_name in _ALWAYS_MARKDOWN:
-        body = "```\n" + body.replace("`", "'") + "\n```"
+    title, body = _title_and_body(service, notice, link)
     attached = AppriseAttachment()
     if service.attachment_support:
         for path in _within_limit(attachments):
@@ -109,7 +105,23 @@ def _send(service: "NotifyBase", notice: Notice, link: str, attachments: Sequenc
     )
 
 
+def _title_and_body(service: "NotifyBase", notice: Notice, link: str) -> tuple[str, str]:
+    """The notice cut to what the channel takes beside the link, with users' text made harmless in it."""
+    # On one line, so that it cannot begin another header.
+    title = _printable(" ".join(notice.title.split()))
+    room = int(_SHARE_OF_LIMIT * service.body_maxlen) - len(title) - len(link)
+    body = _printable(notice.body)
+    if len(body) > room:
+        body = body[: max(room, 0)] + "…"
+    if service.service_name not in _NOT_CHATS:
+        title, body = _without_mentions(title), _without_mentions(body)
+    if service.service_name in _ALWAYS_MARKDOWN:
+        body = "```\n" + body.replace("`", "'") + "\n```"
+    return title, body
+
+
 def _within_limit(paths: Sequence[Path]) -> list[Path]:
+    """Those of the files that exist and together fit into one message, the earlier ones first."""
     taken, room = [], _MOST_ATTACHED_BYTES
     for path in paths:
         if path.is_file() and path.stat().st_size <= room:

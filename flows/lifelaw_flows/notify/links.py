@@ -13,7 +13,10 @@ from lifelaw_flows.storage.store import Store
 
 
 def reader_token(root: Path, first: str = "") -> str:
-    """Opens every report of the project, and nothing else. If there is none yet, it is `first` or a new one."""
+    """The token that opens every report of the project, and nothing else.
+
+    If none is stored yet, `first` is stored, or else a new one.
+    """
     file = state_folder(root) / "reader-token"
     with FileLock(file.with_suffix(".lock")):
         if not file.exists() or not file.read_text().strip():
@@ -22,12 +25,12 @@ def reader_token(root: Path, first: str = "") -> str:
 
 
 def report_key(token: str, folder: str, run: str) -> str:
-    """Opens one run's report: a message on one data set must not show its readers the others."""
+    """The key that opens one run's report alone: a message on one data set must not show its readers the others."""
     return hmac.new(token.encode(), f"{folder}/{run}".encode(), "sha256").hexdigest()[:32]
 
 
 def report_link(store: Store, run: str) -> str:
-    """Where the reader of a message finds the report."""
+    """Where the reader of a message finds the report: at its path, or under `public_url` with its key."""
     project, folder = store.project, store.reports.name
     if not project.public_url:
         return str(store.report(run))

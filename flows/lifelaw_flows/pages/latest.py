@@ -5,24 +5,26 @@ from markupsafe import Markup
 from lifelaw.report.document import Callout
 from lifelaw.support.storage import PARTIAL, write_file
 from lifelaw.support.translation import Translator
-from lifelaw_flows.health.dataset_state import Standing
+from lifelaw_flows.health.dataset_state import DatasetState
 from lifelaw_flows.storage.store import Store
 
 _CALLOUT = Markup('\n<div class="callout {tone}"><strong>{headline}</strong>{lines}</div>')
 
 
-def write_latest(store: Store, standing: Standing, words: Translator) -> None:
-    """A run's own report never changes, so the problems that have arisen since are added only to this copy."""
-    if not standing.runs:
+def write_latest(store: Store, state: DatasetState, words: Translator) -> None:
+    """Copies the newest report, with the problems that have arisen since on top. A run's own report never changes."""
+    if not state.runs:
         return
-    run = standing.runs[-1]
-    since = [problem.callout(words) for problem in standing.problems if problem.kind not in run.problems]
-    opening = "".join(["<main>", *map(_as_html, since)])
+    run = state.runs[-1]
+    new_callouts = [problem.callout(words) for problem in state.problems if problem.kind not in run.problems]
+    opening = "".join(["<main>", *map(_as_html, new_callouts)])
     page = store.report(run.run).read_bytes().replace(b"<main>", opening.encode(), 1)
-    if not store.latest.exists() or store.latest.read_bytes() != page:
-        for left in filter(lambda path: path.is_file(), store.reports.glob(f"{PARTIAL}*")):
-            left.unlink()
-        write_file(store.latest, page)
+    if store.latest.exists() and store.latest.read_bytes() == page:
+        return
+    for leftover in store.reports.glob(f"{PARTIAL}*"):
+        if leftover.is_file():  # A folder may be that of a run which is being published.
+            leftover.unlink()
+    write_file(store.latest, page)
 
 
 def _as_html(callout: Callout) -> str:

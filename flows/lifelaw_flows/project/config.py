@@ -1,6 +1,6 @@
 """A project and its data sets, as `lifelaw.toml` describes them."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -36,6 +36,8 @@ class Plan:
 
 @dataclass(frozen=True)
 class Project:
+    """A checked `lifelaw.toml`. `lang_override` is the language given on the command line, if one was."""
+
     config: Path
     lang: str
     lang_override: str | None
@@ -53,8 +55,13 @@ class Project:
 
     @property
     def state(self) -> Path:
-        """Locks, unsent messages, the server's database and its password. No report needs any of it."""
+        """The folder of locks, unsent messages, the server's database and its password. No report needs any of it."""
         return state_folder(self.root)
+
+    @property
+    def serving_note(self) -> Path:
+        """The file that holds the port of Prefect's server for as long as `lifelaw serve` runs one."""
+        return self.state / "serving"
 
     def plan(self, name: str) -> Plan:
         if name not in self.plans:
@@ -75,7 +82,9 @@ def hide_state_from_git(root: Path) -> None:
 
 
 def load_project(config: Path, lang: str | None = None) -> Project:
-    config = config / "lifelaw.toml" if config.is_dir() else config
+    """The project of a `lifelaw.toml` or of its folder. `lang` overrides every language in the file."""
+    if config.is_dir():
+        config = config / "lifelaw.toml"
     if not config.exists():
         raise InputError(f"{config}: no such file. Give the path of a lifelaw.toml, or make one with: lifelaw init")
     content = read_project_file(config, lang)
@@ -83,12 +92,7 @@ def load_project(config: Path, lang: str | None = None) -> Project:
     plans = {name: _plan(config, content, name, lang) for name in content.datasets}
     if not plans:
         raise refusal(config, None, words("project.config.no_dataset"))
-    owners = {"index.html": "index.html"}
-    for plan in plans.values():
-        owner = owners.setdefault(plan.folder.casefold(), plan.name)
-        if owner != plan.name or plan.folder == "index.html":
-            clash = words("project.config.same_folder", name=plan.name, other=owner, folder=plan.folder)
-            raise refusal(config, None, clash)
+    _refuse_shared_folders(config, plans.values(), words)
     return Project(
         config=config.absolute(),
         lang=words.lang,
@@ -99,7 +103,18 @@ def load_project(config: Path, lang: str | None = None) -> Project:
     )
 
 
+def _refuse_shared_folders(config: Path, plans: Iterable[Plan], words: Translator) -> None:
+    """Refuses a data set whose folder under `reports/` is another's in any letter case, or is the index's name."""
+    owners = {"index.html": "index.html"}
+    for plan in plans:
+        owner = owners.setdefault(plan.folder.casefold(), plan.name)
+        if owner != plan.name or plan.folder == "index.html":
+            clash = words("project.config.same_folder", name=plan.name, other=owner, folder=plan.folder)
+            raise refusal(config, None, clash)
+
+
 def _plan(config: Path, content: ProjectFile, name: str, lang: str | None) -> Plan:
+    """One data set's plan, with the project's keys wherever it sets none of its own."""
     table = content.datasets[name]
     given = {"forecast": True, "lang": content.lang, **(table.model_extra or {})}
     if lang:
@@ -108,7 +123,7 @@ def _plan(config: Path, content: ProjectFile, name: str, lang: str | None) -> Pl
         options = checked(Options.parse(given))
     except InputError as error:
         raise refusal(config, name, str(error)) from None
-    own = table.model_fields_set
+    own_keys = table.model_fields_set
     return Plan(
         name=name,
         folder=_folder(config, name),
@@ -118,15 +133,17 @@ def _plan(config: Path, content: ProjectFile, name: str, lang: str | None) -> Pl
         timezone=table.timezone or content.timezone or "UTC",
         backfill=table.backfill,
         settle=table.settle,
-        timeout=table.timeout if "timeout" in own else content.timeout,
-        stale_after=table.stale_after if "stale_after" in own else content.stale_after,
+        timeout=table.timeout if "timeout" in own_keys else content.timeout,
+        stale_after=table.stale_after if "stale_after" in own_keys else content.stale_after,
         keep=table.keep or content.keep,
         notify=tuple(dict.fromkeys([*content.notify, *table.notify])),
-        notify_on=frozenset(table.notify_on if "notify_on" in own else content.notify_on),
+        notify_on=frozenset(table.notify_on if "notify_on" in own_keys else content.notify_on),
     )
 
 
 def _folder(config: Path, name: str) -> str:
-    """A history that is already kept under a name that Windows reserves, such as aux, stays where it is."""
-    kept = plain_name(name)
-    return kept if (config.parent / "reports" / kept).is_dir() else safe_name(name)
+    """The name of the data set's folders under `reports/` and `data/processed/`."""
+    # A history that is already kept under a name that Windows reserves, such as aux, stays where it is.
+    if (config.parent / "reports" / plain_name(name)).is_dir():
+        return plain_name(name)
+    return safe_name(name)

@@ -53,7 +53,7 @@ def _cron_line(line: str) -> str:
 
 
 def _no_escapes(pattern: str) -> str:
-    r"""TOML reads "data\raw\new.csv" without complaint, as text with a carriage return and a line feed in it."""
+    r"""Refuses "data\raw\new.csv", which TOML reads without complaint as text with two line breaks in it."""
     if re.search(r"[\b\t\n\f\r]", pattern):
         raise _fault("backslash")
     return pattern
@@ -66,7 +66,7 @@ def _address(text: str) -> str:
 
 
 def _origin(text: str) -> str:
-    """As a browser writes it: in small letters, and without the scheme's own port."""
+    """An origin as a browser writes it: in small letters, and without the scheme's own port."""
     origin = text.lower().removesuffix("/")
     if not re.fullmatch(r"https?://([a-z0-9_.-]+|\[[0-9a-f:]+\])(:\d+)?", origin):
         raise ValueError("not an origin")
@@ -92,7 +92,7 @@ class _SharedKeys(BaseModel):
 
 
 class DatasetTable(_SharedKeys):
-    """The keys that are not declared here are the options of an analysis."""
+    """One table under `datasets`. The keys that are not declared here are the options of an analysis."""
 
     model_config = ConfigDict(strict=True, extra="allow")
 
@@ -104,7 +104,9 @@ class DatasetTable(_SharedKeys):
     @model_validator(mode="before")
     @classmethod
     def _dashes_as_underscores(cls, table: object) -> object:
-        return {key.replace("-", "_"): value for key, value in table.items()} if isinstance(table, dict) else table
+        if not isinstance(table, dict):
+            return table
+        return {key.replace("-", "_"): value for key, value in table.items()}
 
 
 class ProjectFile(_SharedKeys):
@@ -118,10 +120,11 @@ class ProjectFile(_SharedKeys):
 
 
 def read_project_file(path: Path, lang: str | None) -> ProjectFile:
-    """Faults are told in `lang`, or else in the file's own language if that can be made out."""
+    """The checked content of the file. Errors are in `lang`, or else in the file's language if that is readable."""
     values = _parse(path, Translator(lang or "en"))
     check_format(values, FORMAT, path)
-    words = Translator(lang or ("ru" if values.get("lang") == "ru" else "en"))
+    own_lang = "ru" if values.get("lang") == "ru" else "en"
+    words = Translator(lang or own_lang)
     try:
         content = ProjectFile.model_validate(values)
     except ValidationError as error:
@@ -146,9 +149,8 @@ def _parse(path: Path, words: Translator) -> dict[str, object]:
         text = path.read_text("utf-8-sig")
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
-        line = re.search(r"at line (\d+)", str(error))
-        if line and re.search(r'"[^"]*\\[^"]', text.split("\n")[int(line[1]) - 1]):
-            key = words("project.config.line", number=line[1])
+        if line := _line_with_backslash(error, text):
+            key = words("project.config.line", number=line)
             raise refusal(path, None, words("project.config.backslash", key=key)) from None
         cause = str(error)
     except (OSError, ValueError, RecursionError) as error:
@@ -156,8 +158,17 @@ def _parse(path: Path, words: Translator) -> dict[str, object]:
     raise InputError(words("project.config.unreadable", path=str(path), cause=cause))
 
 
+def _line_with_backslash(error: tomllib.TOMLDecodeError, text: str) -> str | None:
+    """The number of the line at fault, if it has a backslash between double quotes, as a Windows path does."""
+    number = re.search(r"at line (\d+)", str(error))
+    if number is None:
+        return None
+    line = text.split("\n")[int(number[1]) - 1]
+    return number[1] if re.search(r'"[^"]*\\[^"]', line) else None
+
+
 def _explained(fault: ErrorDetails, path: Path, words: Translator) -> InputError:
-    """What a key takes is said under `project.config.wanted.<key>` in the catalogue."""
+    """Pydantic's fault in our own words. What a key takes is under `project.config.wanted` in the catalogue."""
     key, *deeper = map(str, fault["loc"])
     dataset = None
     if key == "datasets" and len(deeper) > 1:

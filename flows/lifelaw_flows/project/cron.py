@@ -25,18 +25,20 @@ def is_valid(line: str) -> bool:
 
 
 def ever_fires(line: str) -> bool:
-    """The day of the month must exist, even if a weekday is named too: Prefect looks for both."""
+    """Whether the line has a next time. Its day must exist even if a weekday is named too: Prefect looks for both."""
     fields = line.split()
-    any_weekday = " ".join("*" if place == _WEEKDAY else field for place, field in enumerate(fields))
+    if len(fields) > _WEEKDAY:
+        fields[_WEEKDAY] = "*"
+    any_weekday = " ".join(fields)
     try:
-        for each in (line, any_weekday):
-            croniter(each, datetime.now(UTC)).get_next(datetime)
+        for variant in (line, any_weekday):
+            croniter(variant, datetime.now(UTC)).get_next(datetime)
     except CroniterError:
         return False
     return True
 
 
-def next_due(line: str, timezone: str, after: datetime) -> datetime | None:
+def next_time(line: str, timezone: str, after: datetime) -> datetime | None:
     try:
         return croniter(line, after.astimezone(ZoneInfo(timezone))).get_next(datetime).astimezone(UTC)
     except CroniterError:
@@ -44,11 +46,15 @@ def next_due(line: str, timezone: str, after: datetime) -> datetime | None:
 
 
 def longest_gap(line: str, runs: int = 12) -> timedelta:
-    """Over a sample of consecutive runs."""
-    moment, longest = next_due(line, "UTC", datetime(2000, 1, 1, tzinfo=UTC)), timedelta(0)
+    """The longest time from one run to the next, over a sample of this many."""
+    longest = timedelta(0)
+    moment = next_time(line, "UTC", datetime(2000, 1, 1, tzinfo=UTC))
+    if moment is None:
+        return longest
     for _ in range(runs):
-        following = moment and next_due(line, "UTC", moment)
-        if moment and following:
-            longest = max(longest, following - moment)
+        following = next_time(line, "UTC", moment)
+        if following is None:
+            break
+        longest = max(longest, following - moment)
         moment = following
     return longest

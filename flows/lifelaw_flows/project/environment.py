@@ -12,7 +12,7 @@ _BEFORE_PASSWORD = re.compile(r"[\w+]+://[^/@]*:")
 
 
 def filled_in(written: str, words: Translator) -> str:
-    """The result may hold a secret: hand it to what connects, and never show or store it."""
+    """The text with each `${NAME}` replaced. It may now hold a secret, so never show or store it."""
 
     def value(variable: re.Match[str]) -> str:
         found = os.environ.get(variable[1])

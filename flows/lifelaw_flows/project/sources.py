@@ -25,22 +25,32 @@ class FileStamp:
 
 
 def find_sources(project: Project, plan: Plan) -> list[str]:
-    sources = []
+    """The paths and database URLs that the data set's `files` stand for, each once, in the order of reading."""
     words = Translator(plan.options.lang)
-    for written in plan.files:
-        is_one_file = not is_url(written) and (project.root / written).exists()
-        pattern = written if is_one_file else filled_in(written, words)
-        if is_url(pattern):
-            relative = re.fullmatch(r"(sqlite[\w+]*:///)([^/].*)", pattern)
-            sources.append(f"{relative[1]}{project.root / relative[2]}" if relative else pattern)
-            continue
-        found = _matching_files(project.root, pattern)
-        if not found:
-            # It may be a mistyped URL, with an account before the @.
-            shown = re.sub(r":.*@.*", ":…", written)
-            raise InputError(words("project.no_files", pattern=shown, config=project.config.name))
-        sources += found
+    sources = [source for written in plan.files for source in _sources_of(project, written, words)]
     return list(dict.fromkeys(sources))
+
+
+def _sources_of(project: Project, written: str, words: Translator) -> list[str]:
+    names_one_file = not is_url(written) and (project.root / written).exists()
+    pattern = written if names_one_file else filled_in(written, words)
+    if is_url(pattern):
+        return [_with_absolute_path(pattern, project.root)]
+    files = _matching_files(project.root, pattern)
+    if not files:
+        # It may be a mistyped URL, with an account before the @.
+        shown = re.sub(r":.*@.*", ":…", written)
+        raise InputError(words("project.no_files", pattern=shown, config=project.config.name))
+    return files
+
+
+def _with_absolute_path(url: str, root: Path) -> str:
+    """The URL, with the relative path of an SQLite file taken from the project's folder."""
+    relative = re.fullmatch(r"(sqlite[\w+]*:///)([^/].*)", url)
+    if relative is None:
+        return url
+    scheme, path = relative.groups()
+    return f"{scheme}{root / path}"
 
 
 def _matching_files(root: Path, pattern: str) -> list[str]:
@@ -51,7 +61,7 @@ def _matching_files(root: Path, pattern: str) -> list[str]:
 
 
 def last_modified(project: Project, plan: Plan) -> datetime | None:
-    """Of the newest file. None if there is none to tell by, or a database is among the sources."""
+    """When the newest file was written. None if the files cannot be found, or a database is among the sources."""
     try:
         sources = find_sources(project, plan)
         stamps = file_stamps(sources)
@@ -63,5 +73,6 @@ def last_modified(project: Project, plan: Plan) -> datetime | None:
 
 
 def file_stamps(sources: Sequence[str]) -> dict[str, FileStamp]:
+    """The size and time of each source that is a file."""
     stats = {source: Path(source).stat() for source in sources if not is_url(source)}
     return {source: FileStamp(size=stat.st_size, modified=stat.st_mtime) for source, stat in stats.items()}

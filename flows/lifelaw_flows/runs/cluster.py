@@ -12,7 +12,9 @@ _CONNECT_SECONDS = 15
 
 @contextmanager
 def cluster_workers(address: str) -> Iterator[Mapper]:
-    """Workers get plain functions, not Prefect tasks: they then need no way to the Prefect server, and never import
+    """A mapper over the workers of the cluster at this address.
+
+    Workers get plain functions, not Prefect tasks. They then need no way to the Prefect server, and never import
     Prefect with its analytics on.
     """
     try:

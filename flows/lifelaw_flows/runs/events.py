@@ -18,17 +18,18 @@ _FLUSH_SECONDS = 30
 
 
 def leave_summary(plan: Plan, first_screen: str) -> None:
-    """Prefect shows the newest artifact of a key, so nothing but a new report is left under the data set's own."""
+    """Leaves a new report's first screen as the artifact under the data set's key."""
     create_markdown_artifact(_verbatim(first_screen), key=_key(plan))
 
 
 def leave_reason(reason: str) -> None:
+    """Leaves the reason for a failure. It has no key, since Prefect shows only the newest artifact of each."""
     create_markdown_artifact(_verbatim(reason))
 
 
 def emit_alarms(plan: Plan, store: Store) -> None:
-    """Also those of earlier runs that were stopped between their report and its event."""
-    for run in store.owing("event"):
+    """Emits the event for each run with an alarm, also for earlier ones that were stopped before they could."""
+    for run in store.unannounced("event"):
         emit_event(
             event="lifelaw.alarm",
             # The same for the same run, so that an event that is sent twice is stored once.
@@ -45,17 +46,19 @@ def emit_alarms(plan: Plan, store: Store) -> None:
 
 
 def flush() -> bool:
-    """Events and logs are sent in the background. Waits for them, and says whether all were sent."""
+    """Waits for the events and logs that are sent in the background, and says whether all were sent."""
     sending = [worker.drain_all(timeout=_FLUSH_SECONDS, at_exit=False) for worker in (EventsWorker, APILogWorker)]
     return not any(futures.not_done for futures in sending)  # type: ignore[union-attr]
 
 
 def _verbatim(text: str) -> str:
-    """Indented, so that Markdown shows users' names as they are."""
+    """The text indented, so that Markdown shows users' names as they are."""
     return textwrap.indent(text, "    ", lambda line: True)
 
 
 def _key(plan: Plan) -> str:
-    """Prefect allows only small Latin letters, digits and dashes; a hash keeps other names apart."""
+    """The data set's name in the small Latin letters, digits and dashes that Prefect allows, with a hash if changed."""
     plain = re.sub(r"[^a-z0-9]+", "-", plan.name).strip("-")
-    return plain if plain == plan.name else f"{plain}-{hashlib.sha256(plan.name.encode()).hexdigest()[:8]}".strip("-")
+    if plain == plan.name:
+        return plain
+    return f"{plain}-{hashlib.sha256(plan.name.encode()).hexdigest()[:8]}".strip("-")

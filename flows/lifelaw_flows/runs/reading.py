@@ -1,8 +1,8 @@
-"""A data set's raw files: finding them, and reading them only while they keep still."""
+"""Reading a data set's raw files while they keep still, and the hashes that show whether they have changed."""
 
 import hashlib
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -42,23 +42,23 @@ class Ingested:
     records: str
 
 
-def current_hashes(project: Project, plan: Plan, processed: Path) -> dict[str, str | None]:
-    hash_of = SnapshotStore(processed, plan.options).content_hash if is_streamed(plan.options) else content_hash
-    return hashes(project, find_sources(project, plan), hash_of)
+def _input_hashes(project: Project, sources: Sequence[str], snapshots: SnapshotStore | None) -> dict[str, str | None]:
+    """Each source's hash by its name in the manifest. A database has none: only reading it shows a change."""
+    hash_of = snapshots.content_hash if snapshots else content_hash
+    hashes: dict[str, str | None] = {}
+    for source in sources:
+        if is_url(source):
+            hashes[shown_name(source)] = None
+            continue
+        path = Path(source)
+        if path.is_relative_to(project.root):
+            path = path.relative_to(project.root)
+        hashes[path.as_posix()] = hash_of(source)
+    return hashes
 
 
-def hashes(
-    project: Project, sources: Sequence[str], hash_of: Callable[[str], str] = content_hash
-) -> dict[str, str | None]:
-    """A database has none: only reading it shows whether it has changed."""
-
-    def name(path: Path) -> str:
-        return (path.relative_to(project.root) if path.is_relative_to(project.root) else path).as_posix()
-
-    return {
-        shown_name(source) if is_url(source) else name(Path(source)): None if is_url(source) else hash_of(source)
-        for source in sources
-    }
+def _snapshot_store(plan: Plan, processed: Path) -> SnapshotStore | None:
+    return SnapshotStore(processed, plan.options) if is_streamed(plan.options) else None
 
 
 def records_hash(dataset: Dataset) -> str:
@@ -73,40 +73,59 @@ def _row_hashes(table: pd.DataFrame) -> np.ndarray:
     return pd.util.hash_pandas_object(table, index=False).to_numpy()
 
 
-def read_settled(project: Project, plan: Plan, sources: Sequence[str], scratch: Path, mapper: Mapper) -> Ingested:
-    """Waits until the files have been unchanged for `plan.settle` seconds, and refuses any that change meanwhile."""
-    before = file_stamps(sources)
-    quiet = min((abs(time.time() - stamp.modified) for stamp in before.values()), default=plan.settle)
-    time.sleep(max(plan.settle - quiet, 0))
-    snapshots = SnapshotStore(scratch, plan.options) if is_streamed(plan.options) else None
+def read_settled(project: Project, plan: Plan, sources: Sequence[str], processed: Path, mapper: Mapper) -> Ingested:
+    """Reads the sources once the files have been unchanged for `plan.settle` seconds.
+
+    One that changes meanwhile raises `StillChanging`. `processed` is the data set's folder under data/processed/.
+    """
+    stamps = file_stamps(sources)
+    unchanged_for = min((abs(time.time() - stamp.modified) for stamp in stamps.values()), default=plan.settle)
+    time.sleep(max(plan.settle - unchanged_for, 0))
+    snapshots = _snapshot_store(plan, processed)
     try:
-        dataset = (
-            snapshots.read(sources, plan.name, mapper) if snapshots else _read(plan, sources, before, scratch, mapper)
-        )
-        inputs = hashes(project, sources, snapshots.content_hash if snapshots else content_hash)
+        if snapshots:
+            dataset = snapshots.read(sources, plan.name, mapper)
+        else:
+            dataset = _read(plan, sources, stamps, processed, mapper)
+        inputs = _input_hashes(project, sources, snapshots)
     finally:
         # Half a file is often a bad file, so this takes the place of any error about its rows.
-        after = file_stamps(sources)
-        if moving := [Path(source).name for source in before if before[source] != after[source]]:
-            raise StillChanging(f"{moving[0]} is still being written. Run again when the copy has finished.")
+        _refuse_changed_files(stamps)
     if snapshots:
         snapshots.save()
     return Ingested(dataset=dataset, inputs=inputs, records=records_hash(dataset))
 
 
+def _refuse_changed_files(before: dict[str, FileStamp]) -> None:
+    for source, stamp in file_stamps(list(before)).items():
+        if stamp != before[source]:
+            raise StillChanging(f"{Path(source).name} is still being written. Run again when the copy has finished.")
+
+
 def _read(plan: Plan, sources: Sequence[str], stamps: dict[str, FileStamp], scratch: Path, mapper: Mapper) -> Dataset:
-    packed = (".gz", ".parquet")
-    size = sum(stamp.size * (_UNPACKED_PER_BYTE if name.endswith(packed) else 1) for name, stamp in stamps.items())
+    """Reads in memory, or in buckets under `scratch` if the files are large or there are workers to share them."""
+    size = sum(_unpacked_size(source, stamp) for source, stamp in stamps.items())
     if mapper is map and size < _IN_MEMORY_BYTES:
         return read(sources, plan.options, plan.name)
     return read_in_buckets(sources, plan.options, plan.name, 2 + size // _BUCKET_BYTES, scratch, mapper)
 
 
+def _unpacked_size(source: str, stamp: FileStamp) -> int:
+    if source.endswith((".gz", ".parquet")):
+        return stamp.size * _UNPACKED_PER_BYTE
+    return stamp.size
+
+
 def is_up_to_date(project: Project, plan: Plan) -> bool:
-    """Decided from the files' hashes alone, so it needs no server. Any trouble is left for the run to report."""
+    """Whether the last report was made from today's files and options, and has nothing left to emit.
+
+    It goes by the files' hashes alone, so it needs no server. Any trouble is left for the run to report.
+    """
     store = Store(project, plan)
     try:
-        hashes = current_hashes(project, plan, store.processed)
+        hashes = _input_hashes(project, find_sources(project, plan), _snapshot_store(plan, store.processed))
     except (InputError, OSError):
         return False
-    return all(hashes.values()) and store.current(hashes, plan) is not None and not store.owing("event")
+    if None in hashes.values():  # Only reading a database shows whether it has changed.
+        return False
+    return store.current(hashes, plan) is not None and not store.unannounced("event")

@@ -51,8 +51,8 @@ class Opaque(Generic[Value]):
         self.value = value
 
 
-class Job:
-    """What every task of a run works with. No dataclass, for the reason given under `Opaque`.
+class RunContext:
+    """What every task of a run works with. It is no dataclass, for the reason given under `Opaque`.
 
     With `accept`, an export that has shrunk is taken as right.
     """
@@ -63,7 +63,7 @@ class Job:
 
 
 @dataclass(frozen=True)
-class Baseline:
+class BaselineRun:
     """The run to compare with. It is `unreadable` when there is one, but its records cannot be opened."""
 
     run: str | None = None
@@ -85,6 +85,7 @@ class Published:
 
 
 def _is_passing_fault(task: object, run: object, state: PrefectState[object]) -> bool:
+    """Whether a failed task is worth a retry: it met an I/O fault, or a database that is away."""
     error = state.result(raise_on_failure=False)
     if isinstance(error, OSError):
         return not isinstance(error, NoWorkers) and not disk.says_full(error)
@@ -102,83 +103,88 @@ _retried_step = task(
 
 
 @_retried_step
-def ingest(job: Job, left_out: int) -> Opaque[Ingested]:
+def ingest(context: RunContext, left_out: int) -> Opaque[Ingested]:
     """Reads the raw files or the database. A backfill leaves the latest files out."""
-    sources = find_sources(job.project, job.plan)
+    sources = find_sources(context.project, context.plan)
     sources = sources[: len(sources) - left_out]
-    ingested = read_settled(job.project, job.plan, sources, job.store.processed, job.mapper)
+    ingested = read_settled(context.project, context.plan, sources, context.store.processed, context.mapper)
     reading = ingested.dataset.reading
-    _log(job, "ingest", sources=len(sources), rows=reading.rows_read, aside=reading.rows_set_aside)
+    _log(context, "ingest", sources=len(sources), rows=reading.rows_read, aside=reading.rows_set_aside)
     return Opaque(ingested)
 
 
 @_step
-def validate(job: Job, ingested: Opaque[Ingested]) -> Opaque[Ingested]:
+def validate(context: RunContext, ingested: Opaque[Ingested]) -> Opaque[Ingested]:
     """Checks the records against their schema."""
     dataset = ingested.value.dataset
     records = validated(dataset.records, dataset.name)
-    _log(job, "validate", records=len(records))
+    _log(context, "validate", records=len(records))
     return Opaque(replace(ingested.value, dataset=replace(dataset, records=records)))
 
 
 @_step
-def estimate(job: Job, valid: Opaque[Ingested]) -> Opaque[list[Work]]:
+def estimate(context: RunContext, valid: Opaque[Ingested]) -> Opaque[list[Work]]:
     """Splits the records into groups, and makes each one's nonparametric estimates."""
-    works = steps.batched(split(valid.value.dataset, job.plan.options))
-    _log(job, "estimate", groups=len(works))
-    return Opaque(_for_each_batch(steps.estimated, job, valid.value, works))
+    works = steps.batched(split(valid.value.dataset, context.plan.options))
+    _log(context, "estimate", groups=len(works))
+    return Opaque(_for_each_batch(steps.estimated, context, valid.value, works))
 
 
 @_step
-def fit(job: Job, valid: Opaque[Ingested], estimated: Opaque[list[Work]]) -> Opaque[list[Work]]:
+def fit(context: RunContext, valid: Opaque[Ingested], estimated: Opaque[list[Work]]) -> Opaque[list[Work]]:
     """Fits the candidate laws to each group."""
-    return Opaque(_for_each_batch(steps.fitted, job, valid.value, estimated.value))
+    return Opaque(_for_each_batch(steps.fitted, context, valid.value, estimated.value))
 
 
 @_step
-def test(job: Job, valid: Opaque[Ingested], fitted: Opaque[list[Work]]) -> Opaque[list[Work]]:
+def test(context: RunContext, valid: Opaque[Ingested], fitted: Opaque[list[Work]]) -> Opaque[list[Work]]:
     """Tests the goodness of each fit."""
-    return Opaque(_for_each_batch(steps.tested, job, valid.value, fitted.value))
+    return Opaque(_for_each_batch(steps.tested, context, valid.value, fitted.value))
 
 
 @_step
-def load_baseline(job: Job, valid: Opaque[Ingested]) -> Opaque[Baseline]:
+def load_baseline(context: RunContext, valid: Opaque[Ingested]) -> Opaque[BaselineRun]:
     """Opens the records and the result of the run that this one is compared with."""
-    run = baseline_run(job.store.runs(), valid.value.records)
+    run = baseline_run(context.store.runs(), valid.value.records)
     if run is None:
-        return Opaque(Baseline())
-    _log(job, "baseline", run=run)
+        return Opaque(BaselineRun())
+    _log(context, "baseline", run=run)
     try:
-        state = stored_state(job.store.processed / run, Result.load(job.store.result(run)))
+        state = stored_state(context.store.processed / run, Result.load(context.store.result(run)))
     except InputError:
-        return Opaque(Baseline(unreadable=True))
-    return Opaque(Baseline(run=run, state=state))
+        return Opaque(BaselineRun(unreadable=True))
+    return Opaque(BaselineRun(run=run, state=state))
 
 
 @_step
-def select(job: Job, valid: Opaque[Ingested], tested: Opaque[list[Work]]) -> Opaque[State]:
+def select(context: RunContext, valid: Opaque[Ingested], tested: Opaque[list[Work]]) -> Opaque[State]:
     """Selects each group's law, and draws the conclusions from it."""
-    dataset, samples = valid.value.dataset, [sample for work in tested.value for sample in work.samples]
-    groups = [group for batch in _for_each_batch(steps.concluded, job, valid.value, tested.value) for group in batch]
-    return Opaque(State(assemble(dataset, samples, groups, settled(dataset, job.plan.options)), samples))
+    dataset = valid.value.dataset
+    samples = [sample for work in tested.value for sample in work.samples]
+    groups = [
+        group for batch in _for_each_batch(steps.concluded, context, valid.value, tested.value) for group in batch
+    ]
+    return Opaque(State(assemble(dataset, samples, groups, settled(dataset, context.plan.options)), samples))
 
 
 @_step
-def compare(job: Job, selected: Opaque[State], baseline: Opaque[Baseline]) -> Opaque[Compared]:
+def compare(context: RunContext, selected: Opaque[State], baseline: Opaque[BaselineRun]) -> Opaque[Compared]:
     """Finds what has changed since the baseline: cause for alarm, and records that have gone missing."""
     before = baseline.value.state
     result = with_changes(selected.value, before) if before else selected.value.result
-    losses = [] if job.accept else find_losses(job.store, job.plan, result)
+    losses = [] if context.accept else find_losses(context.store, context.plan, result)
     return Opaque(Compared(result=result, baseline=baseline.value.run, losses=losses))
 
 
 @_retried_step
-def report(job: Job, valid: Opaque[Ingested], compared: Opaque[Compared], backfill: bool) -> Opaque[Published]:
+def report(
+    context: RunContext, valid: Opaque[Ingested], compared: Opaque[Compared], backfill: bool
+) -> Opaque[Published]:
     """Renders the report, and publishes it together with the records."""
-    options, ingested, result = job.plan.options, valid.value, compared.value.result
+    options, ingested, result = context.plan.options, valid.value, compared.value.result
     manifest = Manifest(
-        dataset=job.plan.name,
-        run=job.store.next_run(),
+        dataset=context.plan.name,
+        run=context.store.next_run(),
         inputs=ingested.inputs,
         records=ingested.records,
         options=recorded(options),
@@ -188,22 +194,25 @@ def report(job: Job, valid: Opaque[Ingested], compared: Opaque[Compared], backfi
         summary=Summary.of(result),
         losses=compared.value.losses,
     )
+    problems = []
+    announcements: list[Announcement] = []
     # A backfill's records are old by design, and what it finds is history rather than news.
-    problems = [] if backfill else record_problems(job.project, job.plan, [*job.store.runs(), manifest])
-    owed: list[Announcement] = []
     if not backfill:
-        owed = ["message", "event"] if manifest.summary.alarms else ["message"]
+        problems = record_problems(context.project, context.plan, [*context.store.runs(), manifest])
+        announcements = ["message", "event"] if manifest.summary.alarms else ["message"]
     manifest = manifest.model_copy(update={"problems": [problem.kind for problem in problems]})
     document = report_document(result, problems, options.all_pages)
     files = report_files(result, document, ingested.dataset.set_aside, options)
-    job.store.publish(manifest, as_parquet(ingested.dataset), files, owed)
-    _log(job, "report", path=str(job.store.report(manifest.run)))
+    context.store.publish(manifest, as_parquet(ingested.dataset), files, announcements)
+    _log(context, "report", path=str(context.store.report(manifest.run)))
     return Opaque(Published(manifest=manifest, first_screen=as_text(document)))
 
 
-def _for_each_batch(step: Callable[..., Value], job: Job, ingested: Ingested, works: Sequence[Work]) -> list[Value]:
-    return list(job.mapper(partial(step, options=settled(ingested.dataset, job.plan.options)), works))
+def _for_each_batch(
+    step: Callable[..., Value], context: RunContext, ingested: Ingested, works: Sequence[Work]
+) -> list[Value]:
+    return list(context.mapper(partial(step, options=settled(ingested.dataset, context.plan.options)), works))
 
 
-def _log(job: Job, kind: str, **values: object) -> None:
-    get_run_logger().info("%s", Translator(job.project.lang)(f"project.log.{kind}", **values))
+def _log(context: RunContext, kind: str, **values: object) -> None:
+    get_run_logger().info("%s", Translator(context.project.lang)(f"project.log.{kind}", **values))

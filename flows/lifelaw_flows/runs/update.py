@@ -14,42 +14,51 @@ from lifelaw_flows.project.environment import filled_in
 from lifelaw_flows.project.sources import find_sources
 from lifelaw_flows.runs import tasks
 from lifelaw_flows.runs.cluster import cluster_workers
-from lifelaw_flows.runs.reading import Ingested
-from lifelaw_flows.runs.tasks import Job, Opaque, Published
+from lifelaw_flows.runs.reading import Ingested, is_up_to_date
+from lifelaw_flows.runs.tasks import Opaque, Published, RunContext
 from lifelaw_flows.storage.store import Store
 
 
 def report_if_changed(project: Project, plan: Plan, force: bool, accept: bool) -> Published | None:
-    """None when the records prove to be those of the last report, which only reading can show of a database."""
+    """Publishes a new report. Unless forced, it gives None when the files or the records are those of the last one."""
+    if not force and is_up_to_date(project, plan):
+        return None
     with _workers(project, plan) as mapper:
-        job = Job(project, plan, mapper, accept)
-        earlier = 0 if job.store.runs() else min(plan.backfill, len(find_sources(project, plan)) - 1)
-        for left_out in range(earlier, 0, -1):
-            # The early files alone may make no data set, such as a register with no failures yet.
-            with suppress(InputError):
-                _analyze_and_report(job, tasks.ingest(job, left_out), backfill=True)
-        ingested = tasks.ingest(job, 0)
-        last = job.store.current(ingested.value.inputs, plan)
+        context = RunContext(project, plan, mapper, accept)
+        if not context.store.runs():
+            _backfill(context)
+        ingested = tasks.ingest(context, 0)
+        # Of a database, only now is it known whether anything has changed.
+        last = context.store.current(ingested.value.inputs, plan)
         if last and last.records == ingested.value.records and not force:
             return None
-        return _analyze_and_report(job, ingested, backfill=False)
+        return _analyze_and_report(context, ingested, backfill=False)
 
 
-def _analyze_and_report(job: Job, ingested: Opaque[Ingested], backfill: bool) -> Published:
-    valid = tasks.validate(job, ingested)
-    baseline = tasks.load_baseline(job, valid)
+def _backfill(context: RunContext) -> None:
+    """Reports as things stood before each of the last `plan.backfill` files."""
+    files = len(find_sources(context.project, context.plan))
+    for left_out in range(min(context.plan.backfill, files - 1), 0, -1):
+        # The early files alone may make no data set, such as a register with no failures yet.
+        with suppress(InputError):
+            _analyze_and_report(context, tasks.ingest(context, left_out), backfill=True)
+
+
+def _analyze_and_report(context: RunContext, ingested: Opaque[Ingested], backfill: bool) -> Published:
+    valid = tasks.validate(context, ingested)
+    baseline = tasks.load_baseline(context, valid)
     if baseline.value.unreadable:
-        valid.value = _warned_of_baseline(valid.value, job.plan)
-    estimated = tasks.estimate(job, valid)
-    fitted = tasks.fit(job, valid, estimated)
-    tested = tasks.test(job, valid, fitted)
-    selected = tasks.select(job, valid, tested)
-    compared = tasks.compare(job, selected, baseline)
-    return tasks.report(job, valid, compared, backfill).value
+        valid.value = _with_baseline_warning(valid.value, context.plan)
+    estimated = tasks.estimate(context, valid)
+    fitted = tasks.fit(context, valid, estimated)
+    tested = tasks.test(context, valid, fitted)
+    selected = tasks.select(context, valid, tested)
+    compared = tasks.compare(context, selected, baseline)
+    return tasks.report(context, valid, compared, backfill).value
 
 
-def _warned_of_baseline(ingested: Ingested, plan: Plan) -> Ingested:
-    """The warning is stored with the records, so that a repeat of the run gives it too."""
+def _with_baseline_warning(ingested: Ingested, plan: Plan) -> Ingested:
+    """The records, with a warning that there is nothing to compare with. Stored there, a repeat gives it too."""
     warnings = (*ingested.dataset.warnings, Translator(plan.options.lang)("project.no_baseline"))
     return replace(ingested, dataset=replace(ingested.dataset, warnings=warnings))
 
@@ -61,6 +70,7 @@ def _workers(project: Project, plan: Plan) -> AbstractContextManager[parallel.Ma
 
 
 def log_state(project: Project, plan: Plan, store: Store, is_new: bool) -> None:
+    """Writes the data set's problems and alarms to the flow run's log."""
     log, words, runs = get_run_logger(), Translator(project.lang), store.runs()
     if not is_new:
         log.info("%s", words("project.log.unchanged", run=runs[-1].run))

@@ -21,7 +21,7 @@ from lifelaw.support.translation import Translator
 from lifelaw_flows.flow import report_on
 from lifelaw_flows.project import cron
 from lifelaw_flows.project.config import Plan, Project
-from lifelaw_flows.service.supervisor import Parameters
+from lifelaw_flows.service.supervisor import FlowParameters
 from lifelaw_flows.storage.ledger import open_ledger
 from lifelaw_flows.storage.store import Store
 
@@ -29,7 +29,7 @@ _UNFINISHED = FlowRunFilter.model_validate({"state": {"type": {"any_": ["PENDING
 
 
 class Deployment:
-    """Making one registers the data set with Prefect, or brings its registration up to date."""
+    """One data set's deployment. Making one registers it with Prefect, or brings its registration up to date."""
 
     def __init__(self, client: SyncPrefectClient, project: Project, plan: Plan) -> None:
         self._client, self._words = client, Translator(project.lang)
@@ -46,11 +46,11 @@ class Deployment:
         self.id = UUID(str(definition.apply()))
 
     def run_now(self, force: bool = False) -> UUID:
-        """Gives the flow run, which starts as soon as no other of this data set is going."""
+        """Asks for a run, and gives its id. It starts as soon as no other of this data set is going."""
         return self._client.create_flow_run_from_deployment(self.id, parameters={"force": force}).id
 
     def close_interrupted_runs(self) -> bool:
-        """For when none of ours is going. Says whether there were any."""
+        """Marks the unfinished runs as crashed, and says whether there were any. None of ours may be going."""
         own = DeploymentFilter.model_validate({"id": {"any_": [self.id]}})
         runs = self._client.read_flow_runs(deployment_filter=own, flow_run_filter=_UNFINISHED)
         for run in runs:
@@ -58,11 +58,14 @@ class Deployment:
         return bool(runs)
 
     def due_runs(self) -> list[FlowRunResponse]:
-        """Oldest first. Asking also tells Prefect that the deployment is being served."""
+        """The runs whose time has come, oldest first. Asking also tells Prefect that the deployment is being served."""
         return self._client.get_scheduled_flow_runs_for_deployments([self.id], scheduled_before=datetime.now(UTC))
 
     def claim_next_run(self) -> FlowRunResponse | None:
-        """The scheduled runs that are due become one, so that no backlog builds. Those asked for by hand all run."""
+        """Takes the next run that is due, if there is one.
+
+        All that were asked for by hand run, in turn. The scheduled ones are merged into one, so that no backlog builds.
+        """
         due = self.due_runs()
         if not due:
             return None
@@ -81,7 +84,7 @@ class Deployment:
         return state is not None and (state.is_cancelling() or state.is_cancelled())
 
     def pause(self) -> None:
-        """So that a server that outlives us does not pile up runs."""
+        """Pauses the schedule, so that a server that outlives us does not pile up runs."""
         self._client.pause_deployment(self.id)
 
 
@@ -89,23 +92,25 @@ def schedule_of(plan: Plan) -> str | None:
     return f"{plan.schedule} ({plan.timezone})" if plan.schedule else None
 
 
-def parameters_of(run: FlowRunResponse, project: Project, plan: Plan) -> Parameters:
-    """Whoever starts a run in Prefect may force it, but not point it at another project."""
+def parameters_of(run: FlowRunResponse, project: Project, plan: Plan) -> FlowParameters:
+    """The parameters to run with. Whoever starts a run in Prefect may force it, but not point it at another project."""
     given = run.parameters
-    return Parameters.of(project, plan, force=bool(given.get("force")), accept=bool(given.get("accept")))
+    return FlowParameters.of(project, plan, force=bool(given.get("force")), accept=bool(given.get("accept")))
 
 
 def missed_a_run(project: Project, plan: Plan) -> bool:
-    """Whether the last check met a full disk, or one has come due since.
+    """Whether the last run met a full disk, or another has come due since. It also notes a changed schedule.
 
-    Prefect forgets the runs that are due whenever a deployment is registered.
+    Prefect cannot say: it forgets the runs that are due whenever a deployment is registered.
     """
     now = datetime.now(UTC)
-    with open_ledger(Store(project, plan).state) as ledger:
+    with open_ledger(Store(project, plan).notes) as ledger:
         if ledger.schedule != schedule_of(plan) or ledger.scheduled_since is None:
             ledger.schedule, ledger.scheduled_since = schedule_of(plan), now
         if ledger.failure and ledger.failure.cause == "disk_full":
             return True
         since = max(ledger.scheduled_since, ledger.checked or ledger.scheduled_since)
-    due = cron.next_due(plan.schedule, plan.timezone, since) if plan.schedule else None
+    if not plan.schedule:
+        return False
+    due = cron.next_time(plan.schedule, plan.timezone, since)
     return due is not None and due <= now

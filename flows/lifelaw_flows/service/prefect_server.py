@@ -41,7 +41,7 @@ class ChildServer:
         return self._process is not None and self._process.poll() is None
 
     def start(self) -> None:
-        """Returns when it answers."""
+        """Starts the server, and waits until it answers."""
         ready = self._home / "ready"
         if not ready.exists():
             shutil.rmtree(self._home, ignore_errors=True)  # a first migration that was cut short cannot be resumed
@@ -57,7 +57,7 @@ class ChildServer:
             module = "lifelaw_flows.server_process"
             self._process = processes.start_module(module, _HOST, str(self._port), log=log, settings=settings)
         deadline = time.monotonic() + _START_SECONDS
-        while not _healthy(self._port):
+        while not _is_healthy(self._port):
             if not self.is_running() or time.monotonic() > deadline:
                 self.stop()
                 raise OSError(
@@ -77,24 +77,27 @@ class ChildServer:
 
 
 @dataclass(frozen=True)
-class Server:
+class PrefectServer:
+    """The server in use. It has a `child` if this process started it, and a `password_file` if a project did."""
+
     url: str
     password_file: Path | None = None
     child: ChildServer | None = None
 
     @property
     def shown_address(self) -> str:
-        """Of its pages, without any account that the URL holds."""
+        """The address of its UI, without any account that the URL holds."""
         return re.sub(r"//.*@", "//", self.url).removesuffix("/api")
 
 
 @contextmanager
-def prefect_server(project: Project, serving_port: int | None = None) -> Iterator[Server]:
+def prefect_server(project: Project, serving_port: int | None = None) -> Iterator[PrefectServer]:
+    """Chooses the server, and points Prefect at it. `serving_port` is given by `lifelaw serve` alone."""
     # Failures reach the user through our own messages; Prefect's log of them stays in its UI.
     os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
     with ExitStack() as stack:
         if url := os.environ.get("PREFECT_API_URL"):
-            server = Server(url)
+            server = PrefectServer(url)
         else:
             server = stack.enter_context(_project_server(project, serving_port))
         _check_reachable(server.url)
@@ -102,36 +105,52 @@ def prefect_server(project: Project, serving_port: int | None = None) -> Iterato
 
 
 @contextmanager
-def _project_server(project: Project, serving_port: int | None) -> Iterator[Server]:
-    """One server a project, under a lock: two would race in the migration of its database."""
-    words, lock, serving = Translator(project.lang), FileLock(project.state / "server.lock"), project.state / "serving"
-    waited = False
-    while not _acquired(lock):
-        port = _serving_port(serving)
-        if port and serving_port is not None:
-            raise InputError(words("project.serve.already"))
-        if port:
-            yield _point_at(project, port)
-            return
-        if not waited:
-            print(words("project.waiting"), file=sys.stderr)
-        waited = True
+def _project_server(project: Project, serving_port: int | None) -> Iterator[PrefectServer]:
+    """The server that `lifelaw serve` has running for the project, or else one of our own.
+
+    A project has one at a time, under a lock: two would race in the migration of its database.
+    """
+    lock = FileLock(project.state / "server.lock")
+    served_on = _lock_or_find_served_port(project, lock)
+    if served_on and serving_port is not None:
+        raise InputError(Translator(project.lang)("project.serve.already"))
+    if served_on:
+        yield _point_prefect_at(project, served_on)
+        return
     try:
-        serving.unlink(missing_ok=True)
-        port = _free_port(serving_port or 0)
-        server = _point_at(project, port)
-        print(words("project.starting"), file=sys.stderr)
-        child = ChildServer(project.state / "prefect", port, ui=serving_port is not None)
-        try:
-            child.start()
-            if serving_port is not None:
-                write_file(serving, str(port).encode())
-            yield replace(server, child=child)
-        finally:
-            child.stop()
+        with _own_server(project, serving_port) as server:
+            yield server
     finally:
-        serving.unlink(missing_ok=True)
+        project.serving_note.unlink(missing_ok=True)
         lock.release()
+
+
+def _lock_or_find_served_port(project: Project, lock: FileLock) -> int | None:
+    """Waits until the lock is ours, and gives None, or until its holder proves to be serving, and gives its port."""
+    has_said_so = False
+    while not _acquired(lock):
+        if port := _serving_port(project.serving_note):
+            return port
+        if not has_said_so:
+            print(Translator(project.lang)("project.waiting"), file=sys.stderr)
+            has_said_so = True
+    return None
+
+
+@contextmanager
+def _own_server(project: Project, serving_port: int | None) -> Iterator[PrefectServer]:
+    project.serving_note.unlink(missing_ok=True)
+    port = _free_port(serving_port or 0)
+    server = _point_prefect_at(project, port)
+    print(Translator(project.lang)("project.starting"), file=sys.stderr)
+    child = ChildServer(project.state / "prefect", port, ui=serving_port is not None)
+    try:
+        child.start()
+        if serving_port is not None:
+            write_file(project.serving_note, str(port).encode())
+        yield replace(server, child=child)
+    finally:
+        child.stop()
 
 
 def _acquired(lock: FileLock) -> bool:
@@ -149,6 +168,7 @@ def _serving_port(note: Path) -> int | None:
 
 
 def _free_port(wanted: int) -> int:
+    """The wanted port if it can be used, or any free one for 0."""
     try:
         with socket.create_server((_HOST, wanted)) as probe:
             return int(probe.getsockname()[1])
@@ -156,7 +176,8 @@ def _free_port(wanted: int) -> int:
         raise InputError(f"Port {wanted} cannot be used ({error}). Choose another with --port.") from None
 
 
-def _point_at(project: Project, port: int) -> Server:
+def _point_prefect_at(project: Project, port: int) -> PrefectServer:
+    """Sets the environment from which Prefect takes the project's server and its password."""
     password_file, origin = project.state / "password", f"http://{_HOST}:{port}"
     if not password_file.exists():
         write_file(password_file, f"lifelaw:{secrets.token_urlsafe(24)}\n".encode(), mode=0o600)
@@ -169,10 +190,10 @@ def _point_at(project: Project, port: int) -> Server:
         PREFECT_SERVER_CORS_ALLOWED_ORIGINS=origin,
         no_proxy=",".join(filter(None, [_HOST, os.environ.get("no_proxy") or os.environ.get("NO_PROXY")])),
     )
-    return Server(f"{origin}/api", password_file)
+    return PrefectServer(f"{origin}/api", password_file)
 
 
-def _healthy(port: int) -> bool:
+def _is_healthy(port: int) -> bool:
     connection = HTTPConnection(_HOST, port, timeout=5)
     try:
         connection.request("GET", "/api/health")

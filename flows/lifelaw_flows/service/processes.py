@@ -13,7 +13,7 @@ from typing import IO
 import psutil
 
 _PARENT = "LIFELAW_PARENT_PID"
-_LOOK_SECONDS = 0.2
+_POLL_SECONDS = 0.2
 _END_SECONDS = 10
 
 if sys.platform == "win32":
@@ -25,7 +25,7 @@ else:
 def start_module(
     module: str, *arguments: str, log: IO[bytes] | None = None, settings: Mapping[str, str] = {}
 ) -> subprocess.Popen[bytes]:
-    """Its output goes to `log`; with none, it is spoken to through pipes. Ctrl-C reaches only the parent."""
+    """Starts `python -m module`, out of the reach of Ctrl-C. Its output goes to `log`, or else it gets pipes."""
     return subprocess.Popen(
         [sys.executable, "-P", "-m", module, *arguments],
         stdin=subprocess.DEVNULL if log else subprocess.PIPE,
@@ -38,7 +38,7 @@ def start_module(
 
 
 def stop_on_signals() -> None:
-    """Each raises KeyboardInterrupt in the main thread."""
+    """Makes every signal to stop raise KeyboardInterrupt in the main thread."""
     # A shell starts a background job with Ctrl-C ignored. On Windows, SIGBREAK is the stop that can be caught.
     for name in ("SIGINT", "SIGTERM", "SIGBREAK"):
         if hasattr(signal, name):
@@ -46,13 +46,16 @@ def stop_on_signals() -> None:
 
 
 def exit_with_parent() -> None:
-    """It polls, since on Windows a thread that blocks on a piped standard input can hang the import of NumPy."""
+    """For a child: ends this process and its own children when the parent has gone.
+
+    It polls, since on Windows a thread that blocks on a piped standard input can hang the import of NumPy.
+    """
 
     def watch() -> None:
         with suppress(psutil.NoSuchProcess):
             parent = psutil.Process(int(os.environ[_PARENT]))
             while parent.is_running() and parent.status() != psutil.STATUS_ZOMBIE:
-                time.sleep(_LOOK_SECONDS)
+                time.sleep(_POLL_SECONDS)
         _kill(psutil.Process().children(recursive=True))
         os._exit(1)
 
@@ -72,7 +75,7 @@ def take_standard_output() -> Callable[[str], None]:
 
 
 def kill_with_children(process: subprocess.Popen[bytes]) -> None:
-    """On Windows the interpreter of a virtual environment is itself a child of the process that was started."""
+    """Kills a process and its descendants. On Windows a virtual environment's interpreter is itself one of those."""
     children = []
     if process.poll() is None:
         with suppress(psutil.NoSuchProcess):

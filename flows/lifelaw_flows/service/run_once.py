@@ -1,31 +1,35 @@
-"""`lifelaw run`: every data set in turn, each failing alone."""
+"""Running each data set of a project once, as `lifelaw run` and the app's button do."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing
 from datetime import UTC, datetime
 
-from lifelaw_flows.health.failures import failed
+from lifelaw_flows.health.failures import failed_ending
 from lifelaw_flows.pages.index import write_index
 from lifelaw_flows.project.config import Plan, Project
 from lifelaw_flows.runs.reading import is_up_to_date
-from lifelaw_flows.service.after_run import Check, review_dataset
+from lifelaw_flows.service.after_run import FinishedRun, follow_up_dataset
 from lifelaw_flows.service.prefect_server import prefect_server
-from lifelaw_flows.service.run_summary import Outcome
-from lifelaw_flows.service.supervisor import Parameters, Supervisor
-from lifelaw_flows.storage.run_status import UNCHANGED, Attempt
+from lifelaw_flows.service.run_summary import RunSummary
+from lifelaw_flows.service.supervisor import FlowParameters, Supervisor
+from lifelaw_flows.storage.run_ending import UNCHANGED, RunEnding
 
 
-def run_project(project: Project, only: Sequence[str], force: bool, accept: bool = False) -> Iterator[Outcome]:
+def run_project(project: Project, only: Sequence[str], force: bool, accept: bool = False) -> Iterator[RunSummary]:
+    """Runs the data sets in `only`, or else all, in turn, and then writes the index. Each fails alone."""
     plans = [project.plan(name) for name in dict.fromkeys(only or project.plans)]
     any_failed = False
     with ExitStack() as stack:
-        flows = _Flows(project, stack)
+        runner = _FlowRunner(project, stack)
         for plan in plans:
             began = datetime.now(UTC)
-            skipped = not (force or accept) and is_up_to_date(project, plan)
-            attempt = UNCHANGED if skipped else flows.run(plan, Parameters.of(project, plan, force, accept))
-            any_failed = any_failed or attempt.status == "failed"
-            yield Outcome(project, plan, attempt, review_dataset(project, plan, Check(began, attempt)))
+            if force or accept or not is_up_to_date(project, plan):
+                ending = runner.run(plan, FlowParameters.of(project, plan, force, accept))
+            else:
+                ending = UNCHANGED
+            if ending.status == "failed":
+                any_failed = True
+            yield RunSummary(project, plan, ending, follow_up_dataset(project, plan, FinishedRun(began, ending)))
     try:
         write_index(project)
     except OSError:
@@ -34,17 +38,18 @@ def run_project(project: Project, only: Sequence[str], force: bool, accept: bool
             raise
 
 
-class _Flows:
-    """Prefect takes seconds to start, so that is done only when some data set has changed, and tried only once."""
+class _FlowRunner:
+    """Runs the flow. Prefect takes seconds to start, so it is started at the first run, and tried only once."""
 
     def __init__(self, project: Project, stack: ExitStack) -> None:
         self._project, self._stack = project, stack
         self._supervisor: Supervisor | None = None
         self._fault_at_start: Exception | None = None
 
-    def run(self, plan: Plan, parameters: Parameters) -> Attempt:
+    def run(self, plan: Plan, parameters: FlowParameters) -> RunEnding:
         try:
             supervisor = self._started()
+            # Prefect may be imported only once its server is chosen.
             from prefect import get_client
 
             from lifelaw_flows.flow import report_on
@@ -53,7 +58,7 @@ class _Flows:
                 flow_run = client.create_flow_run(report_on, name=plan.name, parameters=parameters.model_dump())
             return supervisor.run(self._project, plan, flow_run.id, parameters)
         except Exception as error:
-            return failed(self._project.root, plan.options.lang, error)
+            return failed_ending(self._project.root, plan.options.lang, error)
 
     def _started(self) -> Supervisor:
         if self._fault_at_start:

@@ -1,4 +1,4 @@
-"""`lifelaw serve`: keeping a project's schedules, and saying so when that cannot be done."""
+"""Keeping a project's schedules, and saying so when that cannot be done."""
 
 import time
 from collections.abc import Iterator
@@ -11,13 +11,13 @@ from filelock import FileLock, Timeout
 
 from lifelaw.support.errors import InputError
 from lifelaw.support.translation import Message, Translator
-from lifelaw_flows.health.failures import failed
+from lifelaw_flows.health.failures import failed_ending
 from lifelaw_flows.health.problems import Problem, quoted
 from lifelaw_flows.pages.index import write_index
 from lifelaw_flows.project.config import Plan, Project, load_project
-from lifelaw_flows.service.after_run import Check, review_dataset, review_service
-from lifelaw_flows.service.prefect_server import Server, prefect_server
-from lifelaw_flows.service.run_summary import Outcome
+from lifelaw_flows.service.after_run import FinishedRun, follow_up_dataset, follow_up_service
+from lifelaw_flows.service.prefect_server import PrefectServer, prefect_server
+from lifelaw_flows.service.run_summary import RunSummary
 from lifelaw_flows.storage import disk
 
 if TYPE_CHECKING:
@@ -25,13 +25,14 @@ if TYPE_CHECKING:
 
 _POLL_SECONDS = 3
 # Between runs, this is how often unsent messages are tried again and records are found stale.
-_REVIEW_SECONDS = 600
+_FOLLOW_UP_SECONDS = 600
 # Prefect may be away for this long, as in a restart, before people are told.
 _PATIENCE_SECONDS = 120
 
 
 @contextmanager
 def open_service(project: Project, port: int) -> Iterator["Service"]:
+    """The project's one service, with Prefect's server on `port` unless the user has a server of their own."""
     lock = FileLock(project.state / "serve.lock")
     try:
         lock.acquire(timeout=1)
@@ -42,10 +43,7 @@ def open_service(project: Project, port: int) -> Iterator["Service"]:
         try:
             server = stack.enter_context(prefect_server(project, port))
         except (OSError, InputError) as error:
-            # Started at boot, it has no one at its terminal.
-            problem = _full_disk() if disk.is_full(project.root) else Problem("prefect", quoted(str(error)))
-            with suppress(OSError):
-                write_index(project, review_service(project, [problem]))
+            problem = _publish_failure_to_start(project, error)
             if problem.kind == "disk_full":
                 raise OSError(problem.in_one_line(Translator(project.lang))) from None
             raise
@@ -56,31 +54,43 @@ def open_service(project: Project, port: int) -> Iterator["Service"]:
         yield service
 
 
-class Service:
-    """`project` is the last `lifelaw.toml` that could be read, and `problems` are those that stop all reports."""
+def _publish_failure_to_start(project: Project, error: Exception) -> Problem:
+    """Sends the problem and shows it on the index, since a service that starts at boot has no one at its terminal."""
+    problem = _full_disk() if disk.is_full(project.root) else Problem("prefect", quoted(str(error)))
+    with suppress(OSError):
+        write_index(project, follow_up_service(project, [problem]))
+    return problem
 
-    def __init__(self, project: Project, server: Server, client: "SyncPrefectClient") -> None:
+
+class Service:
+    """The loop of `lifelaw serve`.
+
+    `project` is the last `lifelaw.toml` that could be read, and `problems` are those that stop all reports.
+    """
+
+    def __init__(self, project: Project, server: PrefectServer, client: "SyncPrefectClient") -> None:
         from lifelaw_flows.service.dispatcher import Dispatcher
 
         self.project = project
         self.problems: list[Problem] = []
         self._server = server
-        self._dispatcher = Dispatcher(client, tell=self._tell, finished=self._run_finished)
+        self._dispatcher = Dispatcher(client, log=self._log_message, finished=self._run_finished)
         self._config_fault: str | None = None
         self._prefect_last_answered = time.monotonic()
-        self._review_wanted = Event()
+        self._follow_up_wanted = Event()
 
     @property
     def words(self) -> Translator:
         return Translator(self.project.lang)
 
     def run_forever(self, announcement: str) -> None:
+        """Prints where Prefect is, and the `announcement` of the pages, and then polls until it is interrupted."""
         _print(f"Prefect: {self._server.shown_address}")
         if self._server.password_file:
             _print(self.words("project.serve.password", path=str(self._server.password_file)))
         _print(announcement)
         self.poll()
-        Thread(target=self._keep_reviewing, daemon=True).start()
+        Thread(target=self._keep_following_up, daemon=True).start()
         _print(self.words("project.serve.serving"))
         while True:
             time.sleep(_POLL_SECONDS)
@@ -95,35 +105,43 @@ class Service:
         if not problems and not self._config_fault:
             problems += self._dispatch()
         if problems != self.problems:
-            for problem in problems:
-                self._say(problem.in_one_line(self.words))
-            if not problems:
-                self._tell(Message("project.serve.recovered"))
-            self.problems = problems
-            self._review_wanted.set()
+            self._change_problems(problems)
+
+    def _change_problems(self, problems: list[Problem]) -> None:
+        for problem in problems:
+            self._log(problem.in_one_line(self.words))
+        if not problems:
+            self._log_message(Message("project.serve.recovered"))
+        self.problems = problems
+        self._follow_up_wanted.set()
 
     def stop(self) -> None:
         self._dispatcher.stop(self.words)
 
     def _reload(self) -> list[Problem]:
+        """Reads `lifelaw.toml` again, and gives the problem if it is wrong."""
         try:
             project = load_project(self.project.config, self.project.lang_override)
         except InputError as error:
             # A file may be caught half saved, so a fault counts only when it is met twice.
-            is_new, self._config_fault = self._config_fault is None, str(error)
+            is_first = self._config_fault is None
+            self._config_fault = str(error)
+            if is_first:
+                return []
             details = [*quoted(str(error)), Message("project.serve.runs_wait")]
-            return [] if is_new else [Problem("config", details, key=str(error))]
+            return [Problem("config", details, key=str(error))]
         self._config_fault = None
         if project != self.project:
             self.project = project
-            self._tell(Message("project.serve.reloaded", {"config": project.config.name}))
-            self._review_wanted.set()
+            self._log_message(Message("project.serve.reloaded", {"config": project.config.name}))
+            self._follow_up_wanted.set()
         return []
 
     def _dispatch(self) -> list[Problem]:
+        """Starts what is due, and a server that has died. It gives a problem if Prefect has been away for too long."""
         try:
             if self._server.child and not self._server.child.is_running():
-                self._tell(Message("project.serve.restarting"))
+                self._log_message(Message("project.serve.restarting"))
                 self._dispatcher.forget_deployments()
                 self._server.child.start()
             self._dispatcher.deploy(self.project)
@@ -136,44 +154,44 @@ class Service:
             self._prefect_last_answered = time.monotonic()
         return []
 
-    def _run_finished(self, project: Project, plan: Plan, check: Check) -> None:
+    def _run_finished(self, project: Project, plan: Plan, finished: FinishedRun) -> None:
         # The addresses may have changed while it ran.
         plan = self.project.plans.get(plan.name, plan)
         with self._surviving_faults():
-            outcome = Outcome(project, plan, check.attempt, review_dataset(project, plan, check))
-            self._say(outcome.in_one_line(self.words))
+            summary = RunSummary(project, plan, finished.ending, follow_up_dataset(project, plan, finished))
+            self._log(summary.in_one_line(self.words))
             write_index(self.project, self.problems)
 
-    def _keep_reviewing(self) -> None:
-        """In a thread of its own, since a dead mail server takes its time."""
+    def _keep_following_up(self) -> None:
+        """Retries messages and rewrites the pages. It has a thread of its own, since a dead mail server is slow."""
         while True:
             project, shown = self.project, self.problems
             with self._surviving_faults():
-                shown = review_service(project, shown)
+                shown = follow_up_service(project, shown)
             for plan in project.plans.values():
                 with self._surviving_faults():
-                    review_dataset(project, plan)
+                    follow_up_dataset(project, plan)
             with self._surviving_faults():
                 write_index(project, shown)
-            if self._review_wanted.wait(_REVIEW_SECONDS):
-                self._review_wanted.clear()
+            if self._follow_up_wanted.wait(_FOLLOW_UP_SECONDS):
+                self._follow_up_wanted.clear()
 
     @contextmanager
     def _surviving_faults(self) -> Iterator[None]:
         try:
             yield
         except Exception as error:
-            self._say(failed(self.project.root, self.project.lang, error).text)
+            self._log(failed_ending(self.project.root, self.project.lang, error).text)
 
-    def _tell(self, message: Message) -> None:
-        self._say(self.words.say(message))
+    def _log_message(self, message: Message) -> None:
+        self._log(self.words.say(message))
 
-    def _say(self, text: str) -> None:
+    def _log(self, text: str) -> None:
         _print(f"{datetime.now(UTC):%Y-%m-%d %H:%M:%S} UTC  {' '.join(text.split())}")
 
 
 def _print(line: str) -> None:
-    """In one write, since several threads print. The output may be a file on the disk that has filled."""
+    """Prints a line in one write, since several threads print. The output may be a file on the disk that has filled."""
     with suppress(OSError):
         print(f"{line}\n", end="", flush=True)
 

@@ -1,4 +1,4 @@
-"""Carrying out a flow run in a child process, so that one that hangs or dies can be ended and told of."""
+"""Carrying out a flow run in a child process, so that one that hangs or dies can be ended and reported."""
 
 import subprocess
 import threading
@@ -8,14 +8,14 @@ from uuid import UUID
 
 from lifelaw.result.common import Record
 from lifelaw.support.translation import Translator
-from lifelaw_flows.health.failures import failed
+from lifelaw_flows.health.failures import failed_ending
 from lifelaw_flows.project.config import Plan, Project
 from lifelaw_flows.service import processes
-from lifelaw_flows.storage.run_status import Attempt
+from lifelaw_flows.storage.run_ending import RunEnding
 
 
-class Parameters(Record):
-    """The flow's."""
+class FlowParameters(Record):
+    """The arguments of the flow, `report_on`."""
 
     config: str
     dataset: str
@@ -30,23 +30,26 @@ class Parameters(Record):
         )
 
 
-class Request(Record):
-    """`lang` is the language in which to give the reason for a failure."""
+class RunRequest(Record):
+    """What the child is asked to run. `lang` is the language in which to give the reason for a failure."""
 
     flow_run: UUID
-    parameters: Parameters
+    parameters: FlowParameters
     lang: str
 
 
 class Supervisor:
-    """One child serves run after run, since it takes seconds to start. Prefect's server must have been chosen."""
+    """The parent's side of `run_process.py`. Prefect's server must have been chosen.
+
+    One child serves run after run, since it takes seconds to start.
+    """
 
     def __init__(self) -> None:
         self._child = _start_child()
         self._why_stopped: str | None = None
 
-    def run(self, project: Project, plan: Plan, flow_run: UUID, parameters: Parameters) -> Attempt:
-        """Ends within `plan.timeout`."""
+    def run(self, project: Project, plan: Plan, flow_run: UUID, parameters: FlowParameters) -> RunEnding:
+        """Has the child carry the flow run out, and kills it if that takes longer than `plan.timeout`."""
         if self._child.poll() is not None:
             self.close()
             self._child, self._why_stopped = _start_child(), None
@@ -55,28 +58,29 @@ class Supervisor:
         timer.daemon = True
         timer.start()
         try:
-            answer = self._ask(Request(flow_run=flow_run, parameters=parameters, lang=words.lang))
+            answer = self._ask(RunRequest(flow_run=flow_run, parameters=parameters, lang=words.lang))
         finally:
             timer.cancel()
         if answer.endswith(b"\n"):
-            attempt = Attempt.model_validate_json(answer)
+            ending = RunEnding.model_validate_json(answer)
         else:
             processes.kill_with_children(self._child)
             reason = self._why_stopped or words("project.reason.died", status=str(self._child.returncode))
-            attempt = failed(project.root, words.lang, ChildProcessError(reason))
-        if attempt.status == "failed":
-            _close_in_prefect(flow_run, attempt.text)
-        return attempt
+            ending = failed_ending(project.root, words.lang, ChildProcessError(reason))
+        if ending.status == "failed":
+            _close_in_prefect(flow_run, ending.text)
+        return ending
 
     def stop(self, reason: str) -> None:
-        """From any thread. A run that is cut short loses nothing, so it is not waited for."""
+        """Kills the child, from any thread. A run that is cut short loses nothing, so it is not waited for."""
         self._why_stopped = reason
         processes.kill_with_children(self._child)
 
     def close(self) -> None:
         processes.close(self._child)
 
-    def _ask(self, request: Request) -> bytes:
+    def _ask(self, request: RunRequest) -> bytes:
+        """The child's answer, which is a whole line only if the child lived to give it."""
         assert self._child.stdin and self._child.stdout
         try:
             self._child.stdin.write(request.model_dump_json().encode() + b"\n")
@@ -91,12 +95,12 @@ def _start_child() -> subprocess.Popen[bytes]:
 
 
 def _close_in_prefect(flow_run: UUID, reason: str) -> None:
-    """A run whose process was ended would stay "Running" for ever. The server may be what has failed."""
+    """Ends the flow run in Prefect, where it would stay "Running" for ever. The server may be what has failed."""
     from prefect import get_client
     from prefect.states import Cancelled, Crashed
 
     with suppress(Exception), get_client(sync_client=True) as client:
         state = client.read_flow_run(flow_run).state
         if state and not state.is_final():
-            ending = Cancelled if state.is_cancelling() else Crashed
-            client.set_flow_run_state(flow_run, ending(message=reason), force=True)
+            final_state = Cancelled if state.is_cancelling() else Crashed
+            client.set_flow_run_state(flow_run, final_state(message=reason), force=True)

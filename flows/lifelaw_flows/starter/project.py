@@ -9,7 +9,7 @@ from lifelaw_flows.project.config import hide_state_from_git
 
 
 def make_project(folder: Path) -> Path:
-    """Nothing that is already there is replaced."""
+    """Makes the folders, the example and `lifelaw.toml`, and gives that file's path. Nothing is replaced."""
     config = folder / "lifelaw.toml"
     if config.exists():
         raise InputError(f"{config} already exists. Edit it, or give another folder.")

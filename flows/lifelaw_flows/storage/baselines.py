@@ -1,4 +1,4 @@
-"""A run against the one before it, and a stored run computed again."""
+"""The run that a new one is compared with, and a stored run computed again."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -13,23 +13,34 @@ from lifelaw_flows.storage.store import RECORDS
 
 
 def last_whole_run(runs: Sequence[Manifest]) -> Manifest | None:
-    """The last one that was not made from a shrunken export."""
+    """The last run that was not made from a shrunken export."""
     return next((run for run in reversed(runs) if not run.losses), None)
 
 
 def baseline_run(runs: Sequence[Manifest], records: str) -> str | None:
-    """The last whole run; but a rerun of its records keeps that run's baseline, so that it cannot erase an alarm."""
+    """The name of the run to compare new records with. `records` is their hash."""
     last = last_whole_run(runs)
-    return None if last is None else last.baseline if last.records == records else last.run
+    if last is None:
+        return None
+    if last.records == records:  # A rerun must not erase an alarm.
+        return last.baseline
+    return last.run
 
 
 def stored_state(folder: Path, result: Result | None = None) -> State:
-    """From a run's folder under data/processed/. Its result is computed again unless it is given."""
-    options, dataset = Options.parse(Manifest.load(folder).options), processed.load(folder / RECORDS)
+    """The records in a run's folder under data/processed/, with their result, computed again unless it is given."""
+    options = Options.parse(Manifest.load(folder).options)
+    dataset = processed.load(folder / RECORDS)
     return State(result or analyze_dataset(dataset, options), split(dataset, options))
 
 
 def repeat(folder: Path) -> Result:
-    folder = (folder.parent if folder.is_file() else folder).absolute()
-    now, baseline = stored_state(folder), Manifest.load(folder).baseline
-    return with_changes(now, stored_state(folder.parent / baseline)) if baseline else now.result
+    """A run's result, computed again from its folder under data/processed/. A file in that folder stands for it."""
+    if folder.is_file():
+        folder = folder.parent
+    folder = folder.absolute()
+    now = stored_state(folder)
+    baseline = Manifest.load(folder).baseline
+    if not baseline:
+        return now.result
+    return with_changes(now, stored_state(folder.parent / baseline))

@@ -1,4 +1,4 @@
-"""Telling a full disk, and keeping room to say so."""
+"""Recognising a full disk, and keeping room to say so."""
 
 import errno
 import os
@@ -36,6 +36,6 @@ def manage_reserve(project: Project) -> None:
 
 
 def _free_bytes(root: Path) -> int:
-    """The least among the folders that are written to, which may be on different disks."""
+    """The least free space among the folders that are written to, which may be on different disks."""
     folders = (root / ".lifelaw", root / "reports", root / "data" / "processed")
     return min((shutil.disk_usage(folder).free for folder in folders if folder.exists()), default=_FULL_BYTES)

@@ -11,7 +11,7 @@ from pydantic import BaseModel, ValidationError
 
 from lifelaw.support.storage import write_file
 from lifelaw_flows.project.config_file import Topic
-from lifelaw_flows.storage.run_status import Attempt
+from lifelaw_flows.storage.run_ending import RunEnding
 
 _FILE = "ledger.json"
 
@@ -27,15 +27,16 @@ class Notice(BaseModel):
 
 
 class Ledger(BaseModel):
-    """`checked` is when the last run that came to an end began, and `failure` is that run if it failed.
+    """What is remembered of one data set, or of the service as a whole.
 
+    `checked` is when the last run that came to an end began, and `failure` is that run's ending if it failed.
     `schedule` has been served since `scheduled_since`. `problems_told` and `alarm_told` are keys of what people
     already know, and `outbox` holds the notices that some address has yet to get.
     """
 
     format: Literal[1] = 1
     checked: datetime | None = None
-    failure: Attempt | None = None
+    failure: RunEnding | None = None
     schedule: str | None = None
     scheduled_since: datetime | None = None
     problems_told: list[str] = []
@@ -44,7 +45,10 @@ class Ledger(BaseModel):
 
 
 def read_ledger(folder: Path) -> Ledger:
-    """A damaged ledger must not stop the reports. It is set aside, and people may hear of a problem twice."""
+    """The stored ledger, or an empty one.
+
+    A damaged one must not stop the reports. It is set aside, and people may then hear of a problem twice.
+    """
     try:
         return Ledger.model_validate_json((folder / _FILE).read_bytes())
     except FileNotFoundError:
@@ -55,7 +59,7 @@ def read_ledger(folder: Path) -> Ledger:
 
 
 def save_ledger(folder: Path, ledger: Ledger) -> bool:
-    """Says whether it could. People must hear of a full disk even when that cannot be written down."""
+    """Writes the ledger, and says whether it could. A full disk must not stop the message that reports it."""
     try:
         write_file(folder / _FILE, ledger.model_dump_json(indent=1).encode())
     except OSError:
@@ -65,7 +69,8 @@ def save_ledger(folder: Path, ledger: Ledger) -> bool:
 
 @contextmanager
 def open_ledger(folder: Path) -> Iterator[Ledger]:
-    """For one writer at a time. The lock lies beside the folder, so that taking it needs no room for a new folder."""
+    """The ledger, for one writer at a time. It is saved at the end."""
+    # The lock lies beside the folder, so that taking it needs no room for a new folder.
     with FileLock(folder.with_name(f"{folder.name}.ledger.lock")):
         ledger = read_ledger(folder)
         yield ledger

@@ -23,7 +23,7 @@ _GROUPS_FOLLOWED = 6
 
 
 class GroupSummary(Record):
-    """`verdict` is a law's name, a verdict or a fleet's trend; `headline` is the B10 life or the MTBF."""
+    """One group's `verdict` (a law's name, a verdict or a fleet's trend) and `headline` (its B10 life or MTBF)."""
 
     verdict: str | None
     headline: Quantity | None
@@ -37,7 +37,7 @@ class Lowest(Record):
 
 
 class Summary(Record):
-    """`followed` holds the groups with the most failures."""
+    """What the index shows of a result. `followed` holds the groups with the most failures."""
 
     repairable: bool
     age_unit: str | None
@@ -74,13 +74,14 @@ def lowest_of(headlines: Mapping[str, Quantity | None]) -> Lowest | None:
         for name, headline in headlines.items()
         if headline and headline.estimate is not None
     ]
-    return min(known, key=lambda each: each.headline.estimate or 0, default=None)
+    return min(known, key=lambda group: group.headline.estimate or 0, default=None)
 
 
 class Manifest(Record):
-    """`inputs` and `records` are SHA-256 hashes. `baseline` is the run that this one was compared with.
+    """What a run was made from. `inputs` and `records` are SHA-256 hashes.
 
-    A run with `losses` is never a baseline. `problems` are the kinds of those that its report opens with.
+    `baseline` is the run that this one was compared with, and a run with `losses` is never one. `problems` are the
+    kinds of those that its report opens with.
     """
 
     format: Literal[1] = 1
@@ -112,11 +113,12 @@ class Manifest(Record):
             raise InputError(f"{folder / FILE}: not the manifest of a run ({error}). Give a run's folder.") from None
 
     def made_from(self, inputs: dict[str, str | None], options: Options) -> bool:
+        """Whether the run had these very inputs and options, and this version of lifelaw."""
         return (self.inputs, self.options, self.versions["lifelaw"]) == (inputs, recorded(options), version("lifelaw"))
 
 
 def recorded(options: Options) -> dict[str, object]:
-    """The number of workers is left out, since it changes no result."""
+    """The options as a manifest holds them. The number of workers is left out, since it changes no result."""
     return {name: value for name, value in options.given(Options).items() if name != "workers"}
 
 

@@ -10,15 +10,20 @@ from lifelaw_flows.storage.store import Store
 
 
 def prune(store: Store, keep: int, unsent: Collection[str | None]) -> None:
-    """Keeps the last runs, the one that the next is compared with, any that people have yet to hear of, and the
-    baselines of all these. It is left for another time if a run is going.
+    """Removes all but the last `keep` runs and those that are still needed. It does nothing while a run is going.
+
+    Needed are the run that the next is compared with, and any that people have yet to hear of, such as those in
+    `unsent`. Of the baselines of the runs that stay, the records and the result stay too.
     """
     with suppress(Timeout), store.locked(wait=False):
         runs = store.runs()
         if not runs:
             return
-        kept = [*runs[-keep:], *store.owing("event"), *store.owing("message")]
-        kept += [run for run in runs if run.run in unsent or run is last_whole_run(runs)]
-        whole, baselines = {run.run for run in kept}, {run.baseline for run in kept}
-        for name in sorted({*(run.run for run in runs), *store.stored_records()} - whole):
+        next_baseline = last_whole_run(runs)
+        kept = [*runs[-keep:], *store.unannounced("event"), *store.unannounced("message")]
+        kept += [run for run in runs if run.run in unsent or run is next_baseline]
+        stored_names = {run.run for run in runs}.union(store.stored_records())
+        kept_names = {run.run for run in kept}
+        baselines = {run.baseline for run in kept}
+        for name in sorted(stored_names - kept_names):
             store.remove(name, keep_as_baseline=name in baselines)

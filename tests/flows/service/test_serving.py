@@ -83,7 +83,7 @@ def test_after_kill_9_in_mid_run_that_run_and_a_missed_one_are_made_up_once(fold
     finally:
         served.close()
     project = load_project(folder.root)
-    with open_ledger(Store(project, project.plan("seals")).state) as ledger:
+    with open_ledger(Store(project, project.plan("seals")).notes) as ledger:
         ledger.scheduled_since = datetime.now(UTC) - timedelta(days=10 * 365)
 
     served = Serving(folder)

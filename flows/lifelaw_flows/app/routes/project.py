@@ -19,8 +19,9 @@ from lifelaw_flows.app.site import Site
 from lifelaw_flows.app.visit import Refused, Visit, go_to
 from lifelaw_flows.app.workers import tasks
 from lifelaw_flows.app.workers.pool import Job
-from lifelaw_flows.health.dataset_state import Standing, standing_of
-from lifelaw_flows.pages import index
+from lifelaw_flows.health.dataset_state import DatasetState, state_of
+from lifelaw_flows.pages import cells
+from lifelaw_flows.pages.history import history_table
 from lifelaw_flows.project.config import Plan, Project, load_project
 from lifelaw_flows.project.config_file import read_project_file
 from lifelaw_flows.storage.store import Store
@@ -90,21 +91,20 @@ def _is_served(site: Site, project: Project | None) -> bool:
     """Whether this process or another keeps the schedules."""
     if site.service_problems is not None:
         return True
-    return project is not None and (project.state / "serving").exists()
+    return project is not None and project.serving_note.exists()
 
 
 def _card(visit: Visit, project: Project, plan: Plan) -> DatasetCard:
     words, job = visit.words, visit.site.runs.get(plan.name)
     # Before the data set is looked at, so that a run which ends meanwhile is not shown without its report.
     is_going = job is not None and job.ending is None
-    state, page = standing_of(project, plan), Page(words)
-    kinds = [problem.kind for problem in state.problems]
+    state, page = state_of(project, plan), Page(words)
     latest, downloads, history = "", [], []
     if state.runs:
         run = state.runs[-1].run
         latest = f"/reports/{quote(plan.folder)}/{run}"
         downloads = [file for file in _DOWNLOADS if (Store(project, plan).reports / run / file).exists()]
-        history = [index.history_table(page, plan, state.runs)]
+        history = [history_table(page, plan, state.runs)]
     last_run, last_run_failed = "", False
     if job and not is_going:
         last_run = _how_it_ended(visit, job)
@@ -112,14 +112,14 @@ def _card(visit: Visit, project: Project, plan: Plan) -> DatasetCard:
     return DatasetCard(
         plan=plan,
         schedule=schedules.in_words(plan, words),
-        state=index.state(page, kinds, state.alarms, bool(state.runs)),
+        state=cells.dataset_status(page, state),
         tone=_tone(state),
-        checked=index.moment(state.checked) if state.checked else "",
+        checked=cells.moment(state.checked) if state.checked else "",
         callouts=Markup(as_fragment(_callouts(state, words), words.lang)),
         history=Markup(as_fragment(history, words.lang)),
         latest=latest,
         downloads=downloads,
-        has_shrunk="shrunk" in kinds,
+        has_shrunk=any(problem.kind == "shrunk" for problem in state.problems),
         takes_exports=takes_exports(plan),
         job=job if is_going else None,
         last_run=last_run,
@@ -127,7 +127,7 @@ def _card(visit: Visit, project: Project, plan: Plan) -> DatasetCard:
     )
 
 
-def _tone(state: Standing) -> str:
+def _tone(state: DatasetState) -> str:
     if state.alarms:
         return "alarm"
     if state.problems:
@@ -135,7 +135,7 @@ def _tone(state: Standing) -> str:
     return "good" if state.runs else "plain"
 
 
-def _callouts(state: Standing, words: Translator) -> list[Callout]:
+def _callouts(state: DatasetState, words: Translator) -> list[Callout]:
     callouts = [problem.callout(words) for problem in state.problems]
     if state.alarms:
         callouts.append(state.alarm_callout(words("project.notice.alarm")))

@@ -188,8 +188,8 @@ def run_dataset(task: tasks.RunDataset, progress: Progress) -> tasks.DatasetRun:
         add_export(project, plan, task.files, task.replaces, Translator(task.lang))
         project = load_project(task.config, task.lang_override)
     progress("running", None)
-    (outcome,) = run_project(project, [task.dataset], force=False, accept=task.accept)
-    return tasks.DatasetRun(status=outcome.attempt.status)
+    (summary,) = run_project(project, [task.dataset], force=False, accept=task.accept)
+    return tasks.DatasetRun(status=summary.ending.status)
 
 
 # Each function takes its own kind of task.
