@@ -49,12 +49,12 @@ def test_the_whole_has_65_percent_of_the_allowance_and_its_parts_share_the_rest(
     """A tenth of 100 failures is 18 or more by a mid-p chance of 0.007, and 17 or more by 0.015."""
     found = judged(whole, part)
     assert (found.p_adjusted, found.significant) == (approx(adjusted), adjusted < 0.04)
-    assert ([each.significant for each in found.where], found.parts_tested) == (where, 7)
+    assert ([part.significant for part in found.where], found.parts_tested) == (where, 7)
 
 
 def test_once_the_whole_has_raised_the_alarm_up_to_five_suspects_are_named():
     suspects = [(0.001, 30)] * 6
-    assert [each.significant for each in judged(0.01, *suspects, tested=70).where] == [False] * 5
+    assert [part.significant for part in judged(0.01, *suspects, tested=70).where] == [False] * 5
     assert judged(0.5, *suspects, tested=70).where == judged(0.01, (0.003, 30), tested=70).where == []
 
 
@@ -66,7 +66,7 @@ def side(lifetimes, law="weibull"):
 
 
 def changes(now, before):
-    return {each.kind: each for each in changes_of_group(*now, *before, 0.9, np.random.default_rng(0))}
+    return {change.kind: change for change in changes_of_group(*now, *before, 0.9, np.random.default_rng(0))}
 
 
 BEFORE = side(Lifetimes.from_ages([0, 20, 30], [1, 1, 0], count=[1, 4, 100]))
@@ -134,10 +134,10 @@ def test_a_last_run_that_kept_no_dates_is_wound_back_from_todays_records():
     before = state(records.replace("2024-03-02", None), as_of="2024-03-01")
     (old,), (sample,) = before.result.groups, before.samples
     kept, wound = (
-        excess_by_part(now.samples[0], old, each, before.result, [])
-        for each in (sample, replace(sample, histories=None))
+        excess_by_part(now.samples[0], old, old_sample, before.result, [])
+        for old_sample in (sample, replace(sample, histories=None))
     )
-    assert (wound.tested, [(each.level, each.failures) for each in wound.excesses]) == (
+    assert (wound.tested, [(part.level, part.failures) for part in wound.excesses]) == (
         2,
         [("2024-02-01/2024-02-29", 4)],
     )
@@ -151,7 +151,7 @@ def test_a_fleets_change_names_its_part_and_the_move_of_its_mtbf():
         return state(pd.DataFrame(rows, columns=["unit", "time", "event", "site"]), repairable=True, factors=("site",))
 
     now, before = until(140), until(100)
-    found = {each.kind: each for each in with_changes(now, before).groups[0].changes}
+    found = {change.kind: change for change in with_changes(now, before).groups[0].changes}
     assert (found["mtbf"].before, found["mtbf"].after) == (20, now.result.groups[0].headline.estimate)
     (part,) = found["failures"].where
     assert (part.column, part.level, part.failures, part.expected) == ("site", "b", 20, approx(4))

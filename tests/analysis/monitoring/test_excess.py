@@ -28,7 +28,7 @@ def lots(age, failures, units, x, origin=np.nan):
 
 
 def rows(parts):
-    return [(each.level, each.failures, each.expected, each.p_value) for each in parts.excesses]
+    return [(part.level, part.failures, part.expected, part.p_value) for part in parts.excesses]
 
 
 def clustered(count, mean, dispersion):
@@ -56,16 +56,14 @@ def test_a_single_level_is_no_part():
 
 def test_months_of_installation_are_parts():
     origin = day(["2024-01-10", "2024-03-05"])
-    parts = parts_of(
-        *(lots(*each, [100, 100], "aa", origin) for each in ((30, [1, 7]), (10, [1, 1]))), at_rate(1e-3), []
-    )
+    parts = parts_of(*(lots(*run, [100, 100], "aa", origin) for run in ((30, [1, 7]), (10, [1, 1]))), at_rate(1e-3), [])
     assert (rows(parts), parts.tested) == ([("2024-03-01/2024-03-31", 6, approx(2), approx(stats.poisson.sf(5, 2)))], 2)
 
 
 def test_numbers_are_split_at_their_quartiles():
     values = [*np.arange(1.0, 10), np.nan]
     before, now = lots(10, [0] * 10, [100] * 10, values), lots(20, [2] * 10, [100] * 10, values)
-    found = {each.level: each.failures for each in parts_of(now, before, at_rate(1e-3), ["x"]).excesses}
+    found = {part.level: part.failures for part in parts_of(now, before, at_rate(1e-3), ["x"]).excesses}
     assert found == {"≤ 3": 6, "3 – 5": 4, "5 – 7": 4, "> 7": 4, "": 2}
 
 
@@ -85,7 +83,7 @@ def test_only_a_large_part_that_was_known_to_fail_more_is_held_to_its_own_past(o
 def test_the_scatter_between_machines_widens_a_parts_prediction():
     sites = pd.DataFrame({"x": list("aabb")})
     before, now = (
-        replace(machines(*each).histories, factors=sites) for each in (([1, 9, 1, 9], 100), ([9, 21, 1, 9], 200))
+        replace(machines(*run).histories, factors=sites) for run in (([1, 9, 1, 9], 100), ([9, 21, 1, 9], 200))
     )
     # The counts' variance is 16 about a mean of 5, so that of the rates is 11/25.
     assert rows(parts_of(now, before, at_rate(0.05), ["x"])) == [
