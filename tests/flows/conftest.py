@@ -87,7 +87,7 @@ def offline(prefect_home, lifelaw_command, tmp_path, monkeypatch):
 
     def run(*arguments):
         status, out, _ = lifelaw_command("run", "--json", *arguments)
-        return status, {each["dataset"]: each for each in json.loads(out)["datasets"]}
+        return status, {summary["dataset"]: summary for summary in json.loads(out)["datasets"]}
 
     for name, task in vars(tasks).items():
         if isinstance(task, Task):

@@ -116,7 +116,7 @@ def outcomes(process):
     """The exit status, and what became of each data set."""
     out, err = process.communicate(timeout=300)
     assert out, err
-    return process.returncode, {each["dataset"]: each for each in json.loads(out)["datasets"]}
+    return process.returncode, {summary["dataset"]: summary for summary in json.loads(out)["datasets"]}
 
 
 class Serving:
@@ -149,7 +149,9 @@ class Serving:
         return {run["run_count"] for run in runs if run["name"].startswith(task) and run["end_time"]}
 
     def start_run(self, dataset):
-        (deployment,) = (each for each in self.listed("deployments") if each["parameters"]["dataset"] == dataset)
+        (deployment,) = (
+            deployment for deployment in self.listed("deployments") if deployment["parameters"]["dataset"] == dataset
+        )
         return self.post(f"deployments/{deployment['id']}/create_flow_run", {})["id"]
 
     @property
@@ -178,10 +180,10 @@ class Serving:
         runs = self.listed("task_runs", flow_runs={"name": {"any_": [dataset]}})
         names = {run["id"]: run["name"].rpartition("-")[0] for run in runs}
         graph = {
-            names[run["id"]]: {names.get(source["id"]) for each in run["task_inputs"].values() for source in each}
+            names[run["id"]]: {names.get(source["id"]) for inputs in run["task_inputs"].values() for source in inputs}
             for run in runs
         }
-        return graph if "report" in graph and not any(None in each for each in graph.values()) else None
+        return graph if "report" in graph and not any(None in sources for sources in graph.values()) else None
 
     def family(self):
         return psutil.Process(self.process.pid).children(recursive=True)

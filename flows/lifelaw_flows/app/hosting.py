@@ -20,7 +20,7 @@ from lifelaw_flows.app.access import Access
 from lifelaw_flows.app.application import application
 from lifelaw_flows.app.site import Site, project_settings
 from lifelaw_flows.app.uploads import scratch_folder
-from lifelaw_flows.health.problems import Problem
+from lifelaw_flows.health.problems import ReportingProblem
 from lifelaw_flows.notify.links import reader_token
 from lifelaw_flows.service import processes
 
@@ -94,7 +94,7 @@ def open_pages(
     config: Path,
     lang: str | None,
     address: ListenAddress,
-    service_problems: Callable[[], Sequence[Problem]] | None = None,
+    service_problems: Callable[[], Sequence[ReportingProblem]] | None = None,
 ) -> Iterator[Pages]:
     """Serves the pages from a thread of their own for as long as the context lasts."""
     host = address.host or _LOOPBACK

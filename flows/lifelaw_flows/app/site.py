@@ -15,7 +15,7 @@ from lifelaw_flows.app import uploads
 from lifelaw_flows.app.form import Values
 from lifelaw_flows.app.workers import tasks
 from lifelaw_flows.app.workers.pool import AnswerT, Job, Workers
-from lifelaw_flows.health.problems import Problem
+from lifelaw_flows.health.problems import ReportingProblem
 from lifelaw_flows.project.config_file import ProjectFile, read_project_file
 
 KEPT_HOURS = 24
@@ -79,7 +79,7 @@ class Site:
     config: Path
     lang_override: str | None
     scratch: Path
-    service_problems: Callable[[], Sequence[Problem]] | None = None
+    service_problems: Callable[[], Sequence[ReportingProblem]] | None = None
     workers: Workers = field(default_factory=Workers)
     analyses: dict[str, Analysis] = field(default_factory=dict)
     runs: dict[str, Job[tasks.DatasetRun]] = field(default_factory=dict)

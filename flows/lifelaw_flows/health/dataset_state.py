@@ -8,7 +8,7 @@ from lifelaw.report.document import Callout
 from lifelaw.support.translation import Translator
 from lifelaw_flows.health.failures import failure_problem
 from lifelaw_flows.health.notices import delivery_problems
-from lifelaw_flows.health.problems import Problem
+from lifelaw_flows.health.problems import ReportingProblem
 from lifelaw_flows.health.shrunken_exports import shrunk_problem
 from lifelaw_flows.health.stale_records import stale_problem
 from lifelaw_flows.notify.channels import addresses_of
@@ -26,7 +26,7 @@ class DatasetState:
 
     runs: list[Manifest]
     checked: datetime | None
-    problems: list[Problem]
+    problems: list[ReportingProblem]
 
     @property
     def alarms(self) -> list[str]:
@@ -47,7 +47,7 @@ def state_of(project: Project, plan: Plan, ledger: Ledger | None = None) -> Data
     return DatasetState(runs=runs, checked=ledger.checked, problems=problems)
 
 
-def record_problems(project: Project, plan: Plan, runs: Sequence[Manifest]) -> list[Problem]:
+def record_problems(project: Project, plan: Plan, runs: Sequence[Manifest]) -> list[ReportingProblem]:
     """Whether the records of the last of these runs have shrunk, or are stale as of today."""
     if not runs:
         return []

@@ -8,7 +8,7 @@ from lifelaw.ingest.formats.database import DatabaseUnavailable
 from lifelaw.support.errors import InputError
 from lifelaw.support.parallel import WAIT_FOR_WORKERS_SECONDS, NoWorkers
 from lifelaw.support.translation import Message, Translator
-from lifelaw_flows.health.problems import Kind, Problem, quoted
+from lifelaw_flows.health.problems import Kind, ReportingProblem, quoted
 from lifelaw_flows.storage import disk
 from lifelaw_flows.storage.run_ending import RunEnding
 
@@ -33,7 +33,7 @@ def _reason(error: BaseException, words: Translator) -> str:
     return f"{type(error).__name__}: {error}"
 
 
-def failure_problem(ending: RunEnding, has_reports: bool) -> Problem:
+def failure_problem(ending: RunEnding, has_reports: bool) -> ReportingProblem:
     """A failed run as a problem. Its key stays the same while the same fault recurs."""
     details = quoted(ending.text)
     if has_reports:
@@ -41,4 +41,4 @@ def failure_problem(ending: RunEnding, has_reports: bool) -> Problem:
     # The same fault may come with another row, port or temporary name each time.
     without_numbers = re.sub(r"\w*\d\w*", "", ending.text.partition("\n")[0])
     kind: Kind = "disk_full" if ending.cause == "disk_full" else "failed"
-    return Problem(kind, details, key=hashlib.sha256(without_numbers.encode()).hexdigest()[:16])
+    return ReportingProblem(kind, details, key=hashlib.sha256(without_numbers.encode()).hexdigest()[:16])

@@ -8,7 +8,7 @@ from lifelaw.report.render.text import summary_lines
 from lifelaw.result import Result
 from lifelaw.support.errors import InputError
 from lifelaw.support.translation import Message, Translator
-from lifelaw_flows.health.problems import Problem, quoted, report_document
+from lifelaw_flows.health.problems import ReportingProblem, quoted, report_document
 from lifelaw_flows.notify.channels import Address
 from lifelaw_flows.notify.outbox import waiting_for
 from lifelaw_flows.project.config import Plan
@@ -18,7 +18,7 @@ from lifelaw_flows.storage.manifest import Manifest
 from lifelaw_flows.storage.store import Store
 
 
-def post_report(ledger: Ledger, plan: Plan, store: Store, run: Manifest, problems: Sequence[Problem]) -> None:
+def post_report(ledger: Ledger, plan: Plan, store: Store, run: Manifest, problems: Sequence[ReportingProblem]) -> None:
     """Puts one notice for a new report in the outbox, under the gravest topic that is asked for.
 
     `problems` are those that the report opens with.
@@ -42,7 +42,7 @@ def post_report(ledger: Ledger, plan: Plan, store: Store, run: Manifest, problem
 
 
 def post_problems(
-    ledger: Ledger, subject: str, problems: Sequence[Problem], topics: Collection[Topic], words: Translator
+    ledger: Ledger, subject: str, problems: Sequence[ReportingProblem], topics: Collection[Topic], words: Translator
 ) -> None:
     """Puts one notice in the outbox for those of the problems that people have not heard of.
 
@@ -59,7 +59,7 @@ def post_problems(
     ledger.problems_told += map(_problem_key, new_problems)
 
 
-def delivery_problems(ledger: Ledger, to: Sequence[Address], words: Translator) -> list[Problem]:
+def delivery_problems(ledger: Ledger, to: Sequence[Address], words: Translator) -> list[ReportingProblem]:
     """One problem if notices are waiting or an address cannot work, which so shows before the first alarm does."""
     details = []
     for address in to:
@@ -69,7 +69,7 @@ def delivery_problems(ledger: Ledger, to: Sequence[Address], words: Translator) 
             details.append(Message("project.undelivered.waiting", {"address": address.label, "count": len(waiting)}))
     if not details:
         return []
-    return [Problem("undelivered", [*details, Message("project.undelivered.remedy")])]
+    return [ReportingProblem("undelivered", [*details, Message("project.undelivered.remedy")])]
 
 
 def _alarm_key(run: Manifest) -> str:
@@ -81,15 +81,15 @@ def _has_new_alarm(ledger: Ledger, run: Manifest) -> bool:
     return bool(run.summary.alarms) and _alarm_key(run) != ledger.alarm_told
 
 
-def _problem_key(problem: Problem) -> str:
+def _problem_key(problem: ReportingProblem) -> str:
     return f"{problem.kind} {problem.key}"
 
 
-def _new_problems(ledger: Ledger, problems: Sequence[Problem]) -> list[Problem]:
+def _new_problems(ledger: Ledger, problems: Sequence[ReportingProblem]) -> list[ReportingProblem]:
     return [problem for problem in problems if _problem_key(problem) not in ledger.problems_told]
 
 
-def _report_title(plan: Plan, run: Manifest, new_problems: Sequence[Problem]) -> str:
+def _report_title(plan: Plan, run: Manifest, new_problems: Sequence[ReportingProblem]) -> str:
     words = Translator(plan.options.lang)
     headlines = [problem.headline(words) for problem in new_problems]
     if run.summary.alarms:
@@ -101,7 +101,7 @@ def _title(subject: str, headlines: Sequence[str]) -> str:
     return f"[lifelaw] {subject}: {'. '.join(headlines)}"
 
 
-def _first_screen(store: Store, run: Manifest, problems: Sequence[Problem]) -> str:
+def _first_screen(store: Store, run: Manifest, problems: Sequence[ReportingProblem]) -> str:
     """The report's first screen as text. If its result cannot be opened, its alarms and the reason."""
     try:
         return _as_text(report_document(Result.load(store.result(run.run)), problems))

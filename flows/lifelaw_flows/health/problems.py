@@ -16,7 +16,7 @@ _LINE_LENGTH = 400
 
 
 @dataclass(frozen=True)
-class Problem:
+class ReportingProblem:
     """A reason why a report may be out of date or incomplete.
 
     People are told of it once for each `key`, and again if it clears and comes back.
@@ -45,7 +45,7 @@ def quoted(reason: str) -> list[Message]:
     return lines
 
 
-def report_document(result: Result, problems: Sequence[Problem], all_pages: bool = False) -> Document:
+def report_document(result: Result, problems: Sequence[ReportingProblem], all_pages: bool = False) -> Document:
     """The report with the problems on top. They precede even an alarm, since they say how far the rest holds."""
     document = result_document(result, all_pages)
     callouts = [problem.callout(Translator(document.lang)) for problem in problems]

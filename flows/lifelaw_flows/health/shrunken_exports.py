@@ -6,7 +6,7 @@ from lifelaw.options.declaration import record_selectors
 from lifelaw.result import Result
 from lifelaw.support.errors import InputError
 from lifelaw.support.translation import Message
-from lifelaw_flows.health.problems import Problem
+from lifelaw_flows.health.problems import ReportingProblem
 from lifelaw_flows.project.config import Plan
 from lifelaw_flows.storage.baselines import last_whole_run
 from lifelaw_flows.storage.manifest import Manifest, recorded
@@ -33,14 +33,16 @@ def find_losses(store: Store, plan: Plan, result: Result) -> list[Loss]:
     return losses_since(result, earlier)
 
 
-def shrunk_problem(plan: Plan, run: Manifest) -> Problem | None:
+def shrunk_problem(plan: Plan, run: Manifest) -> ReportingProblem | None:
     if not run.losses:
         return None
     is_grouped = bool(run.options.get("by"))
     details = [_loss_message(loss, is_grouped) for loss in run.losses[:_LOSSES_NAMED]]
     if unnamed := run.losses[_LOSSES_NAMED:]:
         details.append(Message("report.more_rows", {"count": len(unnamed)}))
-    return Problem("shrunk", [*details, Message("project.shrunk.remedy", {"name": plan.name})], key=run.records)
+    return ReportingProblem(
+        "shrunk", [*details, Message("project.shrunk.remedy", {"name": plan.name})], key=run.records
+    )
 
 
 def _loss_message(loss: Loss, is_grouped: bool) -> Message:

@@ -5,7 +5,7 @@ from datetime import UTC, date, datetime
 from itertools import takewhile
 
 from lifelaw.support.translation import Message
-from lifelaw_flows.health.problems import Problem
+from lifelaw_flows.health.problems import ReportingProblem
 from lifelaw_flows.project import cron
 from lifelaw_flows.project.config import Plan, Project
 from lifelaw_flows.project.sources import last_modified
@@ -16,7 +16,7 @@ _QUIET_DAYS = 92
 _QUIET_PERIODS = 2
 
 
-def stale_problem(project: Project, plan: Plan, runs: Sequence[Manifest]) -> Problem | None:
+def stale_problem(project: Project, plan: Plan, runs: Sequence[Manifest]) -> ReportingProblem | None:
     """The problem, if the records of the last of these runs end, or last changed, too long ago."""
     days = _days_allowed(plan)
     if days is None:
@@ -29,7 +29,7 @@ def stale_problem(project: Project, plan: Plan, runs: Sequence[Manifest]) -> Pro
     if (datetime.now(UTC).date() - since).days <= days:
         return None
     details = [Message(f"project.stale.{kind}", {"date": str(since), "days": days}), Message("project.stale.remedy")]
-    return Problem("stale", details, key=str(since))
+    return ReportingProblem("stale", details, key=str(since))
 
 
 def _days_allowed(plan: Plan) -> int | None:

@@ -13,7 +13,7 @@ from lifelaw.report.render.pictures import draw_all
 from lifelaw.support.storage import PARTIAL, write_file
 from lifelaw.support.translation import Translator
 from lifelaw_flows.health.dataset_state import DatasetState, state_of
-from lifelaw_flows.health.problems import Problem
+from lifelaw_flows.health.problems import ReportingProblem
 from lifelaw_flows.pages import cells
 from lifelaw_flows.pages.history import history_table, trend_figure
 from lifelaw_flows.project.config import Plan, Project
@@ -21,15 +21,15 @@ from lifelaw_flows.project.config import Plan, Project
 _NO_BREAK_HYPHEN = "\u2011"
 
 
-def write_index(project: Project, service_problems: Sequence[Problem] = ()) -> None:
-    with FileLock(project.state / "index.lock"):
+def write_index(project: Project, service_problems: Sequence[ReportingProblem] = ()) -> None:
+    with FileLock(project.state_folder / "index.lock"):
         for leftover in project.reports.glob(f"{PARTIAL}*"):
             leftover.unlink()
         document = _document(project, service_problems)
         write_file(project.reports / "index.html", as_html(document, draw_all(document)).encode())
 
 
-def _document(project: Project, service_problems: Sequence[Problem]) -> Document:
+def _document(project: Project, service_problems: Sequence[ReportingProblem]) -> Document:
     """Problems, then alarms, then a row for each data set, and then each one's history."""
     page = Page(Translator(project.lang))
     words = page.words

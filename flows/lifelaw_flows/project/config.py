@@ -54,14 +54,14 @@ class Project:
         return self.root / "reports"
 
     @property
-    def state(self) -> Path:
+    def state_folder(self) -> Path:
         """The folder of locks, unsent messages, the server's database and its password. No report needs any of it."""
         return state_folder(self.root)
 
     @property
     def serving_note(self) -> Path:
         """The file that holds the port of Prefect's server for as long as `lifelaw serve` runs one."""
-        return self.state / "serving"
+        return self.state_folder / "serving"
 
     def plan(self, name: str) -> Plan:
         if name not in self.plans:

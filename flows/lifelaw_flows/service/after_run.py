@@ -11,7 +11,7 @@ from datetime import datetime
 from lifelaw.support.translation import Translator
 from lifelaw_flows.health.dataset_state import DatasetState, record_problems, state_of
 from lifelaw_flows.health.notices import delivery_problems, post_problems, post_report
-from lifelaw_flows.health.problems import Problem
+from lifelaw_flows.health.problems import ReportingProblem
 from lifelaw_flows.notify.channels import addresses_of
 from lifelaw_flows.notify.outbox import deliver
 from lifelaw_flows.pages.latest import write_latest
@@ -55,9 +55,9 @@ def follow_up_dataset(project: Project, plan: Plan, finished: FinishedRun | None
     return state
 
 
-def follow_up_service(project: Project, problems: Sequence[Problem]) -> list[Problem]:
+def follow_up_service(project: Project, problems: Sequence[ReportingProblem]) -> list[ReportingProblem]:
     """Sends the problems that stop all reports to every address that asks for problems, and gives those to show."""
-    words, folder = Translator(project.lang), project.state / "service.notes"
+    words, folder = Translator(project.lang), project.state_folder / "service.notes"
     to = addresses_of(plan for plan in project.plans.values() if "problem" in plan.notify_on)
     disk.manage_reserve(project)
     with open_ledger(folder) as ledger:

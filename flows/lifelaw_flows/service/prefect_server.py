@@ -110,7 +110,7 @@ def _project_server(project: Project, serving_port: int | None) -> Iterator[Pref
 
     A project has one at a time, under a lock: two would race in the migration of its database.
     """
-    lock = FileLock(project.state / "server.lock")
+    lock = FileLock(project.state_folder / "server.lock")
     served_on = _lock_or_find_served_port(project, lock)
     if served_on and serving_port is not None:
         raise InputError(Translator(project.lang)("project.serve.already"))
@@ -143,7 +143,7 @@ def _own_server(project: Project, serving_port: int | None) -> Iterator[PrefectS
     port = _free_port(serving_port or 0)
     server = _point_prefect_at(project, port)
     print(Translator(project.lang)("project.starting"), file=sys.stderr)
-    child = ChildServer(project.state / "prefect", port, ui=serving_port is not None)
+    child = ChildServer(project.state_folder / "prefect", port, ui=serving_port is not None)
     try:
         child.start()
         if serving_port is not None:
@@ -178,12 +178,12 @@ def _free_port(wanted: int) -> int:
 
 def _point_prefect_at(project: Project, port: int) -> PrefectServer:
     """Sets the environment from which Prefect takes the project's server and its password."""
-    password_file, origin = project.state / "password", f"http://{_HOST}:{port}"
+    password_file, origin = project.state_folder / "password", f"http://{_HOST}:{port}"
     if not password_file.exists():
         write_file(password_file, f"lifelaw:{secrets.token_urlsafe(24)}\n".encode(), mode=0o600)
     password = password_file.read_text().strip()
     os.environ.update(
-        PREFECT_HOME=str(project.state / "prefect"),
+        PREFECT_HOME=str(project.state_folder / "prefect"),
         PREFECT_API_URL=f"{origin}/api",
         PREFECT_API_AUTH_STRING=password,
         PREFECT_SERVER_API_AUTH_STRING=password,

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from lifelaw.support.translation import Translator
 from lifelaw_flows.health.dataset_state import DatasetState
-from lifelaw_flows.health.problems import Problem
+from lifelaw_flows.health.problems import ReportingProblem
 from lifelaw_flows.project.config import Plan, Project
 from lifelaw_flows.storage.run_ending import RunEnding
 from lifelaw_flows.storage.store import Store
@@ -26,7 +26,7 @@ class RunSummary:
         return 2 if self.ending.cause == "input" else 1
 
     @property
-    def problems(self) -> list[Problem]:
+    def problems(self) -> list[ReportingProblem]:
         """The problems other than the failure of the run itself."""
         return [problem for problem in self.state.problems if problem.kind not in ("failed", "disk_full")]
 

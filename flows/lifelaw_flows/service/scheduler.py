@@ -12,7 +12,7 @@ from filelock import FileLock, Timeout
 from lifelaw.support.errors import InputError
 from lifelaw.support.translation import Message, Translator
 from lifelaw_flows.health.failures import failed_ending
-from lifelaw_flows.health.problems import Problem, quoted
+from lifelaw_flows.health.problems import ReportingProblem, quoted
 from lifelaw_flows.pages.index import write_index
 from lifelaw_flows.project.config import Plan, Project, load_project
 from lifelaw_flows.service.after_run import FinishedRun, follow_up_dataset, follow_up_service
@@ -33,7 +33,7 @@ _PATIENCE_SECONDS = 120
 @contextmanager
 def open_service(project: Project, port: int) -> Iterator["Service"]:
     """The project's one service, with Prefect's server on `port` unless the user has a server of their own."""
-    lock = FileLock(project.state / "serve.lock")
+    lock = FileLock(project.state_folder / "serve.lock")
     try:
         lock.acquire(timeout=1)
     except Timeout:
@@ -54,9 +54,9 @@ def open_service(project: Project, port: int) -> Iterator["Service"]:
         yield service
 
 
-def _publish_failure_to_start(project: Project, error: Exception) -> Problem:
+def _publish_failure_to_start(project: Project, error: Exception) -> ReportingProblem:
     """Sends the problem and shows it on the index, since a service that starts at boot has no one at its terminal."""
-    problem = _full_disk() if disk.is_full(project.root) else Problem("prefect", quoted(str(error)))
+    problem = _full_disk() if disk.is_full(project.root) else ReportingProblem("prefect", quoted(str(error)))
     with suppress(OSError):
         write_index(project, follow_up_service(project, [problem]))
     return problem
@@ -72,7 +72,7 @@ class Service:
         from lifelaw_flows.service.dispatcher import Dispatcher
 
         self.project = project
-        self.problems: list[Problem] = []
+        self.problems: list[ReportingProblem] = []
         self._server = server
         self._dispatcher = Dispatcher(client, log=self._log_message, finished=self._run_finished)
         self._config_fault: str | None = None
@@ -107,7 +107,7 @@ class Service:
         if problems != self.problems:
             self._change_problems(problems)
 
-    def _change_problems(self, problems: list[Problem]) -> None:
+    def _change_problems(self, problems: list[ReportingProblem]) -> None:
         for problem in problems:
             self._log(problem.in_one_line(self.words))
         if not problems:
@@ -118,7 +118,7 @@ class Service:
     def stop(self) -> None:
         self._dispatcher.stop(self.words)
 
-    def _reload(self) -> list[Problem]:
+    def _reload(self) -> list[ReportingProblem]:
         """Reads `lifelaw.toml` again, and gives the problem if it is wrong."""
         try:
             project = load_project(self.project.config, self.project.lang_override)
@@ -129,7 +129,7 @@ class Service:
             if is_first:
                 return []
             details = [*quoted(str(error)), Message("project.serve.runs_wait")]
-            return [Problem("config", details, key=str(error))]
+            return [ReportingProblem("config", details, key=str(error))]
         self._config_fault = None
         if project != self.project:
             self.project = project
@@ -137,7 +137,7 @@ class Service:
             self._follow_up_wanted.set()
         return []
 
-    def _dispatch(self) -> list[Problem]:
+    def _dispatch(self) -> list[ReportingProblem]:
         """Starts what is due, and a server that has died. It gives a problem if Prefect has been away for too long."""
         try:
             if self._server.child and not self._server.child.is_running():
@@ -149,7 +149,9 @@ class Service:
         except Exception as error:
             self._dispatcher.forget_deployments()
             if time.monotonic() - self._prefect_last_answered > _PATIENCE_SECONDS:
-                return [Problem("prefect", [Message("project.serve.no_answer", {"error": type(error).__name__})])]
+                return [
+                    ReportingProblem("prefect", [Message("project.serve.no_answer", {"error": type(error).__name__})])
+                ]
         else:
             self._prefect_last_answered = time.monotonic()
         return []
@@ -196,5 +198,5 @@ def _print(line: str) -> None:
         print(f"{line}\n", end="", flush=True)
 
 
-def _full_disk() -> Problem:
-    return Problem("disk_full", [Message("project.reason.disk_full")])
+def _full_disk() -> ReportingProblem:
+    return ReportingProblem("disk_full", [Message("project.reason.disk_full")])

@@ -26,7 +26,7 @@ def is_full(root: Path) -> bool:
 
 def manage_reserve(project: Project) -> None:
     """Holds some space while there is plenty, and gives it up when the disk is full."""
-    reserve, free = project.state / _RESERVE, _free_bytes(project.root)
+    reserve, free = project.state_folder / _RESERVE, _free_bytes(project.root)
     if free < _FULL_BYTES:
         reserve.unlink(missing_ok=True)
     elif free > 4 * _FULL_BYTES and not reserve.exists():

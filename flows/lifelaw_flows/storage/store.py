@@ -30,8 +30,8 @@ class Store:
         self.reports = project.reports / plan.folder
         self.processed = project.root / "data" / "processed" / plan.folder
         self.latest = self.reports / "latest.html"
-        self.notes = project.state / f"dataset-{plan.folder}.notes"
-        self._lock = project.state / f"dataset-{plan.folder}.lock"
+        self.notes = project.state_folder / f"dataset-{plan.folder}.notes"
+        self._lock = project.state_folder / f"dataset-{plan.folder}.lock"
 
     @contextmanager
     def locked(self, wait: bool = True) -> Iterator[None]:

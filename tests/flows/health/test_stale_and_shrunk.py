@@ -28,7 +28,7 @@ def test_stale_records_come_first_everywhere_and_are_sent_once(offline, webhook,
         assert f"They end on {day(510)}" in opening(page) and page.count("They end on") == 1
     assert lifelaw_command("run")[1].startswith("pumps: The records are stale")
     assert offline.run()[1]["pumps"]["problems"] == ["stale"] and "no\u00a0alarm" not in offline.index
-    assert [each["title"] for each in webhook.received] == ["[lifelaw] pumps: The records are stale"]
+    assert [message["title"] for message in webhook.received] == ["[lifelaw] pumps: The records are stale"]
     offline.put("data/raw/pumps/a.csv", log(ending=40))
     assert offline.run()[1]["pumps"]["problems"] == [] and len(webhook.received) == 1
 
@@ -55,9 +55,13 @@ def test_a_group_that_vanishes_and_comes_back_worse_raises_the_alarm(offline, we
     for export in (fleet(), fleet(models="A"), fleet(more_failures=30)):
         offline.put("data/raw/pumps/a.csv", export)
         found.append(offline.run()[1]["pumps"])
-    assert [(each["problems"], each["alarm"]) for each in found] == [([], False), (["shrunk"], False), ([], True)]
+    assert [(summary["problems"], summary["alarm"]) for summary in found] == [
+        ([], False),
+        (["shrunk"], False),
+        ([], True),
+    ]
     assert "Group B is missing" in opening((offline.runs("pumps")[1] / "report.html").read_text("utf-8"))
-    titles = [each["title"].removeprefix("[lifelaw] pumps: ") for each in webhook.received]
+    titles = [message["title"].removeprefix("[lifelaw] pumps: ") for message in webhook.received]
     assert titles == ["The export has shrunk", "Alarm"]
 
 

@@ -44,7 +44,7 @@ def test_a_calm_report_is_sent_only_if_asked_for(project, mail):
     project.configure('notify = "${PLANT_MAIL}"', pumps='notify_on = ["report"]\nseed = 1')
     project.run()
     project.run()
-    assert [each["Subject"] for each in mail.received] == ["[lifelaw] pumps: New report"]
+    assert [message["Subject"] for message in mail.received] == ["[lifelaw] pumps: New report"]
 
 
 def test_a_dead_mail_server_loses_nothing_and_the_other_address_gets_no_copy(project, mail, webhook, lifelaw_command):
@@ -80,7 +80,7 @@ def test_a_failure_is_sent_once_and_again_if_it_comes_back(project, webhook):
     for text in ("time\n5\n-7\n", "time\n5\n-7\n", lives(), "time\n5\n-7\n"):
         project.put("data/raw/pumps/a.csv", text)
         project.run()
-    assert ["row 3" in each["message"] for each in webhook.received] == [True, True]
+    assert ["row 3" in message["message"] for message in webhook.received] == [True, True]
     assert "row 3" in opening(project.latest("pumps"))
 
 
@@ -107,7 +107,7 @@ def test_users_text_adds_no_header_and_no_markup(project, mail, monkeypatch):
 def test_a_chat_gets_no_mention_or_link_and_no_more_than_it_takes(webhook):
     notice = Notice(topic="alarm", title="pumps", body="``` @channel [here](x) <!here> " * 1000)
     assert Address(f"mmost://127.0.0.1:{webhook.server_port}/token", 1).send(notice, Translator("en"), link="the end")
-    (text,) = (each["text"] for each in webhook.received)
+    (text,) = (message["text"] for message in webhook.received)
     assert not any(markup in text for markup in ("@channel", "](", "<!"))
     assert text.count("```") == 2 and text.endswith("the end") and len(text) <= 4000
 

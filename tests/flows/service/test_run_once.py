@@ -93,7 +93,7 @@ def test_a_run_that_hangs_or_dies_is_ended_and_the_next_data_set_is_reported(pro
     assert (status, found["pumps"]["status"]) == (1, "reported")
     assert "time limit of 10 s" in found["hung"]["text"] and "time limit" in opening(project.index)
     assert "ended without an answer" in found["dying"]["text"] and project.runs("dying") == []
-    assert ["time limit" in each["message"] for each in webhook.received] == [True, False]
+    assert ["time limit" in message["message"] for message in webhook.received] == [True, False]
     (crashed,) = (run for run in server.flow_runs("CRASHED") if run["name"] == "hung")
     assert "time limit" in crashed["state"]["message"]
 
@@ -108,7 +108,7 @@ def test_a_kill_just_after_publishing_loses_neither_the_mail_nor_the_event(proje
     assert (killed.returncode, len(project.runs("fans")), mail.received) == (-signal.SIGKILL, 1, [])
     status, found = project.run()
     assert (status, found["fans"]["status"], found["fans"]["alarm"]) == (0, "unchanged", True)
-    assert [each["Subject"] for each in mail.received] == ["[lifelaw] fans: Alarm"]
+    assert [message["Subject"] for message in mail.received] == ["[lifelaw] fans: Alarm"]
     (event,) = until(lambda: server.listed("events", filter={"event": {"name": ["lifelaw.alarm"]}})["events"])
     assert (event["payload"]["dataset"], event["payload"]["report"]) == ("fans", found["fans"]["report"])
 
@@ -118,7 +118,7 @@ def test_a_server_that_does_not_answer_is_named_and_people_are_told(project, web
     project.configure(f'notify = "{webhook.url}"', pumps="")
     process = project.start("run")
     assert "PREFECT_API_URL" in process.communicate()[1] and process.returncode == 2
-    assert ["PREFECT_API_URL" in each["message"] for each in webhook.received] == [True]
+    assert ["PREFECT_API_URL" in message["message"] for message in webhook.received] == [True]
 
 
 def test_two_runs_at_once_make_one_report_of_a_file_that_was_being_copied(project):

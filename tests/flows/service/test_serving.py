@@ -49,8 +49,10 @@ def test_it_follows_its_file_says_when_that_is_wrong_and_leaves_nothing(folder, 
         until(lambda: served.said("pumps: new report; no alarm"))
         assert len(folder.runs("pumps")) == len(webhook.received) == 1
         until(lambda: "Did you mean" not in folder.index)
-        assert served.flow_runs("COMPLETED") and any("B10" in each["data"] for each in served.listed("artifacts"))
-        deployments = {each["parameters"]["dataset"]: each for each in served.listed("deployments")}
+        assert served.flow_runs("COMPLETED") and any(
+            "B10" in artifact["data"] for artifact in served.listed("artifacts")
+        )
+        deployments = {deployment["parameters"]["dataset"]: deployment for deployment in served.listed("deployments")}
         assert deployments["valves"]["paused"] and "force" in deployments["pumps"]["description"]
         assert deployments["pumps"]["schedules"][0]["schedule"]["timezone"] == "Asia/Tokyo"
         address = re.search(r"http\S+", served.said("?token=")[0])[0]
@@ -61,7 +63,9 @@ def test_it_follows_its_file_says_when_that_is_wrong_and_leaves_nothing(folder, 
         family = served.family()
         (server,) = (process for process in alive(family) if is_server(process))
         sockets = [*server.net_connections(), *psutil.Process(served.process.pid).net_connections()]
-        assert {address.ip for each in sockets for address in (each.laddr, each.raddr) if address} == {"127.0.0.1"}
+        assert {
+            address.ip for connection in sockets for address in (connection.laddr, connection.raddr) if address
+        } == {"127.0.0.1"}
     finally:
         served.close()
     assert (served.process.returncode, alive(family)) == (0, [])

@@ -52,7 +52,7 @@ def test_a_backfill_gives_a_bad_batch_its_alarm_and_announces_only_the_last_run(
     status, found = offline.run()
     assert (status, found["fans"]["alarm"], len(offline.runs("fans"))) == (0, True, 2)
     assert 'class="callout alarm"' in opening(offline.latest("fans"))
-    assert [each["title"] for each in webhook.received] == ["[lifelaw] fans: Тревога"]
+    assert [message["title"] for message in webhook.received] == ["[lifelaw] fans: Тревога"]
 
 
 def test_keep_removes_old_runs_but_none_that_a_kept_one_needs(offline, lifelaw_command):
@@ -90,7 +90,7 @@ def test_a_full_disk_is_named_and_sent_and_leaves_earlier_reports_intact(offline
         full.setattr(os, "fsync", no_room)
         status, found = offline.run()
     assert (status, offline.content("pumps")) == (1, earlier) and "the disk is full" in found["pumps"]["text"]
-    assert [each["title"] for each in webhook.received] == ["[lifelaw] pumps: The disk is full"]
+    assert [message["title"] for message in webhook.received] == ["[lifelaw] pumps: The disk is full"]
     assert offline.run()[0] == 0
     assert len(offline.runs("pumps")) == 2 and not list(offline.root.rglob(".partial-*"))
 
