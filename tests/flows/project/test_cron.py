@@ -32,5 +32,5 @@ def test_a_line_is_accepted_exactly_when_prefect_would_run_it():
 
 def test_the_next_run_is_in_the_schedules_zone():
     sunday_noon = datetime(2026, 3, 1, 12, tzinfo=UTC)
-    assert cron.next_due("0 6 * * MON", "Asia/Tokyo", sunday_noon) == datetime(2026, 3, 1, 21, tzinfo=UTC)
+    assert cron.next_time("0 6 * * MON", "Asia/Tokyo", sunday_noon) == datetime(2026, 3, 1, 21, tzinfo=UTC)
     assert cron.longest_gap("0 6 * * MON,TUE").days == 6
