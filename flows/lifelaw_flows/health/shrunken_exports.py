@@ -3,6 +3,7 @@
 from lifelaw.analysis.monitoring.losses import Loss, losses_since
 from lifelaw.options import Options
 from lifelaw.options.declaration import record_selectors
+from lifelaw.options.reading import ReadingOptions
 from lifelaw.result import Result
 from lifelaw.support.errors import InputError
 from lifelaw.support.translation import Message
@@ -24,7 +25,7 @@ def find_losses(store: Store, plan: Plan, result: Result) -> list[Loss]:
     if whole is None:
         return []
     options = recorded(plan.options)
-    if any(whole.options.get(name) != options.get(name) for name in record_selectors(Options)):
+    if any(whole.options.get(name) != options.get(name) for name in record_selectors(Options, ReadingOptions)):
         return []
     try:
         earlier = Result.load(store.result(whole.run))

@@ -23,36 +23,28 @@ class Condition:
 @dataclass(frozen=True, kw_only=True)
 class ReadingOptions:
     by: str | None = option(
-        None,
-        "make groups of the values of this column, or of several (repeatable)",
-        "COLUMN",
-        joined=True,
-        selects_records=True,
+        None, "make groups of the values of this column, or of several (repeatable)", "COLUMN", joined=True
     )
     where: tuple[str, ...] = option(
-        (),
-        "keep the rows with COLUMN=V1,V2; also != < <= > >=, ~ (contains) and !~ (repeatable)",
-        "CONDITION",
-        selects_records=True,
+        (), "keep the rows with COLUMN=V1,V2; also != < <= > >=, ~ (contains) and !~ (repeatable)", "CONDITION"
     )
     factors: tuple[str, ...] = option(
-        (), "test whether failures go with these columns, or with all the unused ones", "A,B|all", comma_list=True
+        (),
+        "test whether failures go with these columns, or with all the unused ones",
+        "A,B|all",
+        comma_list=True,
+        selects_records=False,
     )
     layout: str | None = option(
-        None,
-        "the kind of table, such as ages, dated, replacements or snapshots (default: detected)",
-        "NAME",
-        selects_records=True,
+        None, "the kind of table, such as ages, dated, replacements or snapshots (default: detected)", "NAME"
     )
     column: tuple[str, ...] = option(
-        (), "give a column its role; ROLE= leaves it unused (repeatable)", "[FILE:]ROLE=HEADER", selects_records=True
+        (), "give a column its role; ROLE= leaves it unused (repeatable)", "[FILE:]ROLE=HEADER"
     )
     failed_value: tuple[str, ...] = option((), "the status value that means a failure (repeatable)", "V")
-    population: int | None = option(
-        None, "units in all; those not in the file are still working", "N", ge=1, le=10**12, selects_records=True
-    )
+    population: int | None = option(None, "units in all; those not in the file are still working", "N", ge=1, le=10**12)
     bins: Literal["start", "end", "middle", "exact"] | None = option(None, "what a table's single column of ages marks")
-    since: str | None = option(None, "the date or age at which records began", "X", selects_records=True)
+    since: str | None = option(None, "the date or age at which records began", "X")
     as_of: str | None = option(None, "the date or age at which records end", "X")
     missing_units: Literal["left", "working"] | None = option(
         None, "what became of working units that a newer export no longer lists (default: detected)"
@@ -63,13 +55,13 @@ class ReadingOptions:
     same_day: Literal["each", "one"] | None = option(
         None, "count each failure of a machine on one day, or all of them as one (default: each)"
     )
-    age_unit: str | None = option(None, "show ages in hours, days, years or another unit", "UNIT")
-    skip_invalid: bool = option(False, "set bad rows aside and list them, rather than stop")
-    repairable: bool = option(False, "units are repaired and fail again: read events or outages", selects_records=True)
-    sheet: tuple[str, ...] = option(
-        (), "the workbook's sheet, by name or number (repeatable)", "SHEET", selects_records=True
+    age_unit: str | None = option(
+        None, "show ages in hours, days, years or another unit", "UNIT", selects_records=False
     )
-    query: str | None = option(None, "the SQL to run when the input is a database URL", "SQL", selects_records=True)
+    skip_invalid: bool = option(False, "set bad rows aside and list them, rather than stop", selects_records=False)
+    repairable: bool = option(False, "units are repaired and fail again: read events or outages")
+    sheet: tuple[str, ...] = option((), "the workbook's sheet, by name or number (repeatable)", "SHEET")
+    query: str | None = option(None, "the SQL to run when the input is a database URL", "SQL")
     encoding: str | None = option(None, "the text encoding, such as cp1251 (default: detected)", "NAME")
     decimal: Literal["point", "comma"] | None = option(None, "the decimal mark, where 1,234 could be read both ways")
     date_order: Literal["dmy", "mdy", "ymd"] | None = option(None, "the order in dates that could be read both ways")
