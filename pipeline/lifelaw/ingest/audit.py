@@ -27,7 +27,8 @@ class BadRows(Refusal):
 class Audit:
     """`remedies` are options that may make the bad rows good. `fatal` faults are not cured by leaving rows out.
 
-    `unlisted_rows` were set aside too, but are only counted.
+    `unlisted_rows` were set aside too, but are only counted. `open_ends` holds the last row of each file that stops
+    in the middle of a line.
     """
 
     words: Translator
@@ -38,6 +39,7 @@ class Audit:
     entries: list[pd.DataFrame] = field(default_factory=list)
     sideways: set[str] = field(default_factory=set)
     options_used: set[str] = field(default_factory=set)
+    open_ends: dict[str, int] = field(default_factory=dict)
     bad_survivors: int = 0
     sound_survivors: int = 0
     unlisted_rows: int = 0
@@ -107,6 +109,7 @@ class Audit:
             self.entries += other.entries
             self.sideways |= other.sideways
             self.options_used |= other.options_used
+            self.open_ends |= other.open_ends
             self.bad_survivors += other.bad_survivors
             self.sound_survivors += other.sound_survivors
             self.unlisted_rows += other.unlisted_rows
@@ -134,13 +137,19 @@ class Audit:
         lines = self._lines(faults)
         cause = Message("reading.faults", {"count": len(faults.drop_duplicates(["file", "row"]))})
         text, proposals = "\n  ".join([self.words.say(cause), *lines]), list(self.remedies)
-        if self.bad_survivors and not self.sound_survivors:
+        if cut_off := self._cut_off_files(faults):
+            text += "\n" + self.words("reading.cut_off", files=", ".join(cut_off))
+        elif self.bad_survivors and not self.sound_survivors:
             text += "\n" + self.words("reading.all_survivors_bad")
         elif not self.fatal:
             proposals.append({"skip_invalid": True})
         refused = BadRows(text, Question(cause, next(iter(proposals[0])), tuple(proposals)) if proposals else None)
         refused.rows = self.rows_set_aside()
         raise refused
+
+    def _cut_off_files(self, faults: pd.DataFrame) -> list[str]:
+        """The files whose only bad row is the unfinished last one. Leaving it out would hide the rows that are lost."""
+        return [file for file, row in self.open_ends.items() if set(faults["row"][faults["file"] == file]) == {row}]
 
     def _lines(self, faults: pd.DataFrame) -> list[str]:
         """A line for each fault; but those of one kind in one column share a line, once there are more than a few."""

@@ -30,6 +30,7 @@ _HEAD_CHARACTERS = 4_000_000  # hold the first rows, however wide
 _KNOWN_HEAD_CHARACTERS = 400_000  # of a table like one that has been read
 _LEAST_BULK_CHARACTERS = 100_000  # below this, Python's reader is as quick as Arrow's
 _SNIFFED_ROWS = HEADER_ROWS + 20
+_MOST_TYPED_ROWS = 20  # a table that is typed in often lacks its last line break; an export seldom does
 _ALIGNED = "  "  # columns set apart by two spaces or more, whose cells may hold single ones
 _DELIMITERS = (";", "\t", ",", "|", " ", _ALIGNED)
 # Text in UTF-32 has up to three zero bytes in a row, and a lone NUL may end a cell.
@@ -59,6 +60,18 @@ def pieces(blocks: Iterator[bytes], name: str, options: Options, shortcuts: Shor
     for text in _whole_records(chain([start], texts), name):
         done = _parse(text, done.first_row + done.height, done, shortcuts.needed(top_row))
         yield done
+    if _may_be_cut_off(text, done):
+        audit.open_ends[name] = done.first_row + done.height - 1
+
+
+def _may_be_cut_off(last_text: str, last: Cells) -> bool:
+    """Whether the file stops in the middle of a line that is short of cells, or that ends a table too long to type."""
+    if last_text.endswith(("\n", "\r")):
+        return False
+    *earlier, last_line = last_text[-_SNIFFED_CHARACTERS:].splitlines() or [""]
+    if earlier and last_line.count(last.delimiter) < earlier[-1].count(last.delimiter):
+        return True
+    return last.first_row + last.height > _MOST_TYPED_ROWS
 
 
 def _decoded(blocks: Iterator[bytes], encoding: str, name: str) -> Iterator[str]:
