@@ -9,6 +9,7 @@ from lifelaw.support.translation import Translator
 
 VARIABLE = re.compile(r"\$\{(\w+)\}")
 _BEFORE_PASSWORD = re.compile(r"[\w+]+://[^/@]*:")
+_PASSWORD_SETTING = re.compile(r"[?&](pass|password)=$")
 
 
 def filled_in(written: str, words: Translator) -> str:
@@ -19,8 +20,8 @@ def filled_in(written: str, words: Translator) -> str:
         if not found:
             raise InputError(words("project.unset", name=variable[1]))
         before, after = written[: variable.start()], written[variable.end() :]
-        # A password may hold @, / or #, which would end it early. Escapes that it already has are left.
-        is_password = _BEFORE_PASSWORD.fullmatch(before) and after.startswith("@")
-        return quote(found, safe="%") if is_password else found
+        # A password may hold @, / or #, which would end it early, or %, which would begin an escape.
+        in_account = _BEFORE_PASSWORD.fullmatch(before) and after.startswith("@")
+        return quote(found, safe="") if in_account or _PASSWORD_SETTING.search(before) else found
 
     return VARIABLE.sub(value, written)
