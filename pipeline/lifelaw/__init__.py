@@ -6,14 +6,27 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from lifelaw.api import plan
     from lifelaw.api.analyze import analyze
-    from lifelaw.api.calculators import law, system
+    from lifelaw.api.calculators import drift, law, stress, system, wear
     from lifelaw.api.fit import fit
     from lifelaw.api.result import Result
     from lifelaw.api.version import __version__
     from lifelaw.lifetimes import Lifetimes
     from lifelaw.support.errors import InputError
 
-__all__ = ["InputError", "Lifetimes", "Result", "__version__", "analyze", "fit", "law", "plan", "system"]
+__all__ = [
+    "InputError",
+    "Lifetimes",
+    "Result",
+    "__version__",
+    "analyze",
+    "drift",
+    "fit",
+    "law",
+    "plan",
+    "stress",
+    "system",
+    "wear",
+]
 
 # Loaded on first use, so that `lifelaw --help` needs no numerical library.
 _HOMES = {
@@ -22,9 +35,12 @@ _HOMES = {
     "Result": "api.result",
     "__version__": "api.version",
     "analyze": "api.analyze",
+    "drift": "api.calculators",
     "fit": "api.fit",
     "law": "api.calculators",
+    "stress": "api.calculators",
     "system": "api.calculators",
+    "wear": "api.calculators",
 }
 
 

@@ -9,10 +9,12 @@ from numpy import inf
 from pytest import approx
 from scipy import optimize, stats
 
+import lifelaw
 from lifelaw import InputError
 from lifelaw.api.calculation import calculated
 from lifelaw.calculators.given_law import Calculation
-from lifelaw.calculators.stress import _levels, life_under_stress
+from lifelaw.calculators.stress.levels import Request, stress_of
+from lifelaw.calculators.stress.life import life_under_stress
 from lifelaw.options import Options
 from tests.calculators.given import bounded, estimates
 
@@ -25,7 +27,9 @@ def solve(rows, use, model="power", law="lognormal", draws=40, **options):
     dataset = SimpleNamespace(
         name="test.csv", records=records, warnings=["as read"], reading=SimpleNamespace(age_unit="hours")
     )
-    return calculated(lambda calculation: life_under_stress(dataset, model, use, law, calculation), draws, **options)
+    return calculated(
+        lambda calculation: life_under_stress(dataset, [Request("S", model, use)], law, calculation), draws, **options
+    )
 
 
 def failures(ages_by_stress):
@@ -121,8 +125,10 @@ def test_arrhenius_law_through_two_temperatures_has_students_bounds():
 )
 def test_temperatures_in_any_unit_become_kelvins(level, use):
     calculation = Calculation(Options())
-    levels, _, in_use = _levels([level], use, "arrhenius", calculation)
-    assert [levels["x"].item(), in_use] == approx(1 / (BOLTZMANN * np.array([373.15, 233.15])))
+    stress = stress_of(Request("T", "arrhenius", use), [level], calculation)
+    assert [stress.linear(stress.levels).item(), stress.linear(stress.use)] == approx(
+        1 / (BOLTZMANN * np.array([373.15, 233.15]))
+    )
     assert calculation.messages == []
 
 
@@ -166,3 +172,67 @@ def test_counts_survivors_and_late_entry_reach_the_maximum_that_scipy_finds(widt
 def test_a_test_that_fixes_no_model_is_refused(ages, use, model, message):
     with pytest.raises(InputError, match=message):
         solve(failures(ages), use, model)
+
+
+@pytest.fixture(scope="module")
+def two_stresses():
+    """Life falls with the cube of the voltage, and by Arrhenius' law with 0.5 eV."""
+    rng = np.random.default_rng(3)
+    volts, kelvins = np.repeat([[20, 30, 30, 45, 45], [400, 400, 370, 370, 340]], 8, axis=1)
+    ages = np.exp(0.5 / (BOLTZMANN * kelvins) - 3 * np.log(volts) + rng.normal(2, 0.3, 40))
+    return pd.DataFrame(
+        {"time": ages, "volts": volts, "temp (K)": kelvins, "serial": range(40), "rig": ["a", "b"] * 20}
+    )
+
+
+@pytest.mark.parametrize(("model", "scale"), [("power", np.log), ("exponential", np.positive)])
+def test_two_stresses_are_a_multiple_regression(two_stresses, model, scale):
+    answer = lifelaw.stress(
+        two_stresses, stress=["volts", "temp (K)"], model=[model, "arrhenius"], use=[10, 300], law="lognormal"
+    )
+    design = np.column_stack([np.ones(40), -scale(two_stresses["volts"]), 1 / (BOLTZMANN * two_stresses["temp (K)"])])
+    line = np.linalg.lstsq(design, np.log(two_stresses["time"]))[0]
+    assert estimates(stress.coefficient for stress in answer.stresses) == approx(line[1:], rel=1e-4)
+    assert answer.median.estimate == approx(np.exp(line @ [1, -scale(10), 1 / (BOLTZMANN * 300)]), rel=1e-3)
+    assert answer.activation_energy.lower < line[2] < answer.activation_energy.upper
+    assert [(level.stress, level.second_stress) for level in answer.levels][:3] == [(20, 400), (30, 370), (30, 400)]
+    assert [test.degrees_of_freedom for test in answer.tests] == [4, 2]
+    assert answer.lines[0].life.value[0] == approx(answer.median.estimate, rel=1e-5)
+    assert not any("varies like" in text or "°C" in text or "--factors" in text for text in answer.warnings)
+
+
+def test_a_stress_that_is_left_out_is_warned_of_unless_it_is_held_fixed(two_stresses):
+    def unused(**reading):
+        answer = lifelaw.stress(two_stresses, stress="volts", model="power", use=10, **reading)
+        return [text.split("”")[0] for text in answer.warnings if "varies like" in text]
+
+    assert unused() == ["The column “temp (K)"]
+    assert unused(where="temp (K)=400") == []
+
+
+@pytest.mark.parametrize(
+    ("given", "message"),
+    [
+        ({"use": 10}, "its own --model and --use"),
+        ({"stress": ["volts", "volts"]}, "different columns"),
+        ({"use": [10, "27C"]}, "in c and in k"),
+        ({"where": "serial=0,1,2,3,16,17,18"}, "change together"),
+        ({"model": ["power", "eyring"]}, "eyring"),
+        ({"uses": 1}, "no key 'uses'"),
+    ],
+)
+def test_two_stresses_that_fix_no_model_are_refused(two_stresses, given, message):
+    sound = {"stress": ["volts", "temp (K)"], "model": ["power", "arrhenius"], "use": [10, 300]}
+    with pytest.raises(InputError, match=message):
+        lifelaw.stress(two_stresses, **sound | given)
+
+
+def test_a_bend_is_found_when_each_specimen_has_its_own_stress():
+    stress = np.linspace(210, 400, 16)
+    cycles = 1e9 / (stress - 200) ** 2 * np.random.default_rng(0).lognormal(0, 0.2, 16)
+    rows = [
+        (f"{level}", min(age, 5e6), age if age < 5e6 else inf, 1, 0) for level, age in zip(stress, cycles, strict=True)
+    ]
+    answer = solve(rows, "205")
+    assert "model" in said(answer)
+    assert (answer.levels[0].run_out_at, answer.levels[-1].failed_at) == ([5e6], [approx(cycles[-1])])

@@ -78,9 +78,10 @@ def test_wear_is_read_with_the_unit_of_its_ages(write):
 
 
 @pytest.mark.parametrize(
-    ("rows", "options", "message"), [("0,1\n5,0\n5,1", {}, "bad rows: 2"), ("5,1", {"sheet": ("x",)}, "--sheet")]
+    ("rows", "options", "message"),
+    [("0,x\n5,\n5,1\n6,2\n7,3", {}, "bad rows: 2"), ("5,1", {"sheet": ("x",)}, "--sheet")],
 )
-def test_wear_that_no_power_law_fits_and_idle_options_are_refused(write, rows, options, message):
+def test_wear_that_is_no_number_and_idle_options_are_refused(write, rows, options, message):
     with pytest.raises(InputError, match=message) as refused:
         read_wear(write(f"time,wear\n{rows}"), Options(**options))
     assert not getattr(refused.value, "question", None)

@@ -1,18 +1,26 @@
-"""`lifelaw.law` and `lifelaw.system`."""
+"""`lifelaw.law`, `system`, `drift`, `wear` and `stress`."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import fields
 from pathlib import Path
+from typing import Any, Literal, get_args
 
 from lifelaw.api.calculation import LawSource, Parameter, calculated, law_from
 from lifelaw.calculators.given_law import Calculation
 from lifelaw.calculators.law import law_values
 from lifelaw.calculators.systems import solution
 from lifelaw.calculators.systems.model import FORMAT
-from lifelaw.options.limits import check_limits
-from lifelaw.result.answers import LawAnswer
+from lifelaw.ingest.formats import Source
+from lifelaw.options.limits import check_choice, check_limits
+from lifelaw.options.reading import ReadingOptions
+from lifelaw.result.answers import DriftAnswer, LawAnswer
+from lifelaw.result.stress import StressAnswer, StressModel
 from lifelaw.result.systems import SystemAnswer
+from lifelaw.result.wear import PathName, WearAnswer
 from lifelaw.support.errors import InputError
 from lifelaw.support.tomlfile import Entry, read_toml
+
+Model = Mapping[str, object] | str | Path
 
 
 def law(
@@ -57,7 +65,7 @@ def law(
 
 
 def system(
-    model: Mapping[str, object] | str | Path,
+    model: Model,
     /,
     *,
     at: float | Sequence[float] = (),
@@ -86,14 +94,142 @@ def system(
     1500
     """
     check_limits(mission=mission)
-    if not isinstance(model, Mapping | str | Path):
-        raise InputError(f"{model!r} is no model. Give the path of a model file, or a dict with its tables.")
 
     def solved(calculation: Calculation) -> SystemAnswer:
-        if isinstance(model, Mapping):
-            entry = Entry(model, "the model")
-        else:
-            entry, calculation.folder = read_toml(Path(model), FORMAT), Path(model).parent
+        entry = _entry(model, calculation)
         return solution.system_values(solution.solve(entry, calculation, repair), calculation, mission)
 
     return calculated(solved, solution.DRAWS, at=at, confidence=confidence, one_sided=one_sided)
+
+
+def drift(model: Model, /, *, at: float | Sequence[float] = (), confidence: float = 0.95) -> DriftAnswer:
+    """Gradual failures from drifting parameters, as `lifelaw drift` gives them.
+
+    Parameters
+    ----------
+    model : the path of a model file, or a dict with the same tables
+    at : ages at which to give P(t)
+    confidence : of the bounds
+
+    Examples
+    --------
+    >>> gap = {"ages": [0, 1000], "parameters": {"x": {"mean": [10, 30], "sd": 2}}}
+    >>> round(lifelaw.drift(gap | {"outputs": {"y": {"formula": "x", "upper": 20}}}).mean.estimate)
+    500
+    """
+    from lifelaw.calculators import drift as drifting
+
+    return calculated(
+        lambda calculation: drifting.drift(_entry(model, calculation), calculation), at=at, confidence=confidence
+    )
+
+
+def wear(
+    source: Source,
+    /,
+    *,
+    limit: float,
+    start: float | None = None,
+    path: PathName | None = None,
+    gamma: float | Sequence[float] = (),
+    confidence: float = 0.95,
+    **reading: object,
+) -> WearAnswer:
+    """The life to a wear limit, as `lifelaw wear` gives it.
+
+    Parameters
+    ----------
+    source : a path or a DataFrame, with the columns time, wear and (optional) unit
+    limit : the value of the measure at which a unit has failed
+    start : its value when new, if that is known
+    path : the path to take as right; otherwise it is chosen by the fit
+    gamma : more γ-percent lives to give, besides B10
+    confidence : of the bounds
+    **reading
+        `column`, `sheet`, `query`, `encoding` and `decimal`, as in `analyze`.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> lining = pd.DataFrame({"time": [0, 100, 200, 300], "wear": [12, 11, 10, 9]})
+    >>> answer = lifelaw.wear(lining, limit=4)
+    >>> answer.path, round(answer.life.estimate)
+    ('linear', 800)
+    """
+    from lifelaw.calculators.wear.life import wear_life
+    from lifelaw.ingest.wear import read_wear
+
+    check_limits(limit=limit, start=start)
+    _check_keywords(reading, ("column", "sheet", "query", "encoding", "decimal"))
+    if path is not None:
+        check_choice("path", path, get_args(PathName))
+
+    def life(calculation: Calculation) -> WearAnswer:
+        measured, calculation.age_unit = read_wear(source, calculation.options)
+        return wear_life(measured, limit, calculation, start, path)
+
+    return calculated(life, None, gamma=gamma, confidence=confidence, **reading)
+
+
+def stress(
+    source: Source | Sequence[Source],
+    /,
+    *,
+    stress: str | Sequence[str],
+    model: StressModel | Sequence[StressModel],
+    use: float | str | Sequence[float | str],
+    law: Literal["weibull", "lognormal"] = "weibull",
+    at: float | Sequence[float] = (),
+    gamma: float | Sequence[float] = (),
+    confidence: float = 0.95,
+    one_sided: bool = False,
+    **reading: object,
+) -> StressAnswer:
+    """Life in use from an accelerated test, as `lifelaw stress` gives it.
+
+    Parameters
+    ----------
+    source : one or more paths, or a DataFrame
+    stress, model, use : the column of a stress, how life follows it, and its level in use; or a list of two for each
+    law : of the lives at any one level
+    at, gamma, confidence, one_sided : as in `law`
+    **reading
+        The reading options of `analyze`, such as `column` and `where`.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> test = pd.DataFrame({"time": [400, 800, 1200, 50, 100, 150], "volts": [10, 10, 10, 20, 20, 20]})
+    >>> round(lifelaw.stress(test, stress="volts", model="power", use=5).exponent.estimate, 2)
+    3.0
+    """
+    from lifelaw.calculators.stress.levels import read_test, requests_of
+    from lifelaw.calculators.stress.life import life_under_stress
+
+    _check_keywords(reading, [option.name for option in fields(ReadingOptions) if option.name != "by"])
+    requests = requests_of(_listed(stress), _listed(model), _listed(use))
+    check_choice("law", law, ("weibull", "lognormal"))
+    for request in requests:
+        check_choice("model", request.model, get_args(StressModel))
+
+    def life(calculation: Calculation) -> StressAnswer:
+        return life_under_stress(read_test(source, requests, calculation), requests, law, calculation)
+
+    return calculated(life, None, at=at, gamma=gamma, confidence=confidence, one_sided=one_sided, **reading)
+
+
+def _entry(model: Model, calculation: Calculation) -> Entry:
+    if isinstance(model, Mapping):
+        return Entry(model, "the model")
+    if not isinstance(model, str | Path):
+        raise InputError(f"{model!r} is no model. Give the path of a model file, or a dict with its tables.")
+    calculation.folder = Path(model).parent
+    return read_toml(Path(model), FORMAT)
+
+
+def _check_keywords(given: Mapping[str, object], known: Sequence[str]) -> None:
+    Entry(given, "the keywords").allow(known)
+
+
+def _listed(value: object) -> list[Any]:
+    return list(value) if isinstance(value, list | tuple) else [value]

@@ -1,9 +1,8 @@
 """`lifelaw law`, `system`, `drift`, `wear` and `stress`."""
 
 import argparse
-from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from lifelaw.cli.calculation import add_calculator, add_law, add_number, law_of
 from lifelaw.cli.flags import Commands, add_inputs, add_options
@@ -40,9 +39,12 @@ def register(commands: Commands) -> None:
     )
     drift.add_argument("model_file", type=Path, metavar="MODEL.toml")
 
-    wear = add_calculator(commands, "wear", "the life to a wear limit", _wear, ["gamma", *_BOUNDS])
+    wear = add_calculator(commands, "wear", "the life to a wear limit", _wear, ["gamma", "alpha", *_BOUNDS])
     wear.add_argument("file", metavar="FILE", help="measurements, in the columns time, wear and (optional) unit")
-    add_number(wear, "--limit", required=True, help="the wear at which a unit has failed")
+    add_number(wear, "--limit", required=True, help="the value of the measure at which a unit has failed")
+    add_number(wear, "--start", metavar="VALUE", help="its value when new (default: from the readings)")
+    paths = ("linear", "power", "exponential", "paris", "shifted_exponential")
+    wear.add_argument("--path", choices=paths, help="take this path as right (default: chosen by the fit)")
     add_options(wear, ReadingOptions, "reading", ["column", "sheet", "query", "encoding", "decimal"])
 
     stress = add_calculator(
@@ -52,11 +54,13 @@ def register(commands: Commands) -> None:
         _stress,
         ["at", "gamma", "alpha", "one_sided", *_BOUNDS],
     )
+    repeated: dict[str, Any] = {"required": True, "action": "append"}
     stress.add_argument(
-        "--stress", required=True, metavar="COLUMN", help="the column of stresses, as 150, 150C or 26kV"
+        "--stress", **repeated, metavar="COLUMN", help="the column of stresses, as 150, 150C or 26kV (once or twice)"
     )
-    stress.add_argument("--model", required=True, choices=("arrhenius", "power"), help="how life follows stress")
-    stress.add_argument("--use", required=True, metavar="STRESS", help="the stress in use")
+    models = ("arrhenius", "power", "exponential")
+    stress.add_argument("--model", **repeated, choices=models, help="how life follows that stress")
+    stress.add_argument("--use", **repeated, metavar="STRESS", help="its level in use")
     stress.add_argument("--law", choices=("weibull", "lognormal"), default="weibull", help="default: weibull")
     add_inputs(stress, leave_out=["by", "repairable"])
 
@@ -110,16 +114,16 @@ def _drift(arguments: argparse.Namespace, calculation: "Calculation") -> "Answer
 
 
 def _wear(arguments: argparse.Namespace, calculation: "Calculation") -> "Answer":
-    from lifelaw.calculators.wear import wear_life
+    from lifelaw.calculators.wear.life import wear_life
     from lifelaw.ingest.wear import read_wear
 
     measured, calculation.age_unit = read_wear(arguments.file, calculation.options)
-    return wear_life(measured, arguments.limit, calculation)
+    return wear_life(measured, arguments.limit, calculation, arguments.start, arguments.path)
 
 
 def _stress(arguments: argparse.Namespace, calculation: "Calculation") -> "Answer":
-    from lifelaw.calculators.stress import life_under_stress
-    from lifelaw.ingest import read
+    from lifelaw.calculators.stress.levels import read_test, requests_of
+    from lifelaw.calculators.stress.life import life_under_stress
 
-    dataset = read(arguments.files, replace(calculation.options, by=arguments.stress))
-    return life_under_stress(dataset, arguments.model, arguments.use, arguments.law, calculation)
+    requests = requests_of(arguments.stress, arguments.model, arguments.use)
+    return life_under_stress(read_test(arguments.files, requests, calculation), requests, arguments.law, calculation)

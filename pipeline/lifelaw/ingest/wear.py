@@ -2,19 +2,22 @@
 
 from itertools import chain
 
+import numpy as np
 import pandas as pd
 
 from lifelaw.ingest.audit import Audit
-from lifelaw.ingest.cells.block import Cells
+from lifelaw.ingest.cells.block import MISSING, Cells, matches
 from lifelaw.ingest.columns.given import check_roles, options_for
 from lifelaw.ingest.columns.header import find_header
 from lifelaw.ingest.columns.roles import Signature
 from lifelaw.ingest.columns.rows import record_rows
 from lifelaw.ingest.columns.values import ColumnReader, Dialect
+from lifelaw.ingest.formats import Source
 from lifelaw.ingest.formats.opening import Opening, tables_in
 from lifelaw.ingest.formats.workbook import SheetContent
 from lifelaw.ingest.layouts.layout import UNIT
 from lifelaw.ingest.sources import named_once
+from lifelaw.lifetimes import Array
 from lifelaw.options import Options
 from lifelaw.support.errors import InputError
 from lifelaw.support.translation import Translator
@@ -23,7 +26,7 @@ from lifelaw.support.translation import Translator
 _WEAR = Signature(("time", "wear"), {"time": ("time",), "wear": ("wear",), **UNIT}, repairable=True, layout="wear")
 
 
-def read_wear(path: str, options: Options) -> tuple[pd.DataFrame, str | None]:
+def read_wear(path: Source, options: Options) -> tuple[pd.DataFrame, str | None]:
     """The columns `time`, `wear` and `unit`, and the unit of age if the file names one."""
     check_roles(options, _WEAR.roles)
     audit, frames, age_units = Audit(Translator(options.lang)), [], set()
@@ -44,12 +47,19 @@ def read_wear(path: str, options: Options) -> tuple[pd.DataFrame, str | None]:
             dialect.units.clear()
             time = table.number("time", "age")
             age_units |= dialect.units
-            wear = table.number("wear", "age")
-            table.rule("wear", (wear > 0) != (time > 0), "no_power_law")
-            frames.append(table.finish(time=time, wear=wear, unit=""))
+            frames.append(table.finish(time=time, wear=_measure(table), unit=""))
     audit.fatal = True
     audit.raise_faults()
     for name in ("sheet", "query", "encoding"):
         if getattr(options, name) and name not in audit.options_used:
             raise InputError(audit.words(f"reading.warning.idle_{name}"))
     return pd.concat(frames, ignore_index=True), next(iter(age_units), None)
+
+
+def _measure(table: ColumnReader) -> Array:
+    """Unlike an age, a measure may be below 0."""
+    codes, texts = table.distinct("wear")
+    values, missing = table.parse("wear", texts, "age")[codes], matches(texts, MISSING)[codes]
+    table.fault("wear", missing, "empty")
+    table.fault("wear", ~np.isfinite(values) & ~missing, "not_a_number")
+    return values

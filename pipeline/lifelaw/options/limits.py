@@ -28,7 +28,8 @@ _AMOUNTS = ("good_mean", "bad_mean", "mean", "total_time", "test_time", "tested"
 
 # By the name of the argument.
 LIMITS = {
-    **dict.fromkeys((*_AMOUNTS, "planned_cost", "failure_cost", "limit"), _POSITIVE),
+    **dict.fromkeys((*_AMOUNTS, "planned_cost", "failure_cost"), _POSITIVE),
+    **dict.fromkeys(("limit", "start"), Limit("a number", lambda value: abs(value) < 1e100)),
     **dict.fromkeys(("good_share", "bad_share", "survival", "probability", "confidence"), _SHARE),
     **dict.fromkeys(("alpha", "beta"), _RISK),
     **dict.fromkeys(("accept_number", "failures"), _FAILURES),
