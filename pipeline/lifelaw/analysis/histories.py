@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from operator import attrgetter
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,6 +14,18 @@ from lifelaw.lifetimes import Array, Indices, Lifetimes, Mask
 from lifelaw.support.grouping import kinds_of_rows, one_row_of_each_kind
 
 _ROWS_WORTH_MERGING = 100_000
+_DAY_SECONDS, _WEEK_DAYS, _MONTH_DAYS = 86_400, 7, 30.4375
+# Fewer distinct moments than this may lie on a coarse grid by chance.
+_MOMENTS_FOR_GRID = 8
+
+
+class Unlogged(NamedTuple):
+    """Two moments between which a group's log, or one `unit`'s, was not kept. The `last` such gap ends the log."""
+
+    start: float
+    end: float
+    last: bool
+    unit: str | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,6 +96,37 @@ class Histories:
         left_at[self.failures.row] = self.failures.age
         return left_at
 
+    @cached_property
+    def failed_at(self) -> Array:
+        """The moment of each failure."""
+        return self.origin[self.failures.row] + self.failures.age
+
+    @cached_property
+    def resolution(self) -> float:
+        """The step to which the failures' moments were rounded, in units of age: a day, if they have no time of day."""
+        if not (self.dated and self.days_per_unit):
+            ages = np.unique(np.rint(self.failures.age * 1e6).astype(np.int64))
+            return float(np.gcd.reduce(np.diff(ages))) / 1e6 if ages.size >= _MOMENTS_FOR_GRID else 0.0
+        seconds = np.unique(np.rint(self.failed_at * self.days_per_unit * _DAY_SECONDS).astype(np.int64))
+        # A life that ends on its first day is credited with half of it, which says nothing of the rounding.
+        if not self.repairable and (seconds % (_DAY_SECONDS // 2) == 0).all():
+            seconds = np.unique(seconds // _DAY_SECONDS) * _DAY_SECONDS
+        return _step_in_days(seconds) / self.days_per_unit
+
+    def through_last_date(self) -> "Histories":
+        """Where dates have no time of day, the histories with every watch running to the end of its last date.
+
+        That date's failures count, though a watch as it is read ends when the date begins. A machine's failure is put
+        in the middle of its date.
+        """
+        failures, step = self.failures, self.resolution
+        if step * (self.days_per_unit or 0) < 1 - 1e-9 or not np.array_equal(failures.lower, failures.upper):
+            return self
+        if not self.repairable:
+            return replace(self, exit=self.exit + step * ((self.failed == 0) & (self.exit > self.entry)))
+        middles = replace(failures, lower=failures.lower + step / 2, upper=failures.upper + step / 2)
+        return replace(self, exit=self.exit + step * ((self.failed > 0) | (self.exit > self.entry)), failures=middles)
+
     def survivors_merged(self) -> "Histories":
         """Survivors with the same dates as one row, without names or factors. A long log is mostly such rows."""
         if self.repairable or self.count.size < _ROWS_WORTH_MERGING:
@@ -127,11 +171,39 @@ class Histories:
             repairable=self.repairable,
         )
 
+    def watched_rows(self) -> "Histories":
+        """Without the rows that have neither a failure nor any time watched, and without names or factors."""
+        kept = (self.exit > self.entry) | (self.failed > 0)
+        return Histories(
+            entry=self.entry[kept],
+            exit=self.exit[kept],
+            count=self.count[kept],
+            origin=self.origin[kept],
+            failures=replace(self.failures, row=(np.cumsum(kept) - 1)[self.failures.row]),
+            in_service=self.in_service[kept],
+            days_per_unit=self.days_per_unit,
+            repairable=self.repairable,
+        )
+
     def exact_lifetimes(self) -> Lifetimes:
         watched = self.exit > self.entry
         return Lifetimes.from_ages(
             self.exit[watched], self.failed[watched] > 0, count=self.count[watched], entry=self.entry[watched]
         )
+
+
+def _step_in_days(seconds: Indices) -> float:
+    """The grid on which these distinct moments lie: a month, a week, or at most a day."""
+    if seconds.size < 2:
+        return 0.0
+    step = float(np.gcd.reduce(np.diff(seconds))) / _DAY_SECONDS
+    if step < 1 or seconds.size < _MOMENTS_FOR_GRID:
+        return min(step, 1.0)
+    days = (seconds // _DAY_SECONDS).astype("datetime64[D]")
+    # The same day of each month, or its last.
+    if any(np.ptp(dates - dates.astype("datetime64[M]")).astype(int) == 0 for dates in (days, days + 1)):
+        return _MONTH_DAYS
+    return _WEEK_DAYS if step % _WEEK_DAYS == 0 else 1.0
 
 
 def factors_of(units: pd.DataFrame) -> pd.DataFrame:

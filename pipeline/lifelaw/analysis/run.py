@@ -17,6 +17,7 @@ from lifelaw.analysis.lives.steps import Progress
 from lifelaw.analysis.repairable.fleet import Fleet, fleets_of
 from lifelaw.analysis.repairable.group import check_inputs
 from lifelaw.analysis.repairable.maintenance import maintenance_effect
+from lifelaw.analysis.silences import with_silences, with_silences_named
 from lifelaw.ingest.cells.vocabulary import DAYS_IN
 from lifelaw.ingest.dataset import Dataset
 from lifelaw.options import Options
@@ -92,6 +93,12 @@ def _days_per_unit(dataset: Dataset) -> float | None:
 
 def split(dataset: Dataset, options: Options) -> Sequence[Sample | Fleet]:
     """The data set's groups: samples of lives, or fleets of repairable machines."""
+    groups = _groups_of(dataset, options)
+    # This option is the user's word that the log was kept throughout.
+    return groups if dataset.options.get("watch") == "log" else with_silences(groups)
+
+
+def _groups_of(dataset: Dataset, options: Options) -> Sequence[Sample | Fleet]:
     days = _days_per_unit(dataset)
     if dataset.repairable:
         fleets = fleets_of(dataset.records, days, dataset.details, dataset.reading.doubted_watches)
@@ -110,9 +117,10 @@ def assemble(dataset: Dataset, samples: Sequence[Sample | Fleet], groups: Sequen
     factors = []
     if options.factors and any(histories):
         factors = factors_of(list(filter(None, histories)), dataset.reading.varying_factors, options)
+    groups = with_periods(groups, [sample.logged_histories for sample in samples], options)
     groups = [
-        with_units_at_risk(group, sample, factors, options.seed)
-        for group, sample in zip(with_periods(groups, histories, options), samples, strict=True)
+        with_units_at_risk(with_silences_named(group, sample, words), sample, factors, options.seed)
+        for group, sample in zip(groups, samples, strict=True)
     ]
     cautions = _warnings_of(groups, options)
     lifetimes = {sample.name: sample.lifetimes for sample in samples if isinstance(sample, Sample)}

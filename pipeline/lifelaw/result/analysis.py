@@ -7,7 +7,7 @@ from typing import Any, Literal, Self
 from pydantic import ValidationError
 
 from lifelaw.result.common import Quantity, Record
-from lifelaw.result.drivers import Factor, Period
+from lifelaw.result.drivers import Factor, Period, Silence
 from lifelaw.result.lives import CombinedModes, Comparison, Lives, Mode
 from lifelaw.result.outlook import Change, Forecast, Requirement
 from lifelaw.result.reading import Reading
@@ -30,6 +30,7 @@ class Group(Lives):
     by_period: list[Period] = []
     by_cohort: list[Period] = []
     fits_without_period: str | None = None
+    silences: list[Silence] = []
 
     @property
     def headline(self) -> Quantity | None:

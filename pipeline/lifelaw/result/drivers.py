@@ -59,6 +59,14 @@ class Period(Record):
     significant: bool = False
 
 
+class Silence(Record):
+    """A gap in logging, from the date `start` to `end`: the whole group's, or that of one `unit`."""
+
+    start: str
+    end: str
+    unit: str | None = None
+
+
 class Excess(Record):
     """New failures within one period of installation (`column` is null) or one level of a factor."""
 

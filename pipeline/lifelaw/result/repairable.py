@@ -59,6 +59,13 @@ class Departure(Record):
     expected: float
 
 
+class Logged(Record):
+    """The failures and the unit-time watched outside the gaps in logging."""
+
+    failures: int
+    time: float
+
+
 class Indicators(Record):
     """Those that need downtime are null for a log of events.
 
@@ -98,7 +105,7 @@ class Cause(Record):
 
 
 class Repairable(Indicators):
-    """With a trend, `mtbf` is an average over the log, and `mtbf_now` is that of the units in service today."""
+    """`mtbf` is an average over the log. With a trend or a gap in logging, `mtbf_now` is that of the units today."""
 
     mtbf_now: Quantity | None = None
     mission: Number = None
@@ -108,11 +115,17 @@ class Repairable(Indicators):
     trend: FleetTrend
     power_law: PowerLaw | None
     departure: Departure | None = None
+    logged: Logged | None = None
     restoration: Restoration | None
     causes: list[Cause]
     by_unit: list[Indicators]
     by_period: list[Indicators]
     operating_cost_ratio: Number = None
+
+    @property
+    def follows_power_law(self) -> bool:
+        """Whether predictions come from the power-law process, and not from a constant flow."""
+        return bool(self.trend.found and self.power_law and self.power_law.uncertainty)
 
 
 class MaintenanceEffect(Record):

@@ -83,13 +83,14 @@ def _tables(histories: Histories, alpha: float) -> tuple[_PeriodTable, _PeriodTa
     Where units are of one age, a bad period bends the rate by age, and the periods far from it then seem bad too. So
     the rate by age is found again without it.
     """
-    baseline = baseline_of(histories)
+    whole_dates = histories.through_last_date()
+    baseline = baseline_of(whole_dates)
     table = _by_period(histories, baseline)
     marked = np.zeros(table.observed.size, dtype=bool)
     marked[table.tested] = holm(table.p_value[table.tested]) <= _SHARE_OF_PERIODS * alpha
     if marked.any():
         first, last = _worst_run(marked, table.p_value)
-        others = histories.outside(*table.calendar.moments[[first, last + 1]])
+        others = whole_dates.outside(*table.calendar.moments[[first, last + 1]])
         if others.failures.count.sum() >= _FAILURES_FOR_REFIT:
             baseline = baseline_of(others)
             table = _by_period(histories, baseline)
@@ -117,20 +118,19 @@ def cohorts_of(histories: Histories) -> Calendar:
 def _by_period(histories: Histories, baseline: BaselineHazard) -> _PeriodTable:
     assert histories.days_per_unit
     opened, closed = histories.origin + histories.entry, histories.origin + histories.left_at
-    failed_at = histories.origin[histories.failures.row] + histories.failures.age
+    failed_at = histories.failed_at
     # A watch that ends at midnight takes nothing from the day that then begins.
     last = max(closed.max() - 1e-3 / histories.days_per_unit, failed_at.max(initial=-np.inf), opened.min())
     calendar = Calendar.covering(opened.min(), last, failed_at, histories.days_per_unit, _MOST_PERIODS)
     observed = np.bincount(calendar.period_of(failed_at), histories.failures.count, calendar.size).astype(float)
-    exposure, expected = _spread_over_calendar(histories, calendar, (lambda ages: ages, baseline))
+    exposure = _spread_over_calendar(histories, calendar, lambda ages: ages)
+    expected = _spread_over_calendar(histories.through_last_date(), calendar, baseline)
     by_interval = (histories.failures.lower < histories.failures.upper).any()
     return replace(_table(calendar, exposure, observed, expected), sliver=_SLIVER if by_interval else 0.0)
 
 
-def _spread_over_calendar(
-    histories: Histories, calendar: Calendar, measures: Sequence[Callable[[Array], Array]]
-) -> list[Array]:
-    """For each measure M of age, every period's sum of M(age on leaving it) − M(age on entering it).
+def _spread_over_calendar(histories: Histories, calendar: Calendar, measure: Callable[[Array], Array]) -> Array:
+    """For a measure M of age, every period's sum of M(age on leaving it) − M(age on entering it).
 
     By an edge of the calendar, a unit that has left has added M(exit) − M(entry), and one still watched M(its age at
     the edge) − M(entry). Units with one origin have one age, so the work is linear in the rows.
@@ -146,17 +146,15 @@ def _spread_over_calendar(
     arrivals, departures = (np.bincount(slot * edges + edge, count, slots * edges) for edge in (opened, closed))
     watched = np.cumsum((arrivals - departures).reshape(slots, edges), axis=1)
     ages_at_edges = np.maximum(calendar.moments - mean_origin[:, None], 0)
-    sums = []
-    for measure in measures:
-        settled = np.bincount(closed, count * measure(left_at), edges)
-        settled -= np.bincount(opened, count * measure(histories.entry), edges)
-        sums.append(np.diff(np.cumsum(settled) + (watched * measure(ages_at_edges)).sum(axis=0)).clip(min=0))
-    return sums
+    settled = np.bincount(closed, count * measure(left_at), edges)
+    settled -= np.bincount(opened, count * measure(histories.entry), edges)
+    return np.diff(np.cumsum(settled) + (watched * measure(ages_at_edges)).sum(axis=0)).clip(min=0)
 
 
 def _by_cohort(histories: Histories, baseline: BaselineHazard) -> _PeriodTable:
     calendar, left_at = cohorts_of(histories), histories.left_at
-    cohort, expected_by_unit = calendar.period_of(histories.origin), baseline(left_at) - baseline(histories.entry)
+    cohort = calendar.period_of(histories.origin)
+    expected_by_unit = baseline(left_at) - baseline(histories.entry)
     exposure, observed, expected = (
         np.bincount(cohort, values, calendar.size).astype(float)
         for values in (

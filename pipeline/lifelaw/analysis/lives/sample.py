@@ -2,11 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from lifelaw.analysis.histories import Histories
+from lifelaw.analysis.histories import Histories, Unlogged
 from lifelaw.lifetimes import Lifetimes
 from lifelaw.support.translation import Translator
 
@@ -26,6 +27,15 @@ class Sample:
     in_service: Lifetimes
     histories: Histories | None = None
     renewed: bool = False
+    unlogged: tuple[Unlogged, ...] = ()
+
+    @cached_property
+    def logged_histories(self) -> Histories | None:
+        """The histories, with nobody watched during the gaps in logging."""
+        histories = self.histories
+        for gap in self.unlogged:
+            histories = histories and histories.outside(gap.start, gap.end).watched_rows()
+        return histories
 
 
 def samples_of(records: pd.DataFrame, histories: Mapping[str, Histories], words: Translator) -> list[Sample]:

@@ -17,11 +17,20 @@ _FEWEST_NEIGHBOURS = 15
 
 def clustering_in_age(fleet: Fleet, ages: Array) -> float:
     """The squared coefficient of variation of the gaps between the fleet's failures, from successive differences."""
-    gaps = np.diff(fleet.exposure(np.sort(ages)), prepend=0)
+    ages = np.sort(_unrounded(fleet, ages))
+    # Failures whose age was rounded to 0 are not among these, so the first gap starts a step later.
+    gaps = np.diff(fleet.exposure(np.append(min(fleet.histories.resolution, ages[0]), ages)))
     # Each gap is taken against those around it, since a trend alone makes early and late gaps unlike.
     reach = max(int(_NEIGHBOURHOOD * gaps.size / 2), _FEWEST_NEIGHBOURS)
     gaps = gaps * _moving_sum(np.ones(gaps.size), reach) / np.maximum(_moving_sum(gaps, reach), 1e-300)
     return float(np.mean(np.diff(gaps) ** 2) / 2 / np.mean(gaps) ** 2)
+
+
+def _unrounded(fleet: Fleet, moments: Array) -> Array:
+    """Each moment at a random place within its step of rounding. Failures that merely share a date are no cluster."""
+    # A date is the start of its day, and a number the middle of its step.
+    offsets = np.random.default_rng(0).random(moments.size) - (0 if fleet.days_per_unit else 0.5)
+    return moments + fleet.histories.resolution * offsets
 
 
 def clustering_in_calendar(fleet: Fleet) -> float:
@@ -42,7 +51,8 @@ def clustering_in_calendar(fleet: Fleet) -> float:
 
 def _between_periods(fleet: Fleet, edges: Array) -> float:
     """Variance over mean of the periods' counts."""
-    observed = np.histogram(fleet.failures["start"], edges)[0]
+    moments = _unrounded(fleet, fleet.failures["start"].to_numpy())
+    observed = np.histogram(moments[moments <= fleet.units["end"].max()], edges)[0]
     exposure = np.diff(covered(fleet.units["start"], fleet.units["end"], fleet.units["count"], edges))
     reach = max(int(_NEIGHBOURHOOD * observed.size / 2), 1)
     expected = exposure * _moving_sum(observed, reach) / np.maximum(_moving_sum(exposure, reach), 1e-300)

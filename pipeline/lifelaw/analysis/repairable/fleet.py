@@ -1,14 +1,14 @@
 """Repairable units: when each was watched, and when it was down."""
 
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from lifelaw.analysis.histories import Failures, Histories, factors_of
+from lifelaw.analysis.histories import Failures, Histories, Unlogged, factors_of
 from lifelaw.ingest.layouts.repairs.watches import window_of
 from lifelaw.lifetimes import Array, Lifetimes
 
@@ -32,6 +32,35 @@ class Fleet:
     has_downtime: bool
     days_per_unit: float | None
     watch_in_doubt: bool = False
+    unlogged: tuple[Unlogged, ...] = ()
+
+    @cached_property
+    def logged(self) -> "Fleet":
+        """The fleet, with its machines unwatched during the gaps in logging."""
+        fleet = self
+        for gap in self.unlogged:
+            fleet = fleet._outside(gap)
+        return fleet
+
+    @property
+    def logged_histories(self) -> Histories:
+        return self.logged.histories
+
+    def _outside(self, gap: Unlogged) -> "Fleet":
+        """Each window that meets the gap is cut in two. Either part may be empty, so no machine leaves the service."""
+        units, outages = self.units, self.outages
+        cut = ((units["start"] < gap.end) & (units["end"] > gap.start)).to_numpy()
+        if gap.unit is not None:
+            cut = cut & (units["unit"] == gap.unit).to_numpy()
+        before = units.assign(end=units["end"].mask(cut, units["start"].clip(lower=gap.start)))
+        after = units[cut].assign(start=units["end"].clip(upper=gap.end)[cut])
+        windows = pd.concat([before, after]).sort_index(kind="stable", ignore_index=True)
+        old = outages["position"].to_numpy()
+        late = cut[old] & (outages["start"] >= gap.end).to_numpy()
+        stray = cut[old] & (outages["start"] > gap.start).to_numpy() & ~late
+        position = old + (np.cumsum(cut) - cut)[old] + late
+        outages = outages.assign(position=position, end=np.minimum(outages["end"], windows["end"].to_numpy()[position]))
+        return replace(self, units=windows, outages=outages[~stray].reset_index(drop=True), unlogged=())
 
     @cached_property
     def machine(self) -> np.ndarray:
@@ -44,7 +73,7 @@ class Fleet:
         entry, exit_, _ = self.watched
         span, centre = exit_ - entry, (entry + exit_) / 2
         length = self.by_machine(span)
-        share = np.divide(span, length[self.machine], out=np.ones(span.size), where=span > 0)
+        share = np.divide(span, length[self.machine], out=np.ones(span.size), where=length[self.machine] > 0)
         middle = self.by_machine(share * centre)
         return self.units.drop_duplicates("unit", ignore_index=True)[["unit", "count"]].assign(
             failures=self.by_machine(np.bincount(self.failures["position"], minlength=span.size)),
@@ -73,6 +102,11 @@ class Fleet:
         """Each unit's ages at the start and end of its watch, and its count."""
         origin, start, end, count = self.units[["origin", "start", "end", "count"]].to_numpy().T
         return start - origin, end - origin, count
+
+    @property
+    def time_watched(self) -> float:
+        entry, exit_, count = self.watched
+        return float((exit_ - entry) @ count)
 
     @cached_property
     def histories(self) -> Histories:

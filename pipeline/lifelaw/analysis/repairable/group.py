@@ -18,7 +18,7 @@ from lifelaw.result import Group
 from lifelaw.result.common import Quantity
 from lifelaw.result.lives import Lives
 from lifelaw.result.outlook import Requirement
-from lifelaw.result.repairable import Cause, Repairable
+from lifelaw.result.repairable import Cause, Logged, Repairable
 from lifelaw.support.errors import InputError, suggest
 from lifelaw.support.translation import Message, Translator
 
@@ -27,12 +27,16 @@ _CLUSTERING_WORTH_A_WORD = 1.5
 
 
 def flow_of(fleet: Fleet, options: Options) -> Repairable | None:
-    """All the figures of a fleet that need no life law, or None if no time was watched."""
+    """All the figures of a fleet that need no life law, or None if no time was watched.
+
+    The totals are of the whole watch. All that follows the flow through time leaves out the gaps in logging.
+    """
     words, confidence = Translator(options.lang), options.two_sided_confidence
-    entry, exit_, count = fleet.watched
-    if not (exit_ - entry) @ count > 0:
+    entry, exit_, _ = fleet.watched
+    if not fleet.time_watched > 0:
         return None
-    trend = fleet_trend(fleet, options.alpha)
+    logged = fleet.logged
+    trend = fleet_trend(logged, options.alpha)
     edges = round_edges(entry.min(), exit_.max(), len(fleet.failures))
     edges[0], edges[-1] = entry.min(), exit_.max()
     units = by_unit(fleet, words)
@@ -40,21 +44,22 @@ def flow_of(fleet: Fleet, options: Options) -> Repairable | None:
     model = Repairable(
         **vars(whole),
         mission=options.mission,
-        mcf=cumulative.mean_cumulative(fleet, options.at or edges[1:].tolist(), confidence),
-        mcf_curve=cumulative.mean_cumulative_curve(fleet, confidence),
-        flow=cumulative.failure_flow(fleet, edges, trend.dispersion, confidence),
+        mcf=cumulative.mean_cumulative(logged, options.at or edges[1:].tolist(), confidence),
+        mcf_curve=cumulative.mean_cumulative_curve(logged, confidence),
+        flow=cumulative.failure_flow(logged, edges, trend.dispersion, confidence),
         trend=trend,
-        power_law=None if fleet.watch_in_doubt else process.power_law(fleet, trend.dispersion, options),
+        power_law=None if fleet.watch_in_doubt else process.power_law(logged, trend.dispersion, options),
         restoration=None,
         causes=_causes(fleet, options),
         by_unit=sorted(indicators(units, fleet, 1, options), key=lambda unit: (-unit.failures, -unit.restoration_time)),
-        by_period=indicators(by_period(fleet, edges, words), fleet, trend.dispersion, options),
+        by_period=indicators(by_period(logged, edges, words), logged, trend.dispersion, options),
+        logged=Logged(failures=len(logged.failures), time=logged.time_watched) if fleet.unlogged else None,
         operating_cost_ratio=_operating_cost_ratio(options),
     )
     if fleet.watch_in_doubt:
         return model
-    model = model.model_copy(update={"departure": process.departure(fleet, model, options.seed)})
-    return model.model_copy(update={"mtbf_now": process.mtbf_now(fleet, model, options)})
+    model = model.model_copy(update={"departure": process.departure(logged, model, options.seed)})
+    return model.model_copy(update={"mtbf_now": process.mtbf_now(logged, model, options)})
 
 
 def _operating_cost_ratio(options: Options) -> float | None:
@@ -70,7 +75,7 @@ def subjects_of(fleet: Fleet, model: Repairable | None, options: Options) -> lis
     subjects = []
     # With a trend the gaps do not share one law, so none is sought.
     if not (model.trend.found or fleet.watch_in_doubt):
-        subjects.append(Subject(_GAPS, fleet.gaps(), options))
+        subjects.append(Subject(_GAPS, fleet.logged.gaps(), options))
     if fleet.has_downtime and (times := fleet.restorations()).failures:
         subjects.append(restoration_subject(_RESTORATION, times, options))
     return subjects

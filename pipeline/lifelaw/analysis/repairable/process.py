@@ -16,7 +16,7 @@ from lifelaw.lifetimes import Array
 from lifelaw.options import Options
 from lifelaw.result.common import Curve, Quantity
 from lifelaw.result.outlook import Forecast, ForecastPeriod
-from lifelaw.result.repairable import Departure, PowerLaw, Repairable
+from lifelaw.result.repairable import Departure, Logged, PowerLaw, Repairable
 
 _DRAWS = 600
 _MOMENT = 1e-4  # of a unit's age
@@ -84,8 +84,8 @@ def _modelled(model: Repairable, ages: Array, weight: Array, rng: np.random.Gene
         blocks = np.array_split(np.arange(distinct.size), 1 + distinct.size // 2000)
         means = np.sum([drawn.cumulative_hazard(distinct[block]) @ weight[block] for block in blocks], axis=0)
         return float(fitted.cumulative_hazard(distinct) @ weight), CountPrediction(means, dispersion)
-    multiple = float(ages @ weight) / _time_watched(model)
-    return _in_proportion(model.failures, multiple, dispersion, rng)
+    logged = _logged(model)
+    return _in_proportion(logged.failures, float(ages @ weight) / logged.time, dispersion, rng)
 
 
 def _in_proportion(
@@ -105,27 +105,34 @@ def _time_watched(model: Repairable) -> float:
     return model.operating_time + model.restoration_time + model.maintenance_time
 
 
+def _logged(model: Repairable) -> Logged:
+    return model.logged or Logged(failures=model.failures, time=_time_watched(model))
+
+
 def expected_by_unit(model: Repairable, ages: Array, period: float) -> Array:
     """The failures to expect of a machine of each age in the coming period."""
-    if model.trend.found and model.power_law:
+    if model.follows_power_law and model.power_law:
         fitted = _as_distribution(model.power_law)
         expected = fitted.cumulative_hazard(ages + period) - fitted.cumulative_hazard(ages)
     else:
-        expected = np.full(ages.size, model.failures * period / _time_watched(model))
+        expected = np.full(ages.size, _logged(model).failures * period / _logged(model).time)
     if model.departure:
         return expected * model.departure.failures / model.departure.expected
     return expected
 
 
 def mtbf_now(fleet: Fleet, model: Repairable, options: Options) -> Quantity | None:
-    """One over the mean failure flow of the units in service at their present ages, or None without a trend."""
-    if not (model.trend.found and model.power_law and model.power_law.uncertainty):
+    """One over the mean failure flow of the units in service at their present ages.
+
+    It is None where the average over the log serves: with no trend, and no gap in logging.
+    """
+    if not (model.follows_power_law or model.logged):
         return None
     age, count = fleet.watched[1], fleet.in_service
     # The flow over the last moment of each watch.
     ages, weight = np.append(age, age * (1 - _MOMENT)), np.append(count, -count) / np.tile(_MOMENT * age + 1e-300, 2)
     flow, prediction = expected_failures(model, ages, weight / count.sum(), np.random.default_rng(options.seed))
-    working = model.operating_time / _time_watched(model)
+    working = 1 - (model.restoration_time + model.maintenance_time) / _logged(model).time
     with np.errstate(divide="ignore"):
         return from_draws(working / np.append(flow, prediction.means), [slice(1, None)], options.two_sided_confidence)
 

@@ -34,7 +34,7 @@ def fleet_summary(page: Page, group: Group, model: Repairable) -> tuple[Callout,
     words, trend = page.words, model.trend
     lines = [words(f"repair.trend.{trend.verdict}", p=page.p_phrase(trend.robust.p_value), failures=group.failures)]
     if model.mtbf_now:
-        lines.append(words("repair.averages"))
+        lines.append(words(f"repair.today.{_source_of_mtbf_now(model)}"))
         figures = [page.key_figure(words("repair.indicator.mtbf_now"), model.mtbf_now)]
         figures.append(page.key_figure(words("repair.indicator.mtbf_average"), model.mtbf))
     else:
@@ -46,6 +46,12 @@ def fleet_summary(page: Page, group: Group, model: Repairable) -> tuple[Callout,
     figures += forecast_figure(page, group.forecast)
     tone: Tone = "good" if trend.verdict in ("steady", "improving") else "caution"
     return Callout(words(f"repair.headline.{trend.verdict}"), lines, tone), KeyFigures(figures)
+
+
+def _source_of_mtbf_now(model: Repairable) -> str:
+    if model.departure:
+        return "latest"
+    return "power_law" if model.follows_power_law else "logged"
 
 
 def fleet_figures(page: Page, model: Repairable) -> list[Block]:

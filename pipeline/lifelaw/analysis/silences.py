@@ -1,0 +1,137 @@
+"""Gaps in logging: those of a whole data set, of one group, and of one repaired machine."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from lifelaw.analysis.drivers.baseline import baseline_of
+from lifelaw.analysis.histories import Histories, Unlogged
+from lifelaw.analysis.lives.sample import Sample
+from lifelaw.analysis.repairable.fleet import Fleet
+from lifelaw.empirical.silences import MISSING, NEIGHBOURS, Gap, find_gaps
+from lifelaw.lifetimes import Array, Indices
+from lifelaw.result import Group
+from lifelaw.result.drivers import Silence
+from lifelaw.support.translation import Translator
+
+# A moment at midnight may come out a hair early after a change of unit. In days.
+_HAIR = 1e-6
+_MOST_NAMED = 3
+_MOST_DAYS = 100_000
+
+
+def with_silences(samples: Sequence[Sample | Fleet]) -> list[Sample | Fleet]:
+    """The groups, each with the stretches in which its log seems not to have been kept."""
+    dated = {sample.name: sample.histories for sample in samples if _has_exact_dates(sample.histories)}
+    logs = {name: histories for name, histories in dated.items() if histories}
+    if not logs:
+        return list(samples)
+    first = min(int(_days(log, log.origin + log.entry).min()) for log in logs.values())
+    size = max(int(_days(log, log.origin + log.exit).max()) for log in logs.values()) - first + 1
+    if size > _MOST_DAYS:
+        return list(samples)
+    daily = {name: _by_day(log, first, size) for name, log in logs.items()}
+    # A small group cannot show a gap that the whole data set does.
+    shared = find_gaps(first, *np.sum(list(daily.values()), axis=0)) if len(logs) > 1 else []
+    updated = []
+    for sample in samples:
+        if sample.name not in logs:
+            updated.append(sample)
+            continue
+        gaps = [gap for gap in shared if _is_quiet(daily[sample.name], gap.start - first, gap.end - first)]
+        updated.append(_with_own(sample, logs[sample.name], gaps, first, size))
+    return updated
+
+
+def _has_exact_dates(histories: Histories | None) -> bool:
+    if not (histories and histories.dated):
+        return False
+    return np.array_equal(histories.failures.lower, histories.failures.upper)
+
+
+def _days(histories: Histories, moments: Array) -> Indices:
+    assert histories.days_per_unit
+    return np.floor(moments * histories.days_per_unit + _HAIR).astype(np.intp)
+
+
+def _by_day(histories: Histories, first: int, size: int, weight: Array | float = 1.0) -> Array:
+    """Two rows: the failures of each day from `first` on, and the units watched. A row of `weight` 0 is left out."""
+    count, failures = histories.count * weight, histories.failures
+
+    def totals(moments: Array, weights: Array) -> Array:
+        return np.bincount(_days(histories, moments) - first, weights, size).astype(float)
+
+    arrivals = totals(histories.origin + histories.entry, count) - totals(histories.origin + histories.exit, count)
+    failed = totals(histories.origin[failures.row] + failures.age, failures.count * (count[failures.row] > 0))
+    return np.array([failed, np.cumsum(arrivals) - arrivals])
+
+
+def _is_quiet(daily: Array, start: int, end: int) -> bool:
+    """Whether a group was watched between two days, and failed at under half its usual rate."""
+    (failed, watched), (all_failed, all_watched) = daily[:, start + 1 : end].sum(axis=1), daily.sum(axis=1)
+    return bool(watched > 0 and 2 * failed * all_watched <= all_failed * watched)
+
+
+def _with_own(sample: Sample | Fleet, histories: Histories, shared: list[Gap], first: int, size: int) -> Sample | Fleet:
+    """The group with the `shared` gaps, then any of its own, and then any of its machines'."""
+    sample = replace(sample, unlogged=_unlogged(histories, shared))
+    sample = replace(sample, unlogged=(*sample.unlogged, *_found(sample.logged_histories, first, size)))
+    if not isinstance(sample, Fleet) or len(sample.machines) == 1:
+        return sample
+    logged, names = sample.logged, sample.machines["unit"]
+    of_machines: list[Unlogged] = []
+    for machine in np.flatnonzero(logged.machines["failures"] > NEIGHBOURS):
+        gaps = _found(logged.histories, first, size, 1.0 * (logged.machine == machine))
+        of_machines += [gap._replace(unit=names[machine]) for gap in gaps]
+    return replace(sample, unlogged=(*sample.unlogged, *of_machines))
+
+
+def _found(histories: Histories | None, first: int, size: int, weight: Array | float = 1.0) -> tuple[Unlogged, ...]:
+    assert histories
+    daily = _by_day(histories, first, size, weight)
+    watched = np.flatnonzero(daily.any(axis=0))
+    return _unlogged(histories, find_gaps(first, *daily[:, : watched.max(initial=0) + 1]))
+
+
+def _unlogged(histories: Histories, gaps: list[Gap]) -> tuple[Unlogged, ...]:
+    """Each gap, from the end of the day before it to the start of the day after it."""
+    assert histories.days_per_unit
+    unlogged = []
+    for gap in gaps:
+        start, end = (np.array([gap.start + 1, gap.end + gap.last]) - _HAIR / 2) / histories.days_per_unit
+        if histories.repairable or not gap.last or _ages_predict_failures(histories, start):
+            unlogged.append(Unlogged(start, end, gap.last))
+    return tuple(unlogged)
+
+
+def _ages_predict_failures(histories: Histories, since: float) -> bool:
+    """Whether, after a moment, units passed through ages at which many others had failed before it.
+
+    Otherwise lives may have stopped failing for good, because the weak units are gone.
+    """
+    before = histories.until(since)
+    if not before.failures.count.sum():
+        return False
+    baseline = baseline_of(before.watched_rows())
+    return bool(histories.count @ (baseline(histories.exit) - baseline(before.exit)) >= MISSING)
+
+
+def with_silences_named(group: Group, sample: Sample | Fleet, words: Translator) -> Group:
+    """The group's result, with its gaps in logging listed and warned of."""
+    histories = sample.histories
+    if not (sample.unlogged and histories):
+        return group
+    silences, spans = [], []
+    watch = (histories.origin + histories.entry).min(), (histories.origin + histories.exit).max()
+    for gap in sorted(sample.unlogged, key=lambda gap: (gap.unit is not None, gap.start - gap.end)):
+        days = np.clip(_days(histories, np.array([gap.start, gap.end])) - [0, 1], *_days(histories, np.array(watch)))
+        start, end = days.astype("datetime64[D]").astype(str)
+        silences.append(Silence(start=start, end=end, unit=gap.unit))
+        spans.append(f"{start} – {end}" if gap.unit is None else f"{start} – {end} ({gap.unit})")
+    if len(spans) > _MOST_NAMED:
+        spans[_MOST_NAMED:] = [words("report.more_rows", count=len(spans) - _MOST_NAMED)]
+    warning = words(
+        "drivers.silence.fleet" if histories.repairable else "drivers.silence.lives", spans="; ".join(spans)
+    )
+    return group.model_copy(update={"silences": silences, "warnings": [*group.warnings, warning]})
