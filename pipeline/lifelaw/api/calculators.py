@@ -8,14 +8,14 @@ from typing import Any, Literal, get_args
 from lifelaw.api.calculation import LawSource, Parameter, calculated, law_from
 from lifelaw.calculators.given_law import Calculation
 from lifelaw.calculators.law import law_values
-from lifelaw.calculators.systems import solution
+from lifelaw.calculators.systems.answer import Request, system_answer
 from lifelaw.calculators.systems.model import FORMAT
 from lifelaw.ingest.formats import Source
 from lifelaw.options.limits import check_choice, check_limits
 from lifelaw.options.reading import ReadingOptions
 from lifelaw.result.answers import DriftAnswer, LawAnswer
 from lifelaw.result.stress import StressAnswer, StressModel
-from lifelaw.result.systems import SystemAnswer
+from lifelaw.result.systems import EventTreeAnswer, SystemAnswer
 from lifelaw.result.wear import PathName, WearAnswer
 from lifelaw.support.errors import InputError
 from lifelaw.support.tomlfile import Entry, read_toml
@@ -73,8 +73,8 @@ def system(
     repair: bool = True,
     confidence: float = 0.95,
     one_sided: bool = False,
-) -> SystemAnswer:
-    """The reliability and availability of a system, as `lifelaw system` gives them.
+) -> SystemAnswer | EventTreeAnswer:
+    """The reliability and availability of a system or fault tree, or an event tree's outcomes, as `lifelaw system`.
 
     Parameters
     ----------
@@ -95,11 +95,12 @@ def system(
     """
     check_limits(mission=mission)
 
-    def solved(calculation: Calculation) -> SystemAnswer:
-        entry = _entry(model, calculation)
-        return solution.system_values(solution.solve(entry, calculation, repair), calculation, mission)
+    request = Request(repair, mission)
 
-    return calculated(solved, solution.DRAWS, at=at, confidence=confidence, one_sided=one_sided)
+    def solved(calculation: Calculation) -> SystemAnswer | EventTreeAnswer:
+        return system_answer(_entry(model, calculation), request, calculation)[0]
+
+    return calculated(solved, at=at, confidence=confidence, one_sided=one_sided)
 
 
 def drift(model: Model, /, *, at: float | Sequence[float] = (), confidence: float = 0.95) -> DriftAnswer:

@@ -13,7 +13,7 @@ from scipy.stats import qmc
 
 from lifelaw.calculators.formula import Formula, parse
 from lifelaw.calculators.given_law import Calculation
-from lifelaw.calculators.systems.model import read_part
+from lifelaw.calculators.systems.parts import read_part
 from lifelaw.calculators.systems.structure import Structure
 from lifelaw.fitting.rates import share_bounds
 from lifelaw.lifetimes import Array, Mask

@@ -1,6 +1,7 @@
 """`lifelaw law`, `system`, `drift`, `wear` and `stress`."""
 
 import argparse
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -27,7 +28,7 @@ def register(commands: Commands) -> None:
     add_number(law, "--given", metavar="AGE", help="also for a unit that has reached this age")
 
     system = add_calculator(
-        commands, "system", "reliability and availability of a system", _system, ["at", "one_sided", *_BOUNDS], True
+        commands, "system", "a block diagram, fault tree or event tree", _system, ["at", "one_sided", *_BOUNDS], True
     )
     system.add_argument("model_file", type=Path, metavar="MODEL.toml")
     add_number(system, "--mission", metavar="TIME", help="mission time for operational readiness")
@@ -80,19 +81,17 @@ def _model(arguments: argparse.Namespace, calculation: "Calculation") -> "Entry"
 
 
 def _system(arguments: argparse.Namespace, calculation: "Calculation") -> tuple["Answer", list["Figure"]]:
-    from lifelaw.calculators.systems import solution
+    from lifelaw.calculators.systems.answer import Request, system_answer
     from lifelaw.report.pages.diagram import diagrams
     from lifelaw.report.pages.page import Page
     from lifelaw.support.translation import Translator
 
-    model, calculation.draws = _model(arguments, calculation), solution.DRAWS
-    solved = solution.solve(model, calculation, not arguments.no_repair)
-    answer = solution.system_values(solved, calculation, arguments.mission)
+    swept, _, values = (arguments.sweep or "").partition("=")
+    request = Request(not arguments.no_repair, arguments.mission)
     if arguments.sweep:
-        name, _, text = arguments.sweep.partition("=")
-        points = solution.sweep(model, name, _swept(text), answer.survival[0].age, calculation, not arguments.no_repair)
-        answer = answer.model_copy(update={"swept": name, "sweep": points})
-    return answer, diagrams(Page(Translator(calculation.options.lang)), solved.system)
+        request = replace(request, swept=swept, values=_swept(values))
+    answer, system = system_answer(_model(arguments, calculation), request, calculation)
+    return answer, diagrams(Page(Translator(calculation.options.lang)), system) if system else []
 
 
 def _swept(text: str) -> list[float]:

@@ -84,9 +84,9 @@ def test_the_importance_of_a_spare_at_a_constant_rate():
     )
 
 
-def test_only_the_thirty_weightiest_parts_are_listed():
+def test_every_part_is_listed_by_its_weight():
     answer = lifelaw.system({"parts": {f"p{at}": {"failure": at / 1000} for at in range(1, 33)}})
-    assert [each.part for each in answer.importance] == [f"p{at}" for at in range(32, 2, -1)]
+    assert [each.part for each in answer.importance] == [f"p{at}" for at in range(32, 0, -1)]
 
 
 def test_a_plain_series_has_no_gain_and_is_shown_at_round_ages_of_its_own():

@@ -1,8 +1,7 @@
-"""A system model, read and checked. Each mention of a name is a separate physical copy."""
+"""A system model, read and checked. In a block, each mention of a name is a separate physical copy."""
 
-import math
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, reduce
 from typing import Literal
@@ -10,8 +9,8 @@ from typing import Literal
 import numpy as np
 
 from lifelaw.calculators.given_law import Calculation
-from lifelaw.laws import LAWS
-from lifelaw.laws.plausible import PlausibleLaws
+from lifelaw.calculators.systems.gates import FaultTree, name_of, read_gates, top_gate, under
+from lifelaw.calculators.systems.parts import Part, read_part
 from lifelaw.lifetimes import Array
 from lifelaw.support.errors import suggest
 from lifelaw.support.tomlfile import Entry
@@ -23,26 +22,8 @@ MOST_COPIES = 10**9
 MOST_MIXED = 1000
 MOST_SPARES = 10_000
 MOST_LINKS = 60
+COMMON_KEYS = ("format", "parts", "blocks", "gates", "base_rate", "factors")
 _KINDS = ("series", "parallel", "of", "standby", "network")
-_RATE_KEYS = ("quantity", "factors")
-
-
-@dataclass(frozen=True, eq=False)
-class Part:
-    """Follows a law, or else has a fixed chance of `failure`. `repair` is the mean restoration time."""
-
-    name: str
-    law: PlausibleLaws | None = None
-    failure: float = 0.0
-    repair: float | None = None
-
-    @cached_property
-    def parts(self) -> dict[str, "Part"]:
-        return {self.name: self}
-
-    @cached_property
-    def rate(self) -> Array | None:
-        return self.law.constant_rate() if self.law else None
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,19 +31,29 @@ class Block:
     """Works while `need` members work; a network, while its `links` (one for each member) join "in" to "out".
 
     Members come as runs of equal copies. In a standby block the first `need` work and the rest wait their turn.
+    The members of a fault `tree` are its basic events.
     """
 
     name: str
-    kind: Literal["of", "standby", "network"]
+    kind: Literal["of", "standby", "network", "tree"]
     members: tuple[tuple["Node", int], ...]
     need: int = 1
     idle_load: float = 0.0
     switch: float = 1.0
     links: tuple[tuple[str, str], ...] = ()
+    tree: FaultTree | None = None
 
     @property
     def size(self) -> int:
         return sum(count for _, count in self.members)
+
+    def works(self, working: Sequence[int]) -> bool:
+        """`working` counts the copies of each member that are up and at work."""
+        if self.tree:
+            return self.tree.works(working)
+        if self.kind == "network":
+            return "out" in routes(self.links, working)
+        return sum(working) >= self.need
 
     @cached_property
     def parts(self) -> dict[str, Part]:
@@ -72,7 +63,7 @@ class Block:
     def rate(self) -> Array | None:
         """The constant failure rate of a plain series of constant rates, and otherwise None."""
         rates = [member.rate * count for member, count in self.members if member.rate is not None]
-        if self.kind == "network" or self.need < self.size or len(rates) < len(self.members):
+        if self.kind in ("network", "tree") or self.need < self.size or len(rates) < len(self.members):
             return None
         return reduce(np.add, rates)
 
@@ -91,7 +82,54 @@ class Repair:
 
 
 def read_model(top: Entry, calculation: Calculation, with_repair: bool) -> tuple[Node, Repair]:
-    top.allow(["format", "parts", "blocks", "repair", "base_rate", "factors"])
+    top.allow([*COMMON_KEYS, "repair"])
+    nodes = read_nodes(top, calculation, with_repair)
+    gates = read_gates(top, nodes)
+    system: Node
+    if gates:
+        tree = FaultTree(top_gate(top, gates), with_draws=bool(calculation.runs))
+        events = basic_events(top, tree.logic.events, nodes)
+        system = Block(tree.top.name, "tree", tuple((event, 1) for event in events), tree=tree)
+    elif not top.tables("blocks"):
+        system = Block("system", "of", tuple((part, 1) for part in nodes.values()), len(nodes))
+    elif "system" in top.tables("blocks"):
+        system = nodes["system"]
+    else:
+        raise top.error("[blocks] has no block named system. Give that name to the top one.")
+    used = [name_of(event) for event in under([top_gate(top, gates)])] if gates else []
+    warn_of_unused(top, [*used, *names_in([system])], calculation)
+    return system, _repair(top.table("repair"), [name for name in top.tables("parts") if name in system.parts])
+
+
+def names_in(nodes: Sequence[Node]) -> set[str]:
+    """Of these nodes, and of all that they hold."""
+    found, queue = set(), list(nodes)
+    for node in queue:
+        if node not in found:
+            found.add(node)
+            queue += [member for member, _ in node.members] if isinstance(node, Block) else []
+    return {node.name for node in found}
+
+
+def warn_of_unused(top: Entry, used: Collection[str], calculation: Calculation) -> None:
+    if unused := [name for table in ("parts", "blocks", "gates") for name in top.tables(table) if name not in used]:
+        calculation.warn("unused", names=", ".join(unused[:10]))
+
+
+def basic_events(top: Entry, names: Sequence[str], nodes: Mapping[str, Node]) -> list[Node]:
+    """The parts and blocks that a tree names. They must be independent, so none may hold another."""
+    events = [nodes[name] for name in names]
+    for event in events:
+        if shared := (names_in([event]) - {event.name}).intersection(names):
+            raise top.error(
+                f"'{min(shared)}' is an event of the tree, and also a member of the block '{event.name}', where it "
+                "would be a separate copy. Write that block as a gate, or give the copy another name."
+            )
+    return events
+
+
+def read_nodes(top: Entry, calculation: Calculation, with_repair: bool) -> dict[str, Node]:
+    """Every part and block, by its name."""
     part_entries, block_entries = top.tables("parts"), top.tables("blocks")
     if not 0 < len(part_entries) <= MOST_NAMES or len(block_entries) > MOST_NAMES:
         raise top.error(f"[parts] must name from 1 to {MOST_NAMES} parts, and [blocks] at most as many blocks.")
@@ -100,7 +138,7 @@ def read_model(top: Entry, calculation: Calculation, with_repair: bool) -> tuple
     nodes: dict[str, Node] = {
         name: read_part(name, entry, top, calculation, with_repair) for name, entry in part_entries.items()
     }
-    heights = dict.fromkeys(nodes, 0)
+    heights, gate_names = dict.fromkeys(nodes, 0), top.table("gates")
 
     def node(name: str, path: tuple[str, ...]) -> Node:
         place = block_entries[path[-1]] if path else top
@@ -109,6 +147,8 @@ def read_model(top: Entry, calculation: Calculation, with_repair: bool) -> tuple
         if len(path) + heights.get(name, 1) > MOST_DEPTH:
             raise place.error(f"blocks are nested too deep, over {MOST_DEPTH} levels. Flatten them.")
         if name not in nodes:
+            if name in gate_names:
+                raise place.error(f"'{name}' is a gate, which a block cannot hold. Write this block as a gate too.")
             if name not in block_entries:
                 raise place.error(
                     f"there is no part or block '{name}'. {suggest(name, [*part_entries, *block_entries])}"
@@ -117,50 +157,9 @@ def read_model(top: Entry, calculation: Calculation, with_repair: bool) -> tuple
             heights[name] = 1 + max(heights[member.name] for member, _ in block.members)
         return nodes[name]
 
-    if block_entries and "system" not in block_entries:
-        raise top.error("[blocks] has no block named system. Give that name to the top one.")
-    if block_entries:
-        system = node("system", ())
-    else:
-        system = Block("system", "of", tuple((part, 1) for part in nodes.values()), len(nodes))
-    unused = [
-        name
-        for name in (*part_entries, *block_entries)
-        if name not in nodes or (name in part_entries and name not in system.parts)
-    ]
-    for name in block_entries:
+    for name in sorted(block_entries, key=lambda name: name != "system"):
         node(name, ())
-    if unused:
-        calculation.warn("unused", names=", ".join(unused[:10]))
-    return system, _repair(top.table("repair"), [name for name in part_entries if name in system.parts])
-
-
-def read_part(name: str, entry: Entry, top: Entry, calculation: Calculation, with_repair: bool = False) -> Part:
-    repair = entry.positive("repair") if "repair" in entry else None
-    if "law" in entry or "result" in entry:
-        needs_rate = _multiplier(entry, top) != 1 or (with_repair and repair is not None)
-        law = calculation.law(entry, ["repair", *_RATE_KEYS], constant_rate=needs_rate).laws
-    elif fixed := [key for key in ("survival", "failure") if key in entry]:
-        entry.allow(fixed[:1])
-        chance = entry.number(fixed[0], least=0, most=1)
-        return Part(name, failure=chance if fixed[0] == "failure" else 1 - chance)
-    else:
-        relative = "relative_rate" in entry
-        rates = ["relative_rate"] if relative else ["relative_rate", "rate"]
-        entry.allow(["law", "result", "survival", "failure", *rates, "repair", *_RATE_KEYS])
-        rate = entry.positive("relative_rate") * top.positive("base_rate") if relative else entry.positive("rate")
-        law = PlausibleLaws.of_rows(LAWS["exponential"], np.array([[rate]]))
-    if (times := _multiplier(entry, top)) == 1:
-        return Part(name, law, repair=repair)
-    if (rates_of_one := law.constant_rate()) is None:
-        kind = law.estimate.law.name
-        raise entry.error(f"quantity and factors multiply a constant rate, which the {kind} law has not.")
-    return Part(name, PlausibleLaws.of_rows(LAWS["exponential"], rates_of_one * times), repair=repair)
-
-
-def _multiplier(entry: Entry, top: Entry) -> float:
-    factors = (table.positive(key) for table in (entry.table("factors"), top.table("factors")) for key in table.values)
-    return entry.whole("quantity", 1, least=1) * math.prod(factors)
+    return nodes
 
 
 def _block(name: str, entry: Entry, node: Callable[[str], Node]) -> Block:
@@ -234,7 +233,7 @@ def _repair(entry: Entry, parts: list[str]) -> Repair:
 def without_redundancy(node: Node, done: dict[Node, Node] | None = None) -> Node:
     """The plain system: only the members that must work, taking those named first, in series."""
     done = {} if done is None else done
-    if isinstance(node, Block) and node not in done:
+    if isinstance(node, Block) and not node.tree and node not in done:
         if node.kind == "network":
             kept = [node.members[position] for position in routes(node.links)["out"]]
         else:

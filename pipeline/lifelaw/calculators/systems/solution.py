@@ -2,26 +2,22 @@
 
 import copy
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from lifelaw.analysis.lives.curves import plot_ages
 from lifelaw.calculators.given_law import Calculation
 from lifelaw.calculators.systems.chances import Chances, Life, landmarks, mean_life
+from lifelaw.calculators.systems.importance import cut_sets, importance
 from lifelaw.calculators.systems.markov import Chain, long_run
-from lifelaw.calculators.systems.model import Node, Part, Repair, read_model, without_redundancy
-from lifelaw.calculators.systems.structure import Structure, at_estimates, repaired, with_parts
-from lifelaw.laws import LAWS
-from lifelaw.laws.plausible import PlausibleLaws
+from lifelaw.calculators.systems.model import Block, Node, Repair, read_model, without_redundancy
+from lifelaw.calculators.systems.structure import Structure, repaired
 from lifelaw.lifetimes import Array
 from lifelaw.result.common import AtAge
-from lifelaw.result.systems import Importance, SweepPoint, SystemAnswer
+from lifelaw.result.systems import SweepPoint, SystemAnswer
 from lifelaw.support.errors import InputError
 from lifelaw.support.tomlfile import Entry
-
-DRAWS = 480
-_PARTS_LISTED = 30
 
 
 @dataclass(frozen=True)
@@ -60,7 +56,10 @@ def system_values(solved: Solved, calculation: Calculation, mission: float | Non
     asked = options.at or ([float(f"{end * share:.1g}") for share in (0.03, 0.1, 0.3)] if end else [0.0])
     drawn = plot_ages(max(end, *asked)) if end else np.zeros(0)
     ages = np.concatenate([asked, drawn])
-    plain_life = Structure().life(without_redundancy(system))
+    # A fault tree does not say which of its events are spares, so it has no plain system to gain over.
+    plain_life = (
+        solved.life if isinstance(system, Block) and system.tree else Structure().life(without_redundancy(system))
+    )
     own, plain = _with_hazard(solved.life(ages)), _with_hazard(plain_life(ages))
 
     def at_ages(rows: Array) -> list[AtAge]:
@@ -81,7 +80,8 @@ def system_values(solved: Solved, calculation: Calculation, mission: float | Non
         rate=None if system.rate is None else calculation.quantity(system.rate),
         mean_gain=calculation.quantity(solved.mean / mean_life(plain_life)) if redundant and end else None,
         importance_age=None if chain else age,
-        importance=_importance(solved, age),
+        importance=importance(system, solved.structure, chain, age),
+        **cut_sets(system, solved.structure, age, calculation),
         curves={
             name: calculation.curve(drawn, rows[:, len(asked) :])
             for name, rows in curves.items()
@@ -126,29 +126,6 @@ def _with_availability(
         found |= {"mission": mission, "readiness": calculation.quantity(lasting)}
         found["readiness_from_new"] = calculation.quantity(availability * from_new[:, 0])
     return answer.model_copy(update=found)
-
-
-def _importance(solved: Solved, age: float) -> list[Importance]:
-    system, chain = with_parts(solved.system, at_estimates), solved.chain
-
-    def trouble(perfect: str | None) -> float:
-        if chain:
-            return float(long_run(chain.rates_with(perfect, slice(1)))[0] @ ~chain.up)
-        changed = with_parts(system, lambda part: _perfect(part) if part.name == perfect else part)
-        return float(solved.structure.life(changed)(np.array([age])).failure[0, 0])
-
-    whole = trouble(None)
-    shares = [
-        Importance(part=name, share=round(max(1 - trouble(name) / whole, 0), 10)) for name in system.parts if whole
-    ]
-    return sorted(shares, key=lambda each: -each.share)[:_PARTS_LISTED]
-
-
-def _perfect(part: Part) -> Part:
-    """A constant rate keeps a trace of itself, so that the exact formulas for such parts still apply."""
-    if part.rate is not None:
-        return replace(part, law=PlausibleLaws.of_rows(LAWS["exponential"], part.rate * 1e-12))
-    return Part(part.name)
 
 
 def sweep(

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any, NamedTuple
 
-from lifelaw.calculators.systems.model import Block, Node, Part, Repair, routes
+from lifelaw.calculators.systems.model import Block, Node, Part, Repair
 from lifelaw.support.errors import InputError
 
 # A part's state is whether it works. A block's is a sorted tuple of each kind of `Copy` with its count.
@@ -100,7 +100,7 @@ class _Walker:
         if isinstance(node, Part):
             return bool(state)
         working = [count if copy.at_work and self._works(node, copy) else 0 for copy, count in state]
-        return "out" in routes(node.links, working) if node.kind == "network" else sum(working) >= node.need
+        return node.works(working)
 
     def _works(self, block: Block, copy: Copy) -> bool:
         member, _ = block.members[copy.position]

@@ -9,7 +9,7 @@ import numpy as np
 from lifelaw.calculators.systems import standby, voting
 from lifelaw.calculators.systems.chances import Chances, Life, life_of
 from lifelaw.calculators.systems.markov import Chain
-from lifelaw.calculators.systems.model import Block, Node, Part, Repair
+from lifelaw.calculators.systems.model import Node, Part, Repair
 from lifelaw.calculators.systems.tabulation import Tabulated
 from lifelaw.laws import LAWS
 from lifelaw.laws.plausible import PlausibleLaws
@@ -39,13 +39,13 @@ class Structure:
             return (
                 life_of(node.law)
                 if node.law
-                else lambda ages: Chances(*(np.full((1, ages.size), each) for each in fixed))
+                else lambda ages: Chances(*(np.ones((1, ages.size)) * value for value in fixed))
             )
         if self._repair and repaired(node):
             return _until_first_failure(Chain(node, self._repair))
         lives, counts = [self.life(member) for member, _ in node.members], [count for _, count in node.members]
-        if node.kind == "network":
-            combine = voting.network(node)
+        if node.tree or node.kind == "network":
+            combine = node.tree.diagram.chances if node.tree else voting.network(node)
             return lambda ages: combine([life(ages) for life in lives])
         if node.kind == "of" or node.need == node.size or node.idle_load == node.switch == 1:
             return lambda ages: voting.at_least(
@@ -82,14 +82,27 @@ def with_parts(node: Node, change: Callable[[Part], Part], done: dict[Node, Node
             done[node] = change(node)
         else:
             members = tuple((with_parts(member, change, done), count) for member, count in node.members)
-            same = members == node.members
-            done[node] = (
-                node
-                if same
-                else Block(node.name, node.kind, members, node.need, node.idle_load, node.switch, node.links)
-            )
+            done[node] = node if members == node.members else replace(node, members=members)
     return done[node]
 
 
 def at_estimates(part: Part) -> Part:
+    if np.size(part.failure) > 1:
+        return replace(part, failure=np.ravel(part.failure)[0])
     return replace(part, law=part.law.at_estimate()) if part.law and part.law.drawn else part
+
+
+def in_the_long_run(node: Node) -> Chances:
+    """Its chances of being up and down, if each part is repaired on its own.
+
+    Whatever its laws, such a part is down for the share repair / (life + repair) of the time. Standby makes this rough.
+    """
+
+    def steady(part: Part) -> Part:
+        return (
+            replace(part, law=None, failure=part.repair / (part.law.mean() + part.repair))
+            if part.repair and part.law
+            else part
+        )
+
+    return Structure().life(with_parts(node, steady))(np.zeros(1))

@@ -7,11 +7,11 @@ import numpy as np
 from scipy import special
 
 from lifelaw.calculators.systems.chances import Chances
+from lifelaw.calculators.systems.decisions import FAILS, WORKS, Diagram, Nodes
 from lifelaw.calculators.systems.model import Block, routes
 from lifelaw.support.errors import InputError
 
 _MOST_NETWORK_STATES = 5000
-_WORKS, _FAILS = -1, -2
 
 
 def at_least(need: int, members: Sequence[tuple[Chances, int]]) -> Chances:
@@ -71,13 +71,13 @@ def network(block: Block) -> Callable[[Sequence[Chances]], Chances]:
         key=lambda position: sorted(nearness[end] for end in block.links[position]),
     )
     known: dict[tuple[int, frozenset[frozenset[str]]], int] = {}
-    decisions: list[tuple[int, int, int]] = []
+    nodes = Nodes()
 
     def decide(step: int, joined: frozenset[frozenset[str]]) -> int:
         if any({"in", "out"} <= group for group in joined):
-            return _WORKS
+            return WORKS
         if step == len(order):
-            return _FAILS
+            return FAILS
         open_ends = {"in", "out", *(end for position in order[step:] for end in block.links[position])}
         joined = frozenset(kept for group in joined if len(kept := group & open_ends) > 1)
         if (step, joined) not in known:
@@ -87,20 +87,9 @@ def network(block: Block) -> Callable[[Sequence[Chances]], Chances]:
                 )
             ends = frozenset(block.links[order[step]])
             touched = {group for group in joined if group & ends}
-            outcomes = decide(step + 1, joined - touched | {ends.union(*touched)}), decide(step + 1, joined)
-            known[step, joined] = len(decisions)
-            decisions.append((order[step], *outcomes))
+            with_it = decide(step + 1, joined - touched | {ends.union(*touched)})
+            known[step, joined] = nodes.node(step, with_it, decide(step + 1, joined))
         return known[step, joined]
 
-    root = decide(0, frozenset())
-
-    def combine(members: Sequence[Chances]) -> Chances:
-        found = {_WORKS: Chances(1.0, 0.0, 0.0), _FAILS: Chances(0.0, 1.0, 0.0)}
-        for index, (position, with_it, without) in enumerate(decisions):
-            link, up, down = members[position], found[with_it], found[without]
-            decisive = np.where(down.failure < 0.5, down.failure - up.failure, up.survival - down.survival)
-            mixed = Chances(*(link.survival * a + link.failure * b for a, b in zip(up, down, strict=True)))
-            found[index] = mixed._replace(density=mixed.density + link.density * decisive)
-        return found[root]
-
-    return combine
+    diagram = Diagram(nodes, decide(0, frozenset()))
+    return lambda members: diagram.chances([members[position] for position in order])

@@ -1,13 +1,14 @@
 """A system's block diagram. Blocks too large for one picture are drawn as boxes, and get pictures of their own."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING
 
 from lifelaw.calculators.systems.model import Block, Node, Part, routes
 from lifelaw.report.document import Figure
+from lifelaw.report.pages.calculators.fault_tree import fault_trees
 from lifelaw.report.pages.page import Page, shortened
 from lifelaw.report.render.pictures import BLUE, GREY, INK
 
@@ -29,8 +30,15 @@ class _Shape:
 
 
 def diagrams(page: Page, system: Node) -> list[Figure]:
+    if isinstance(system, Block) and system.tree:
+        blocks = [member for member, _ in system.members if isinstance(member, Block)]
+        return [*fault_trees(page, system.tree.top), *_block_diagrams(page, blocks[:_MOST_FIGURES])]
+    return _block_diagrams(page, [system])
+
+
+def _block_diagrams(page: Page, roots: Sequence[Node]) -> list[Figure]:
     figures: list[Figure] = []
-    queue = [system]
+    queue = list(roots)
     for node in queue:
         shapes = (_shape(page, node, depth) for depth in range(_DEEPEST, 1, -1))
         shape = next((each for each in shapes if each.width <= _WIDEST and each.height <= _TALLEST), None) or _shape(

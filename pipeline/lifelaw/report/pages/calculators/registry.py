@@ -4,16 +4,18 @@ from collections.abc import Callable
 from typing import Any
 
 from lifelaw.report.pages.calculators.common import Additions
+from lifelaw.report.pages.calculators.event_tree import event_tree_additions
 from lifelaw.report.pages.calculators.stress import stress_additions
 from lifelaw.report.pages.calculators.systems import system_additions
 from lifelaw.report.pages.calculators.wear import wear_additions
 from lifelaw.report.pages.page import Page
 from lifelaw.result.answers import Answer
 from lifelaw.result.stress import StressAnswer
-from lifelaw.result.systems import SystemAnswer
+from lifelaw.result.systems import EventTreeAnswer, SystemAnswer
 from lifelaw.result.wear import WearAnswer
 
 _BY_ANSWER: dict[type[Answer], Callable[[Page, Any], Additions]] = {
+    EventTreeAnswer: event_tree_additions,
     StressAnswer: stress_additions,
     SystemAnswer: system_additions,
     WearAnswer: wear_additions,

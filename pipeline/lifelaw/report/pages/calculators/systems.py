@@ -3,28 +3,75 @@
 from functools import partial
 from typing import TYPE_CHECKING
 
-from lifelaw.report.document import Figure
-from lifelaw.report.pages.calculators.common import Additions, draw_points
+from lifelaw.report.document import Callout, Cell, Figure, Table
+from lifelaw.report.pages.calculators.common import Additions, draw_points, with_bounds
 from lifelaw.report.pages.charts import label_axes
-from lifelaw.report.pages.page import Page
+from lifelaw.report.pages.page import Page, shortened
 from lifelaw.result.systems import SystemAnswer
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
+_CUT_SETS_SHOWN = 30
+
+
 def system_additions(page: Page, answer: SystemAnswer) -> Additions:
     words = page.words
-    importance = "importance_downtime" if answer.availability else "importance"
     sweep = Figure("sweep", words("answer.figure.sweep"), partial(_draw_sweep, page, answer))
+    hidden = ["swept", "importance_age", "importance", "cut_set_count"]
+    if _is_timeless(answer):
+        hidden += ["mean", "density", "hazard", "hazard_gain"]
     return Additions(
+        lead=[_top_event(page, answer)] if answer.cut_sets else [],
         figures=[sweep] if answer.sweep else [],
-        hidden=("swept", "importance_age"),
-        captions={
-            "importance": words(f"answer.table.{importance}", age=page.age(answer.importance_age)),
-            "sweep": words("answer.table.sweep", name=answer.swept, first_age=page.age(answer.survival[0].age)),
-        },
+        tables=[*_cut_sets(page, answer), *_importance(page, answer)],
+        hidden=hidden,
+        captions={"sweep": words("answer.table.sweep", name=answer.swept, first_age=page.age(answer.survival[0].age))},
     )
+
+
+def _is_timeless(answer: SystemAnswer) -> bool:
+    """Whether every part has a fixed chance, so that nothing depends on age."""
+    return not answer.curves and not answer.availability
+
+
+def _top_event(page: Page, answer: SystemAnswer) -> Callout:
+    words, name = page.words, answer.top_event
+    failure = next((point for point in answer.failure if point.age == answer.importance_age), answer.failure[0])
+    if answer.unavailability:
+        headline = words("answer.headline.top_share", name=name, share=with_bounds(page, answer.unavailability))
+    else:
+        key = "answer.headline.top_chance" if _is_timeless(answer) else "answer.headline.top_by_age"
+        headline = words(key, name=name, chance=with_bounds(page, failure), age=page.age(failure.age))
+    lines = [words("answer.headline.likeliest", events=", ".join(answer.cut_sets[0]))]
+    if alone := [events[0] for events in answer.cut_sets if len(events) == 1]:
+        lines.append(words("answer.headline.single", events=shortened(", ".join(alone), 300)))
+    return Callout(headline, lines)
+
+
+def _cut_sets(page: Page, answer: SystemAnswer) -> list[Table]:
+    words, chances = page.words, answer.cut_set_chances
+    rows: list[list[Cell]] = [[", ".join(events), len(events)] for events in answer.cut_sets[:_CUT_SETS_SHOWN]]
+    for row, chance in zip(rows, chances, strict=False):
+        row.append(with_bounds(page, chance))
+    headers = [words(f"answer.field.{name}") for name in ("cut_set", "order", *(["chance"] if chances else []))]
+    caption = words("answer.table.cut_sets", shown=len(rows), count=answer.cut_set_count)
+    return [Table(caption, headers, rows)] if rows else []
+
+
+def _importance(page: Page, answer: SystemAnswer) -> list[Table]:
+    if not answer.importance:
+        return []
+    words, of_events = page.words, answer.importance[0].birnbaum is not None
+    of_what = "Q" if _is_timeless(answer) else f"Q({page.age(answer.importance_age)})"
+    caption = [
+        words("answer.table.importance_downtime" if answer.availability else "answer.table.importance", q=of_what)
+    ]
+    caption += [words("answer.table.classes"), *([words("answer.table.event_measures")] if of_events else [])]
+    keys = ["part", "share", "element_class", *(["birnbaum", "increase"] if of_events else [])]
+    rows = [[getattr(entry, key) for key in keys] for entry in answer.importance]
+    return [Table(" ".join(caption), [words(f"answer.field.{key}") for key in keys], rows)]
 
 
 def _draw_sweep(page: Page, answer: SystemAnswer, axes: "Axes") -> None:
