@@ -7,13 +7,14 @@ from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
-from studies import constants, coverage, drivers, figures, fleets, outlook, plans, rejections, selection
+from studies import constants, coverage, drivers, figures, fleets, outlook, plans, rejections, selection, wear
 from studies.cells import Cell, Rows, Study
 
 _ALL = (
     figures.FIGURES,
     figures.COMPOSITE_FIGURES,
     plans.PLANS,
+    wear.WEAR,
     fleets.TRENDS,
     fleets.MAINTENANCE,
     fleets.AVAILABILITY,
