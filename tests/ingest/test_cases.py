@@ -135,8 +135,9 @@ def test_the_cause_is_named(names, options, said):
 
 def test_survivors_with_no_age_are_never_skipped():
     with pytest.raises(InputError, match="Every unit that is still working") as refused:
-        case("mileage_only_on_claims.csv")
+        case("mileage_only_on_claims.csv", column=("time=mileage",))
     assert "--skip-invalid" not in str(refused.value)
-    (choice,) = refused.value.advice[0].choices
-    assert choice.flags == "--column time=dis"
-    assert weibull(case("mileage_only_on_claims.csv", **choice.options)) == approx([1.079, 3202.2], rel=1e-3)
+
+
+def test_a_meter_that_only_claims_have_is_no_age():
+    assert weibull(case("mileage_only_on_claims.csv")) == approx([1.079, 3202.2], rel=1e-3)

@@ -18,10 +18,12 @@ from lifelaw.analysis.repairable.fleet import Fleet, fleets_of
 from lifelaw.analysis.repairable.group import check_inputs
 from lifelaw.analysis.repairable.maintenance import maintenance_effect
 from lifelaw.analysis.silences import with_silences, with_silences_named
+from lifelaw.analysis.warranty.sample import warranty_period, warranty_samples
 from lifelaw.ingest.cells.vocabulary import DAYS_IN
 from lifelaw.ingest.dataset import Dataset
 from lifelaw.options import Options
 from lifelaw.options.repair import RepairOptions
+from lifelaw.options.warranty import WarrantyOptions
 from lifelaw.result import Group, Result, Settings
 from lifelaw.result.sides import one_sided
 from lifelaw.support import parallel
@@ -38,6 +40,8 @@ def checked(options: Options) -> Options:
     if options.shape and "weibull" not in names:
         raise InputError("--shape fixes the shape of the law weibull. Add it to --laws.")
     unused = flags(name for name in options.given(Options) if name in inapplicable(options.repairable))
+    if options.repairable and options.given(WarrantyOptions):
+        raise InputError(Translator(options.lang)("reading.refusal.warranty_of_repairs"))
     if unused:
         relation = "cannot be used with" if options.repairable else "needs"
         raise InputError(f"{unused[0]} {relation} --repairable.")
@@ -47,7 +51,7 @@ def checked(options: Options) -> Options:
 def inapplicable(repairable: bool) -> list[str]:
     """The options that mean nothing for repairable equipment, or nothing for lives."""
     if repairable:
-        return ["min_b10", "min_survival", "bins"]
+        return ["min_b10", "min_survival", "bins", *(field.name for field in fields(WarrantyOptions))]
     return [*(field.name for field in fields(RepairOptions)), "min_mtbf", "min_availability"]
 
 
@@ -74,6 +78,8 @@ def analyze_dataset(dataset: Dataset, options: Options, progress: Progress = lam
 def settled(dataset: Dataset, options: Options) -> Options:
     """The options, with the defaults that depend on the data filled in."""
     days, horizon = _days_per_unit(dataset), options.horizon
+    if dataset.reading.warranty and horizon is None:
+        horizon = warranty_period(dataset)
     if days and horizon is None:
         horizon = 1.0 if dataset.reading.age_unit == "months" else _FORECAST_DAYS / days
     at = tuple(dict.fromkeys((*options.at, *required_ages(options))))
@@ -104,6 +110,10 @@ def _groups_of(dataset: Dataset, options: Options) -> Sequence[Sample | Fleet]:
         fleets = fleets_of(dataset.records, days, dataset.details, dataset.reading.doubted_watches)
         check_inputs(fleets, options)
         return fleets
+    if dataset.reading.warranty:
+        return warranty_samples(dataset, days, Translator(options.lang))
+    if asked := flags(options.given(WarrantyOptions)):
+        raise InputError(f"{asked[0]}: these records were not read as warranty claims. Give the raw files instead.")
     histories = {} if dataset.details is None else histories_by_group(dataset.details, days)
     samples = samples_of(dataset.records, histories, Translator(options.lang))
     if dataset.reading.renewed:

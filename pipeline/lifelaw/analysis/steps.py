@@ -14,6 +14,8 @@ from lifelaw.analysis.lives.sample import Sample
 from lifelaw.analysis.lives.steps import Progress, Subject
 from lifelaw.analysis.repairable import group as fleet_group
 from lifelaw.analysis.repairable.fleet import Fleet
+from lifelaw.analysis.warranty import group as warranty_group
+from lifelaw.analysis.warranty.sample import WarrantySample
 from lifelaw.options import Options
 from lifelaw.result import Group
 from lifelaw.result.repairable import Repairable
@@ -72,6 +74,8 @@ def concluded(work: Work, options: Options) -> list[Group]:
         own = dict(islice(results, size))
         if isinstance(sample, Fleet):
             groups.append(fleet_group.group_of(sample, flow, own, options))
+        elif isinstance(sample, WarrantySample):
+            groups.append(warranty_group.group_of(sample, own, options))
         else:
             groups.append(lives_group.group_of(sample, own, options))
     return groups

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Literal, TypeAlias, get_args, get_origin
 
 from lifelaw.options import Options
 from lifelaw.options.reading import ReadingOptions
+from lifelaw.options.warranty import WarrantyOptions
 
 if TYPE_CHECKING:
     Commands: TypeAlias = argparse._SubParsersAction[argparse.ArgumentParser]
@@ -40,6 +41,8 @@ def add_inputs(parser: argparse.ArgumentParser, leave_out: Collection[str] = ())
         "files", nargs="+", metavar="FILE", help="the files of one data set; - for standard input; or a database URL"
     )
     add_options(parser, ReadingOptions, "reading", {field.name for field in fields(ReadingOptions)} - set(leave_out))
+    if "repairable" not in leave_out:
+        add_options(parser, WarrantyOptions, "warranty claims")
 
 
 def given_options(arguments: argparse.Namespace) -> Options:

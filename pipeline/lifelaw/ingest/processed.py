@@ -13,11 +13,12 @@ from lifelaw.ingest.dataset import Dataset
 from lifelaw.ingest.records.details import as_one_table, records_and_details
 from lifelaw.options import Options
 from lifelaw.options.reading import ReadingOptions
+from lifelaw.options.warranty import WarrantyTerms
 from lifelaw.result.reading import Reading
 from lifelaw.support.errors import InputError, check_format
 
-# Format 1 held the merged records alone; format 2 holds them with their details.
-FORMAT = 2
+# Format 1 held the merged records alone; format 2 added their details, and format 3 those of warranty claims.
+FORMAT = 3
 _KEY = b"lifelaw"
 
 
@@ -65,7 +66,7 @@ def load(path: Path) -> Dataset:
 def load_under(path: Path, options: Options) -> Dataset:
     """Options that say how to read cannot act on records that have already been read."""
     dataset = load(path)
-    for name, value in options.given(ReadingOptions).items():
+    for name, value in options.given(ReadingOptions, WarrantyTerms).items():
         if dataset.options.get(name) != value:
             flag = f"--{name.replace('_', '-')}"
             raise InputError(f"{path} holds records that were read with another {flag}. Give the raw files instead.")

@@ -13,6 +13,7 @@ from lifelaw.options.outlook import OutlookOptions
 from lifelaw.options.output import OutputOptions
 from lifelaw.options.reading import ReadingOptions
 from lifelaw.options.repair import RepairOptions
+from lifelaw.options.warranty import WarrantyOptions
 from lifelaw.support.errors import InputError, OptionValues, suggest
 
 if TYPE_CHECKING:
@@ -27,7 +28,7 @@ _LIMITS = {
 
 
 @dataclass(frozen=True, kw_only=True)
-class Options(OutputOptions, RepairOptions, OutlookOptions, FittingOptions, ReadingOptions):
+class Options(OutputOptions, RepairOptions, WarrantyOptions, OutlookOptions, FittingOptions, ReadingOptions):
     @staticmethod
     def parse(given: Mapping[str, object]) -> "Options":
         """Check options as written on the command line, in Python or in `lifelaw.toml`. None means not given."""

@@ -12,6 +12,7 @@ from lifelaw.result.lives import CombinedModes, Comparison, Lives, Mode
 from lifelaw.result.outlook import Change, Forecast, Requirement
 from lifelaw.result.reading import Reading
 from lifelaw.result.repairable import MaintenanceEffect, Repairable
+from lifelaw.result.warranty import Warranty
 from lifelaw.support.errors import InputError, check_format
 
 
@@ -24,6 +25,7 @@ class Group(Lives):
     modes: list[Mode] = []
     combined_modes: CombinedModes | None = None
     repairable: Repairable | None = None
+    warranty: Warranty | None = None
     forecast: Forecast | None = None
     requirements: list[Requirement] = []
     changes: list[Change] = []

@@ -1,6 +1,7 @@
 """How the input was read."""
 
 from lifelaw.result.common import Record
+from lifelaw.result.warranty import Terms
 
 
 class SetAside(Record):
@@ -42,6 +43,7 @@ class Reading(Record):
     not, since they vary from event to event.
     `doubted_watches` are the groups whose machines seem not to have been watched for as long as was assumed.
     Parts that are `renewed` are replaced when they fail, so a forecast counts their successors too.
+    `warranty` is set when the failures are warranty claims.
     """
 
     files: list[FileRead]
@@ -59,3 +61,4 @@ class Reading(Record):
     doubted_watches: list[str] = []
     lives_left_out: list[LeftOut] = []
     renewed: bool = False
+    warranty: Terms | None = None

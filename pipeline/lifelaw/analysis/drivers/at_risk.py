@@ -8,6 +8,7 @@ from lifelaw.analysis.lives.forecast import predictive_laws
 from lifelaw.analysis.lives.sample import Sample
 from lifelaw.analysis.repairable.fleet import Fleet
 from lifelaw.analysis.repairable.process import expected_by_unit
+from lifelaw.analysis.warranty.sample import WarrantySample
 from lifelaw.lifetimes import Array, Numbers
 from lifelaw.result import Group
 from lifelaw.result.common import significant
@@ -26,15 +27,16 @@ def with_units_at_risk(group: Group, sample: Sample | Fleet, factors: list[Facto
     period = group.forecast.periods[0].end
     if not rows.size:
         return group
-    hazard = _hazard_ahead(group, sample, histories.exit[rows], period, seed)
+    ages = sample.present_ages if isinstance(sample, WarrantySample) else histories.exit
+    hazard = _hazard_ahead(group, sample, ages[rows], period, seed)
     if hazard is None:
         return group
     chance = -np.expm1(-hazard * _relative_rate(histories, factors)[rows])
-    order = np.lexsort((-histories.exit[rows], -chance))[:_MOST_UNITS]
+    order = np.lexsort((-ages[rows], -chance))[:_MOST_UNITS]
     listed = AtRisk(
         period=period,
         unit=histories.names.iloc[rows[order]].tolist(),
-        age=significant(histories.exit[rows[order]], 7).tolist(),
+        age=significant(ages[rows[order]], 7).tolist(),
         chance=significant(chance[order], 4).tolist(),
     )
     return group.model_copy(update={"forecast": group.forecast.model_copy(update={"at_risk": listed})})

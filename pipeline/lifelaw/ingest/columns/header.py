@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 from lifelaw.ingest.cells.block import Cells
 from lifelaw.ingest.cells.vocabulary import plain
+from lifelaw.ingest.columns.claims import with_claim_concepts
 from lifelaw.ingest.columns.concepts import Column, Evidence, described
 from lifelaw.ingest.columns.given import given_roles, locate
 from lifelaw.ingest.columns.header_rows import HeaderRow, by_listed_headers, by_shape, shipments_in_columns
@@ -93,7 +94,7 @@ def _attempt(row: HeaderRow, options: Options, signatures: Sequence[Signature], 
 
 def _read_header(row: HeaderRow, options: Options, signatures: Sequence[Signature], alone: bool) -> Header:
     texts, name = row.texts, row.body.name
-    columns = refined(described(texts, profiles(row.body), options), options)
+    columns = with_claim_concepts(refined(described(texts, profiles(row.body), options), options), options)
     given = {}
     for role, headers in given_roles(options).items():
         found = [columns[at] for header in headers for at in locate(header, texts, name, options.lang)]

@@ -22,8 +22,10 @@ from lifelaw.ingest.records.effects import refuse_unknown_columns, warn_of_idle_
 from lifelaw.ingest.records.exports import successors
 from lifelaw.ingest.records.parsed import ParsedTable
 from lifelaw.ingest.records.traps import lives_left_out, warn_of_traps
+from lifelaw.ingest.records.warranty import under_warranty
 from lifelaw.options import Options
 from lifelaw.options.reading import ReadingOptions
+from lifelaw.options.warranty import WarrantyTerms
 from lifelaw.result.reading import Reading, SetAside
 from lifelaw.support.errors import InputError
 from lifelaw.support.translation import Translator
@@ -138,6 +140,7 @@ def finish(name: str, records: pd.DataFrame, tables: Sequence[ParsedTable], cont
     )
     limits.refuse_past(records["count"].sum(), limits.UNITS_IN_ALL, "units", name, "Check the count column.")
     records, age_unit = _in_age_unit(records, tables, context)
+    records, terms = under_warranty(records, age_unit, tables, context)
     records, details = records_and_details(_with_labels(records, context))
     set_aside = audit.rows_set_aside()
     invalid, rows_read = int(set_aside["invalid"].sum()), sum(table.file.rows for table in tables)
@@ -164,11 +167,12 @@ def finish(name: str, records: pd.DataFrame, tables: Sequence[ParsedTable], cont
         varying_factors=sorted(context.varying_factors),
         lives_left_out=left_out,
         renewed=options.layout == "replacements",
+        warranty=terms,
         doubted_watches=sorted(name or audit.words("reading.unnamed_group") for name in context.doubted_watches),
     )
     warnings = tuple(dict.fromkeys([*first, *map(audit.words.say, audit.warnings)]))
     records = validated(records, name)
-    return Dataset(name, records, reading, warnings, set_aside, options.given(ReadingOptions), details)
+    return Dataset(name, records, reading, warnings, set_aside, options.given(ReadingOptions, WarrantyTerms), details)
 
 
 def _with_labels(rows: pd.DataFrame, context: Context) -> pd.DataFrame:
@@ -202,7 +206,9 @@ def _in_age_unit(
             f"--age-unit {asked}: the ages are in {written}, which cannot be turned into that. "
             f"Use one of: {', '.join(DAYS_IN)}."
         )
-    ages = records.columns.intersection(["lower", "upper", "entry", "start", "end", "origin"])
+    ages = records.columns.intersection(
+        ["lower", "upper", "entry", "start", "end", "origin", "reached", "filled_to", "delay"]
+    )
     ratio = DAYS_IN[written] / DAYS_IN[wanted]
     return records.assign(
         **{age: records[age] * round(ratio, 9) if ratio > 1 else records[age] / round(1 / ratio, 9) for age in ages}

@@ -28,10 +28,11 @@ def records_and_details(rows: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame 
         units = rows[rows["kind"] == "watch"].drop_duplicates(["group", "unit"])
         details = units[["group", "unit", *factors]] if factors else None
         return _in_order(rows.drop(columns=factors), ["unit", "start", "kind"]), details
-    sums = _summed(rows)
+    # A unit's later claims are no lives.
+    sums = _summed(rows[rows["repeat"] == 0] if "repeat" in rows else rows)
     # Only a failure has a mode.
     records = _summed(sums.assign(mode=sums["mode"].where(sums["upper"] < np.inf, "")))
-    detailed = factors or "unit" in rows or "origin" in rows
+    detailed = factors or "unit" in rows or "origin" in rows or "repeat" in rows
     return _in_order(records, ["lower", "upper", "entry", "mode"]), rows if detailed else None
 
 

@@ -6,7 +6,7 @@ from lifelaw.support.translation import Translator
 
 _MOST_SENTENCES = 4
 _MOST_NAMES = 8
-_NO_MOMENTS = ("unit", "status", "kind", "count", "group", "mode", "factor", "order", "cost", "part")
+_NO_MOMENTS = ("unit", "status", "kind", "count", "group", "mode", "factor", "order", "cost", "part", "usage")
 
 
 def explanation(reading: Reading, words: Translator) -> str:
@@ -56,7 +56,9 @@ def _clauses(file: FileRead, words: Translator) -> str:
     elif words.knows(key := f"reading.failure.{file.layout}"):
         clauses.append(words(key))
     clauses += [
-        words(f"reading.understood.{role}", column=titles[role]) for role in ("order", "cost") if role in titles
+        words(f"reading.understood.{role}", column=titles[role])
+        for role in ("order", "cost", "usage")
+        if role in titles
     ]
     if "factor" in columns:
         clauses.append(words("reading.understood.factors", columns=quoted(columns["factor"].split(" + "), _MOST_NAMES)))

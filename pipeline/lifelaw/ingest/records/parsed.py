@@ -33,7 +33,7 @@ from lifelaw.support.errors import InputError, OptionValues, suggest
 from lifelaw.support.translation import Translator
 
 Kept = TypeVar("Kept")
-_MOMENTS = ("installed", "failed_on", "last_seen", "start", "end", "date")
+_MOMENTS = ("installed", "failed_on", "last_seen", "start", "end", "date", "reported")
 _FAILED_VALUES_KEPT = 20
 _SNAPSHOTS_LISTED = 100
 

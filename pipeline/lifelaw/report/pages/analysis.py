@@ -16,6 +16,7 @@ from lifelaw.report.pages.periods import period_section, periods_verdict, why_no
 from lifelaw.report.pages.reading import cautions, opening_blocks, reading_blocks
 from lifelaw.report.pages.repairs import fleet_figures, fleet_sections, fleet_summary
 from lifelaw.report.pages.verdict import verdict
+from lifelaw.report.pages.warranty import warranty_overview, warranty_section, warranty_summary
 from lifelaw.report.render.pictures import GREY
 from lifelaw.result import Group, Result
 from lifelaw.support.storage import safe_name
@@ -31,7 +32,7 @@ def page_of(result: Result) -> Page:
     """The language, units and confidence in which a result is shown."""
     settings, reading = result.settings, result.reading
     return Page(
-        Translator(settings.lang),
+        Translator(settings.lang, "warranty" if reading.warranty else ""),
         reading.age_unit,
         settings.confidence,
         settings.alpha,
@@ -82,14 +83,15 @@ def group_blocks(
     The only group of a report also holds what was found for the whole: `findings` on its first screen, and `factors` as
     a section.
     """
-    outlook = [*outlook_sections(page, group), *factors, *period_section(page, group)]
+    outlook = [*outlook_sections(page, group), *warranty_section(page, group), *factors, *period_section(page, group)]
     if model := group.repairable:
         headline, figures = fleet_summary(page, group, model)
         opening = [headline, *cautions(page, group.warnings), figures, *findings, *fleet_figures(page, model)]
         return [*opening, *outlook, *fleet_sections(page, group, model)]
     headline = verdict(page, group)
     headline = replace(headline, lines=[*headline.lines, *why_no_law(page, group)])
-    opening = [headline, *cautions(page, group.warnings), *key_figures(page, group, group.forecast), *findings]
+    opening = [headline, *cautions(page, group.warnings), *warranty_summary(page, group)]
+    opening += [*key_figures(page, group, group.forecast), *findings]
     if group.empirical and group.failures:
         opening.append(survival_figure(page, group))
     return [*opening, *outlook, *life_sections(page, group)]
@@ -104,6 +106,7 @@ def _several_groups(page: Page, result: Result, findings: Sequence[Block], all_p
     anchors = {group.name: f"group-{number[group.name]}" for group in paged}
     colours = colours_of(result)
     blocks = comparison_blocks(page, result, anchors, findings)
+    blocks += warranty_overview(page, result.groups)
     # A group's own warnings stand in its section, if it has one, and otherwise below the overview.
     blocks += _warnings_of(page, [group for group in result.groups if group.name not in anchors])
     blocks += factor_section(page, result.factors)

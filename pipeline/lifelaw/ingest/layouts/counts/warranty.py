@@ -25,6 +25,8 @@ from lifelaw.support.errors import InputError
 _PERIOD = spellings("period_in_service")
 _IN_SERVICE = re.compile(rf"{_PERIOD}?[ _]?(\d{{1,3}})(?: ?{_PERIOD})?", re.IGNORECASE)
 _RETURNS = re.compile(rf"^{spellings('returns')}[ _:]*", re.IGNORECASE)
+# Blank cells mark the end of the warranty if there are this many, and if elsewhere a blank is not the way to write 0.
+_FEWEST_BLANKS, _STRAY_BLANKS = 3, 0.05
 
 
 def _return_columns(columns: Sequence[Column]) -> list[Column]:
@@ -78,12 +80,13 @@ def parse_table(table: ColumnReader) -> pd.DataFrame:
     table.dialect.units, table.dialect.calendar = units, dated
     rows = wide[["row", "group", "mode", "month", "shipped", "final", "width"]]
     cells = [rows.assign(shipped=np.nan, returned=wide[role], returned_in=wide[f"in_{role}"]) for role in returns]
+    cells = [cell.assign(blank=cell["returned"].isna()) for cell in cells]
     # Under a calendar heading an empty cell is a period with no returns; under an age, it may not have come yet.
     cells = [
         each.fillna({"returned": 0}) if np.ndim(returned_in[role]) == 0 and each["returned"].notna().any() else each
         for role, each in zip(returns, cells, strict=True)
     ]
-    return pd.concat([rows, *(each.dropna(subset="returned") for each in cells)], ignore_index=True)
+    return pd.concat([rows, *cells], ignore_index=True)
 
 
 def _periods(texts: list[str], table: ColumnReader) -> list[Period | None]:
@@ -145,6 +148,16 @@ def _newest_shipments(rows: pd.DataFrame, context: Context) -> pd.DataFrame:
     return context.set_aside(shipments, older, "superseded")
 
 
+def _filled_to(rows: pd.DataFrame) -> float:
+    """The age past which every cell was left blank, though hardly any was up to it. NaN if there is none."""
+    cells = rows[rows["shipped"].isna()]
+    blank, age = cells["blank"].astype(bool), cells["returned_in"] - cells["month"]
+    has_come = (age > 0) & (cells["returned_in"] <= cells["returned_in"][~blank].max())
+    oldest = age[~blank].max()
+    inside, past = blank[has_come & (age <= oldest)], blank[has_come & (age > oldest)]
+    return oldest if past.size >= _FEWEST_BLANKS and inside.mean() <= _STRAY_BLANKS else np.nan
+
+
 def reduce(rows: pd.DataFrame, context: Context) -> pd.DataFrame:
     if context.options.since or context.options.population:
         raise InputError(
@@ -153,6 +166,8 @@ def reduce(rows: pd.DataFrame, context: Context) -> pd.DataFrame:
     if context.options.as_of and not context.calendar:
         raise refusal(context.options.lang, "as_of_without_years")
     as_of, width = context.as_of, int(rows["width"].iloc[0])
+    filled_to = _filled_to(rows)
+    rows = rows[rows["shipped"].notna() | rows["returned"].notna()]
     last = rows["returned_in"].max() if as_of is None else _month_of(np.array([as_of]))[0] // width
     shipments = _newest_shipments(rows, context)
     shipments = context.set_aside(shipments, shipments["month"] > last, "installed_later")
@@ -180,6 +195,7 @@ def reduce(rows: pd.DataFrame, context: Context) -> pd.DataFrame:
         count=shipments["shipped"] - returned.fillna(0).to_numpy(),
     )
     lives = pd.concat([failures[failures["upper"] > 0], survivors], ignore_index=True).assign(entry=0.0)
+    lives = lives.assign(reached=last - lives["month"] + head_start, filled_to=filled_to)
     if context.calendar:
         # Age 0 is the last day of the period of shipment, or its middle.
         following = ((lives["month"].to_numpy() + 1) * width - 12 * 1970).astype(int).astype("datetime64[M]")

@@ -6,6 +6,7 @@ import pyarrow.compute as pc
 
 from lifelaw.ingest.cells.block import NOT_YET, matches
 from lifelaw.ingest.cells.vocabulary import meaning_of
+from lifelaw.ingest.columns.claims import USAGE
 from lifelaw.ingest.columns.concepts import STATUS, Column, Evidence
 from lifelaw.ingest.columns.given import given_roles
 from lifelaw.ingest.columns.roles import Signature
@@ -14,6 +15,7 @@ from lifelaw.ingest.columns.unused import unused_columns
 from lifelaw.ingest.columns.values import ColumnReader
 from lifelaw.ingest.layouts.context import Context, as_lives
 from lifelaw.ingest.layouts.layout import MODE, POPULATION, UNIT, Layout
+from lifelaw.ingest.layouts.lives.claims import claim_columns
 from lifelaw.ingest.layouts.lives.repeats import clashing_rows, refuse_repeated_failures, split_repeated
 from lifelaw.ingest.layouts.survivors import add_survivors
 from lifelaw.ingest.questions import refusal, roles_given
@@ -107,9 +109,8 @@ def _lives(table: ColumnReader, lower: Array, upper: Array) -> pd.DataFrame:
         table.number("count", "count", blank=None if "count" in table else 1),
         table.number("population", "count", np.nan),
     )
-    return table.finish(
-        upper == np.inf, lower=lower, upper=upper, count=count, entry=entry, population=population, serial=serial
-    )
+    columns = {"lower": lower, "upper": upper, "count": count, "entry": entry, "population": population}
+    return table.finish(upper == np.inf, **columns, serial=serial, **claim_columns(table))
 
 
 def _is_serial(column: Column) -> bool:
@@ -144,6 +145,7 @@ def _latest_states(rows: pd.DataFrame, context: Context) -> pd.DataFrame:
 
 _OF_LIVES = {"status": (*STATUS, "kind"), "count": ("count",), "entry": ("entry",), **MODE, **POPULATION, **UNIT}
 _AGES = {"time": ("time",), "failed_on": ("failed_on",), "last_inspected": ("last_inspected",), **_OF_LIVES}
+_AGES |= {**USAGE, "cost": ("claim_cost",)}
 _INTERVALS = {"lower": ("lower", "start"), "upper": ("upper", "end"), **_OF_LIVES}
 
 AGES = Layout(

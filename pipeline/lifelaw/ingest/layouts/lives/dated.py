@@ -5,12 +5,14 @@ import pandas as pd
 
 from lifelaw.ingest.cells.block import NOT_YET, matches
 from lifelaw.ingest.cells.dates import DAY_SECONDS
+from lifelaw.ingest.columns.claims import CLAIM, PRODUCED
 from lifelaw.ingest.columns.concepts import STATUS
 from lifelaw.ingest.columns.roles import Signature
 from lifelaw.ingest.columns.status import StatusColumn
 from lifelaw.ingest.columns.values import ColumnReader
 from lifelaw.ingest.layouts.context import Context, as_lives, factors_in
 from lifelaw.ingest.layouts.layout import MODE, UNIT, WATCH, Layout
+from lifelaw.ingest.layouts.lives import claims
 from lifelaw.ingest.layouts.lives.repeats import clashing_rows, refuse_repeated_failures, split_repeated
 from lifelaw.lifetimes import Array
 from lifelaw.support.errors import InputError
@@ -41,7 +43,8 @@ def parse_log(table: ColumnReader) -> pd.DataFrame:
     if "failed_on" in table:
         codes, texts = table.distinct("failed_on")
         survivors &= matches(texts, NOT_YET)[codes]
-    return table.finish(survivors, installed=installed, failed_on=failed_on, last_seen=last_seen, count=count)
+    dates = {"installed": installed, "failed_on": failed_on, "last_seen": last_seen}
+    return table.finish(survivors, **dates, count=count, **claims.claim_columns(table, failed_on))
 
 
 def _within_periods(
@@ -67,11 +70,14 @@ def parse_register(table: ColumnReader) -> pd.DataFrame:
     read = table.moment if table.options.repairable else table.date
     installed, last_seen = read("installed", required=not table.options.repairable), read("last_seen")
     table.rule("last_seen", last_seen < installed, "before_installed")
-    return table.finish(installed=installed, last_seen=last_seen, failed_on=np.nan, count=1.0, population=np.nan)
+    dates = {"installed": installed, "last_seen": last_seen, "failed_on": np.nan}
+    return table.finish(**dates, count=1.0, population=np.nan, **claims.claim_columns(table))
 
 
 def parse_failure_list(table: ColumnReader) -> pd.DataFrame:
-    return table.finish(installed=np.nan, failed_on=table.date("failed_on", required=True), last_seen=np.nan, count=1.0)
+    failed_on = table.date("failed_on", required=True)
+    dates = {"installed": np.nan, "failed_on": failed_on, "last_seen": np.nan}
+    return table.finish(**dates, count=1.0, **claims.claim_columns(table, failed_on))
 
 
 def failures_in(rows: pd.DataFrame) -> float:
@@ -83,6 +89,7 @@ def reduce(rows: pd.DataFrame, context: Context) -> pd.DataFrame:
         raise InputError(
             "--population cannot say when the other units were installed. List them in the log, or in a register."
         )
+    rows, later_claims = claims.split_later_claims(rows, context)
     listed = rows["installed"].isna()
     once, repeated = split_repeated(rows[~listed] if listed.any() else rows)
     units = pd.concat([once, _latest_states(repeated, context)]) if len(repeated) else once
@@ -90,7 +97,7 @@ def reduce(rows: pd.DataFrame, context: Context) -> pd.DataFrame:
         units = _without_missing(units, context)
     if listed.any():
         units = _with_failures(units, rows[listed], context)
-    return as_lives(_lives(units, context), context)
+    return as_lives(claims.with_later_claims(_lives(units, context), later_claims, context), context)
 
 
 def _latest_states(rows: pd.DataFrame, context: Context) -> pd.DataFrame:
@@ -157,6 +164,7 @@ def _with_failures(units: pd.DataFrame, failures: pd.DataFrame, context: Context
         for name in factors_in(units)
         if units[name].isna().all()
     }
+    units = claims.with_first_claims(units, failures[first], position[first])
     return units.assign(failed_on=failed_on, mode=mode, **listed_only)
 
 
@@ -185,10 +193,11 @@ def _lives(units: pd.DataFrame, context: Context) -> pd.DataFrame:
     if "missing" in units:
         lives["retired"] |= units["missing"].to_numpy() & (last_seen < as_of)
     kept = {name: units[name].array for name in ("group", "mode", "unit", *factors_in(units)) if name in units}
-    return pd.DataFrame({**kept, "origin": installed, **lives}, copy=False)
+    return pd.DataFrame({**kept, "origin": installed, **lives, **claims.claim_details(units, failed)}, copy=False)
 
 
 _DATED = {**UNIT, **WATCH, "failed_on": ("failed_on",), "status": (*STATUS, "kind"), "count": ("count",), **MODE}
+_DATED |= CLAIM | PRODUCED
 
 DATED = Layout(
     "dated",
@@ -210,7 +219,7 @@ DATED = Layout(
 REGISTER = Layout(
     "register",
     (
-        Signature(("unit", "installed"), UNIT | WATCH, partial=True),
+        Signature(("unit", "installed"), UNIT | WATCH | PRODUCED, partial=True),
         Signature(("unit",), UNIT | WATCH, partial=True, repairable=True),
     ),
     parse_register,
@@ -218,7 +227,7 @@ REGISTER = Layout(
 )
 FAILURE_LIST = Layout(
     "failure_list",
-    (Signature(("unit", "failed_on"), {**UNIT, "failed_on": ("failed_on", "date"), **MODE}, partial=True),),
+    (Signature(("unit", "failed_on"), {**UNIT, "failed_on": ("failed_on", "date"), **MODE, **CLAIM}, partial=True),),
     parse_failure_list,
     failures_in,
 )

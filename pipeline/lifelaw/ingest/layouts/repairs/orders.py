@@ -28,7 +28,7 @@ def order_columns(table: ColumnReader, start: Array) -> dict[str, object]:
         numbers = table.texts("order")
         columns["order"] = np.where(matches(numbers, MISSING), "", numbers.to_numpy(zero_copy_only=False))
     if "cost" in table:
-        columns["cost"] = np.sum([_costs(table, position) for position in table.roles["cost"]], axis=0)
+        columns["cost"] = np.sum([costs_in(table, position) for position in table.roles["cost"]], axis=0)
     warn_of_cancelled(table)
     return columns
 
@@ -42,7 +42,7 @@ def _contents(table: ColumnReader, start: Array) -> np.ndarray:
     return content
 
 
-def _costs(table: ColumnReader, position: int) -> Array:
+def costs_in(table: ColumnReader, position: int) -> Array:
     """A cost that cannot be read spoils no failure, so its row is kept, with a warning."""
     title, cells = table.header.columns[position].title, table.cells
     encoded = trimmed(cells.columns[position].take(table.kept)).dictionary_encode()

@@ -1,0 +1,1 @@
+"""Warranty claims: what limits their watching, and what is still to come."""
