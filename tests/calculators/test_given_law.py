@@ -182,10 +182,12 @@ def test_fitted_sudden_failures_bring_their_bounds_to_a_drift(result):
     assert bounded(found) == approx(bounded(alone), rel=1e-4)
 
 
-def test_a_chain_with_fitted_parts_is_limited_to_128_states(result):
+def test_a_chain_with_fitted_parts_is_limited_to_128_states(result, monkeypatch):
+    monkeypatch.setattr("lifelaw.calculators.systems.simulation.JOBS", 1000)
     part = {"result": result, "group": "random", "repair": 20}
-    with pytest.raises(lifelaw.InputError, match="over 128"):
-        lifelaw.system({"parts": {"pump": part}, "blocks": {"system": {"parallel": "pump", "count": 128}}})
+    assert lifelaw.system(
+        {"parts": {"pump": part}, "blocks": {"system": {"parallel": "pump", "count": 128}}}
+    ).simulation
 
 
 def test_the_importance_of_a_fitted_part_is_taken_at_its_estimate(result):

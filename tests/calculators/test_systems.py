@@ -224,6 +224,8 @@ DEEP = (
     + '\nb40 = {series = ["p"]}\nsystem = {series = ["b0"]}'
 )
 WIDE = "\n".join(f"p{at} = {{rate = 1e-3, repair = 5}}" for at in range(20))
+# A system that is repaired only in part cannot be simulated.
+UNREPAIRED, WITH_IT = "\nrelay = {survival = 0.9}", '\nsystem = {series = ["b", "relay"]}'
 
 
 @pytest.mark.parametrize(
@@ -239,11 +241,11 @@ WIDE = "\n".join(f"p{at} = {{rate = 1e-3, repair = 5}}" for at in range(20))
         ("p = {survival = 1.2}", 'system = {series = ["p"]}', "parts.p: survival = 1.2"),
         ("p = {rate = 1}", 'system = {standby = "p", spares = 1, swich = 0.9}', "Did you mean 'switch'"),
         ("p = {rate = 1}", DEEP, "too deep"),
-        (WIDE, f"system = {{parallel = {[f'p{at}' for at in range(20)]}}}", "too many states"),
+        (WIDE + UNREPAIRED, f"b = {{parallel = {[f'p{at}' for at in range(20)]}}}{WITH_IT}", "too many states"),
         (
-            'p = {law = "weibull", shape = 2, scale = 9, repair = 1}',
-            'system = {series = ["p"]}',
-            "parts.p: repair is modelled for a constant",
+            'p = {law = "weibull", shape = 2, scale = 9, repair = 1}' + UNREPAIRED,
+            'b = {parallel = ["p", "p"]}' + WITH_IT,
+            "parts.p: repair inside one block needs constant",
         ),
         ("p = {rate = 1}", 'system = {network = [["in", "p", "a"]]}', "no links lead"),
     ],

@@ -71,6 +71,8 @@ def system(
     at: float | Sequence[float] = (),
     mission: float | None = None,
     repair: bool = True,
+    require_survival: float | None = None,
+    require_mean: float | None = None,
     confidence: float = 0.95,
     one_sided: bool = False,
 ) -> SystemAnswer | EventTreeAnswer:
@@ -85,6 +87,7 @@ def system(
         The mission time for operational readiness.
     repair : bool
         False leaves the parts' restoration times unused.
+    require_survival, require_mean : a P at the age `at`, or a mean life, to allocate among the parts
     confidence, one_sided : of the bounds, where a part's law was fitted
 
     Examples
@@ -93,9 +96,9 @@ def system(
     >>> round(lifelaw.system(pair, at=1000).mean.estimate)
     1500
     """
-    check_limits(mission=mission)
+    check_limits(mission=mission, require_survival=require_survival, require_mean=require_mean)
 
-    request = Request(repair, mission)
+    request = Request(repair, mission, require_survival, require_mean)
 
     def solved(calculation: Calculation) -> SystemAnswer | EventTreeAnswer:
         return system_answer(_entry(model, calculation), request, calculation)[0]

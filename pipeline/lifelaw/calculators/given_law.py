@@ -17,7 +17,7 @@ from lifelaw.lifetimes import Array, Numbers
 from lifelaw.options import Options
 from lifelaw.result import Group, Result
 from lifelaw.result.common import FAR, AtAge, Curve, Quantity
-from lifelaw.result.lives import LawFit
+from lifelaw.result.lives import LawFit, Lives
 from lifelaw.support.errors import InputError, suggest
 from lifelaw.support.tomlfile import Entry
 from lifelaw.support.translation import Message, Translator
@@ -64,7 +64,7 @@ class Calculation:
     oldest: float = np.inf
     # The rows that are drawn from each law of each fit. A bound is the outermost among them.
     runs: list[slice] = field(default_factory=list)
-    _fitted: dict[tuple[Path | int, str, tuple[str, ...]], PlausibleLaws] = field(default_factory=dict)
+    _fitted: dict[tuple[Path | int, str, bool, tuple[str, ...]], PlausibleLaws] = field(default_factory=dict)
 
     def warn(self, key: str, /, **values: object) -> None:
         if (message := Message(f"answer.warning.{key}", values)) not in self.messages:
@@ -107,6 +107,18 @@ class Calculation:
         law = LAWS[entry.choice("law", list(LAWS))]
         return GivenLaw(PlausibleLaws.of_rows(law, *(np.array([[value]]) for value in _typed(law, entry, other_keys))))
 
+    def other_law(self, entry: Entry, is_repair: bool) -> PlausibleLaws:
+        """The law of a repair time, or of a load. The records of neither say which ages have been seen."""
+        oldest, age_unit = self.oldest, self.age_unit
+        self.age_unit = age_unit if is_repair else None
+        if is_repair and "result" in entry:
+            entry.allow(["result", "group", "law"])
+            laws = self._stored(entry, constant_rate=False, of_repairs=True).laws
+        else:
+            laws = self.law(entry).laws
+        self.oldest, self.age_unit = oldest, self.age_unit if is_repair else age_unit
+        return laws
+
     def _result(self, entry: Entry) -> tuple[Result, Path | int]:
         """A path or, from Python, the result itself; and what tells it from other results."""
         if isinstance(given := entry.values["result"], Result):
@@ -117,9 +129,9 @@ class Calculation:
         except InputError as error:
             raise entry.error(str(error)) from None
 
-    def _stored(self, entry: Entry, constant_rate: bool) -> GivenLaw:
+    def _stored(self, entry: Entry, constant_rate: bool, of_repairs: bool = False) -> GivenLaw:
         result, origin = self._result(entry)
-        group = _group(result, entry)
+        group = _repair_times(_group(result, entry), entry) if of_repairs else _group(result, entry)
         named = _named_fit(group, entry)
         if (unit := result.reading.age_unit) and unit != (self.age_unit or unit):
             raise entry.error(f"its ages are in {unit}, and another result's in {self.age_unit}. Use one --age-unit.")
@@ -136,14 +148,14 @@ class Calculation:
         elif fits != [named]:
             self.warn("plausible", laws=names, group=group.name)
         # Parts that rest on one fit are wrong together, so they share its draws.
-        key = origin, group.name, tuple(fit.law for fit in fits)
+        key = origin, group.name, of_repairs, tuple(fit.law for fit in fits)
         if key not in self._fitted:
             self._fitted[key] = laws_of(fits, np.random.default_rng([self.options.seed, len(self._fitted)]), self.draws)
             self.runs += [run for run in self._fitted[key].runs if run not in self.runs]
         return GivenLaw(self._fitted[key], named, vouched_for=alone or len(group.fits) == 1)
 
 
-def _named_fit(group: Group, entry: Entry) -> LawFit:
+def _named_fit(group: Lives, entry: Entry) -> LawFit:
     fits = {fit.law: fit for fit in group.fits if fit.status == "ok"}
     if not fits:
         raise entry.error(f"no law was fitted to group '{group.name}'. Type a law in instead.")
@@ -165,6 +177,15 @@ def _group(result: Result, entry: Entry) -> Group:
     if name not in groups:
         raise entry.error(f"the result has no group '{name}'. {suggest(name, groups)}")
     return groups[name]
+
+
+def _repair_times(group: Group, entry: Entry) -> Lives:
+    """Those of a log of repairs. Any other result is taken to be an analysis of the times themselves."""
+    if not group.repairable:
+        return group
+    if not group.repairable.restoration:
+        raise entry.error(f"the log of group '{group.name}' has no restoration times. Type their law in instead.")
+    return group.repairable.restoration.times
 
 
 def _typed(law: Law, entry: Entry, other_keys: Sequence[str]) -> list[float]:

@@ -32,6 +32,8 @@ def register(commands: Commands) -> None:
     )
     system.add_argument("model_file", type=Path, metavar="MODEL.toml")
     add_number(system, "--mission", metavar="TIME", help="mission time for operational readiness")
+    add_number(system, "--require-survival", metavar="P", help="allocate this P, at the age --at, among the parts")
+    add_number(system, "--require-mean", metavar="TIME", help="allocate this mean life among the parts")
     system.add_argument("--no-repair", action="store_true", help="leave the model's restoration times unused")
     system.add_argument("--sweep", metavar="NAME.KEY=VALUES", help="as pump.repair=10,20,50 or pump.repair=10:50:9")
 
@@ -87,7 +89,7 @@ def _system(arguments: argparse.Namespace, calculation: "Calculation") -> tuple[
     from lifelaw.support.translation import Translator
 
     swept, _, values = (arguments.sweep or "").partition("=")
-    request = Request(not arguments.no_repair, arguments.mission)
+    request = Request(not arguments.no_repair, arguments.mission, arguments.require_survival, arguments.require_mean)
     if arguments.sweep:
         request = replace(request, swept=swept, values=_swept(values))
     answer, system = system_answer(_model(arguments, calculation), request, calculation)

@@ -46,6 +46,13 @@ class PlausibleLaws:
     def at_estimate(self) -> "PlausibleLaws":
         return PlausibleLaws(self.estimate)
 
+    def row(self, number: int) -> Distribution:
+        """The law in one row. One that is known is the same in all."""
+        for law, run in zip(self.drawn, self.runs, strict=True):
+            if run.start <= number < run.stop:
+                return Distribution(law.law, tuple(column[[number - run.start]] for column in law.params))
+        return self.estimate
+
     def constant_rate(self) -> Array | None:
         """The column of failure rates, or None if the rate changes with age under any of the laws."""
         if all(part.has_constant_rate for part in (self.estimate, *self.drawn)):

@@ -27,6 +27,54 @@ class SweepPoint(Record):
     availability: Quantity | None
 
 
+class PartRecord(Record):
+    """What all copies of a part go through in the simulated period, on average.
+
+    `downtime` is their own time out, and includes the `spare_wait`. `system_downtime` is that of the forced outages
+    which their failures begin, and `share` is that over the same for all parts.
+    """
+
+    part: str
+    failures: Quantity
+    replacements: Quantity | None = None
+    downtime: Quantity
+    spare_wait: Quantity | None = None
+    system_downtime: Quantity
+    share: float
+    element_class: int
+
+
+class Simulation(Record):
+    """The system's failures and downtime in a `period`: a typical one of the `long_run`, or else the first from new."""
+
+    histories: int
+    period: float
+    long_run: bool
+    failures: Quantity
+    downtime: Quantity
+    parts: list[PartRecord]
+
+
+class PartTarget(Record):
+    """What one copy of a part must achieve. P is at the allocation's age."""
+
+    part: str
+    present_survival: Quantity | None
+    survival: Quantity | None
+    rate: Quantity | None
+    mean: Quantity | None
+
+
+class Allocation(Record):
+    """The required `survival` at `age`, or `mean`, is just met if all failure rates are multiplied by `factor`."""
+
+    survival: Number
+    mean: Number
+    age: Number
+    factor: Quantity
+    parts: list[PartTarget]
+
+
 class SystemAnswer(LifeAnswer):
     """With repair, `mean` and `survival` are those of the first failure. Gains are ratios to the plain system.
 
@@ -34,20 +82,24 @@ class SystemAnswer(LifeAnswer):
     has its chance at `importance_age` in `cut_set_chances`.
     """
 
-    rate: Quantity | None
-    mean_gain: Quantity | None
-    survival_gain: list[AtAge]
-    failure_gain: list[AtAge]
-    hazard_gain: list[AtAge]
+    rate: Quantity | None = None
+    mean_gain: Quantity | None = None
+    survival_gain: list[AtAge] = []
+    failure_gain: list[AtAge] = []
+    hazard_gain: list[AtAge] = []
     availability: Quantity | None = None
     unavailability: Quantity | None = None
+    utilization: Quantity | None = None
+    mtbf: Quantity | None = None
     availability_at: list[AtAge] = []
     mission: Number = None
     readiness: Quantity | None = None
     readiness_from_new: Quantity | None = None
     states: int | None = None
-    importance_age: Number
-    importance: list[Importance]
+    allocation: Allocation | None = None
+    simulation: Simulation | None = None
+    importance_age: Number = None
+    importance: list[Importance] = []
     top_event: str | None = None
     cut_set_count: int | None = None
     cut_sets: list[list[str]] = []

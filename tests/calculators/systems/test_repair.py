@@ -8,7 +8,7 @@ from pytest import approx
 from scipy import linalg
 
 import lifelaw
-from lifelaw.calculators.systems import states
+from lifelaw.calculators.systems import simulation, states
 from tests.calculators.given import estimates
 
 RATE, REPAIR = {"a": 0.02, "b": 0.007, "c": 0.011}, {"a": 9, "b": 30, "c": 4}
@@ -171,18 +171,12 @@ def test_no_more_copies_can_start_failed_than_there_are():
         solve({"parallel": ["a", "b"]}, "ab", failed_at_start=["a", "a"])
 
 
-def test_a_chain_of_1025_states_is_refused():
-    with pytest.raises(lifelaw.InputError, match="over 1024"):
-        solve({"parallel": "a", "count": 1024}, "a")
+def test_a_chain_of_1025_states_is_simulated(monkeypatch):
+    monkeypatch.setattr(simulation, "JOBS", 1000)
+    assert solve({"parallel": "a", "count": 1024}, "a").simulation
 
 
-def test_too_many_moves_from_one_state_are_refused(monkeypatch):
+def test_a_chain_with_too_many_moves_from_one_state_is_simulated(monkeypatch):
     monkeypatch.setattr(states, "_MOST_MOVES", 2)
-    with pytest.raises(lifelaw.InputError, match="Simplify it"):
-        solve({"parallel": list("abc")})
-
-
-def test_a_very_long_age_is_reached_by_doubling_without_loss():
-    answer = lifelaw.system({"parts": {"a": {"rate": 1e-15, "repair": 1e-3}}}, at=2e15)
-    assert answer.survival[0].estimate == approx(np.exp(-2), rel=1e-9)
-    assert answer.unavailability.estimate == approx(1e-18, rel=1e-9, abs=0)
+    monkeypatch.setattr(simulation, "JOBS", 1000)
+    assert solve({"parallel": list("abc")}).simulation

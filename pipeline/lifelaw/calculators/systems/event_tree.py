@@ -21,7 +21,7 @@ from lifelaw.calculators.systems.model import (
     read_nodes,
     warn_of_unused,
 )
-from lifelaw.calculators.systems.parts import Part
+from lifelaw.calculators.systems.parts import Part, Upkeep
 from lifelaw.calculators.systems.structure import Structure, in_the_long_run, repaired
 from lifelaw.lifetimes import Array
 from lifelaw.result.systems import EventSequence, EventTreeAnswer, Outcome, Step
@@ -121,6 +121,8 @@ def _on_demand(event: Node, calculation: Calculation, with_repair: bool) -> Chan
     """The chance that it is down when called: in the long run if it is repaired, and otherwise at the asked age."""
     repair = Repair(tuple(event.parts), MOST_COPIES, (), fail_while_down=False)
     if with_repair and isinstance(event, Part) and event.repair:
+        if event.upkeep != Upkeep(event.upkeep.repair_law):
+            raise InputError(f"parts.{event.name}: an event tree follows no stock or planned replacement. Remove it.")
         return in_the_long_run(event)
     if with_repair and repaired(event):
         chain = Chain(event, repair)

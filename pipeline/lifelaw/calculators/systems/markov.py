@@ -20,11 +20,10 @@ class Chain:
     def __init__(self, system: Node, repair: Repair) -> None:
         self._parts = system.parts
         for name, part in self._parts.items():
-            if part.law and part.rate is None:
+            if not part.is_markov:
                 raise InputError(
-                    f"parts.{name}: repair is modelled for a constant failure rate, and this part's law is "
-                    f"{part.law.estimate.law.name}. Add --no-repair, "
-                    'or accept a constant rate with law = "exponential".'
+                    f"parts.{name}: repair inside one block needs constant rates of failure and repair, and no stock "
+                    "or planned replacement. To simulate a system instead, give every part of it a repair time."
                 )
         self._rates = {name: part.rate for name, part in self._parts.items() if part.rate is not None}
         self._draws = max(map(len, self._rates.values()))

@@ -73,12 +73,14 @@ Node = Part | Block
 
 @dataclass(frozen=True)
 class Repair:
-    """Crews serve the parts in `priority` order."""
+    """Crews serve the parts in `priority` order. A `horizon` or a number of `histories` asks for a simulation."""
 
     priority: tuple[str, ...]
     crews: int
     failed_at_start: tuple[str, ...]
     fail_while_down: bool
+    horizon: float | None = None
+    histories: int | None = None
 
 
 def read_model(top: Entry, calculation: Calculation, with_repair: bool) -> tuple[Node, Repair]:
@@ -101,14 +103,18 @@ def read_model(top: Entry, calculation: Calculation, with_repair: bool) -> tuple
     return system, _repair(top.table("repair"), [name for name in top.tables("parts") if name in system.parts])
 
 
-def names_in(nodes: Sequence[Node]) -> set[str]:
-    """Of these nodes, and of all that they hold."""
+def nodes_in(nodes: Sequence[Node]) -> set[Node]:
+    """These nodes, and all that they hold."""
     found, queue = set(), list(nodes)
     for node in queue:
         if node not in found:
             found.add(node)
             queue += [member for member, _ in node.members] if isinstance(node, Block) else []
-    return {node.name for node in found}
+    return found
+
+
+def names_in(nodes: Sequence[Node]) -> set[str]:
+    return {node.name for node in nodes_in(nodes)}
 
 
 def warn_of_unused(top: Entry, used: Collection[str], calculation: Calculation) -> None:
@@ -220,13 +226,18 @@ def routes(links: Sequence[tuple[str, str]], usable: Sequence[int] | None = None
 
 
 def _repair(entry: Entry, parts: list[str]) -> Repair:
-    entry.allow(["crews", "failed_at_start", "fail_while_down"])
+    entry.allow(["crews", "failed_at_start", "fail_while_down", "horizon", "histories"])
     failed = entry.names("failed_at_start") if entry.values.get("failed_at_start", []) != [] else []
     for name in failed:
         if name not in parts:
             raise entry.error(f"failed_at_start: the system has no part '{name}'. {suggest(name, parts)}")
     return Repair(
-        tuple(parts), entry.whole("crews", MOST_COPIES, least=1), tuple(failed), entry.flag("fail_while_down")
+        tuple(parts),
+        entry.whole("crews", MOST_COPIES, least=1),
+        tuple(failed),
+        entry.flag("fail_while_down"),
+        entry.positive("horizon") if "horizon" in entry else None,
+        entry.whole("histories", least=10, most=100_000) if "histories" in entry else None,
     )
 
 

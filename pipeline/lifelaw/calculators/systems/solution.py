@@ -2,7 +2,7 @@
 
 import copy
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,6 +12,9 @@ from lifelaw.calculators.systems.chances import Chances, Life, landmarks, mean_l
 from lifelaw.calculators.systems.importance import cut_sets, importance
 from lifelaw.calculators.systems.markov import Chain, long_run
 from lifelaw.calculators.systems.model import Block, Node, Repair, read_model, without_redundancy
+from lifelaw.calculators.systems.parts import Upkeep
+from lifelaw.calculators.systems.simulation import Simulated, simulated_values
+from lifelaw.calculators.systems.states import TooManyStates
 from lifelaw.calculators.systems.structure import Structure, repaired
 from lifelaw.lifetimes import Array
 from lifelaw.result.common import AtAge
@@ -32,15 +35,17 @@ class Solved:
     mean: Array
 
 
-def solve(model: Entry, calculation: Calculation, with_repair: bool) -> Solved:
+def solve(model: Entry, calculation: Calculation, with_repair: bool) -> Solved | Simulated:
     system, repair = read_model(model, calculation, with_repair)
     lacking = [name for name, part in system.parts.items() if not part.repair]
-    if with_repair and "repair" in model and lacking:
-        raise model.error(f"[repair] needs a restoration time for every part. Add repair = TIME to '{lacking[0]}'.")
+    has_upkeep = any(part.upkeep != Upkeep() for part in system.parts.values())
+    if with_repair and ("repair" in model or has_upkeep) and lacking:
+        raise model.error(f"such repair needs a restoration time for every part. Add repair = TIME to '{lacking[0]}'.")
     used = repair if with_repair and len(lacking) < len(system.parts) else None
     structure = Structure(used)
     if used and repaired(system):
-        chain = Chain(system, used)
+        if not (chain := _chain(system, used)):
+            return Simulated(system, used)
         return Solved(system, used, structure, chain, chain.first_failure, chain.mean_to_first_failure())
     if used:
         calculation.warn("partly_repaired", names=", ".join(lacking[:10]))
@@ -48,7 +53,19 @@ def solve(model: Entry, calculation: Calculation, with_repair: bool) -> Solved:
     return Solved(system, used, structure, None, life, mean_life(life))
 
 
-def system_values(solved: Solved, calculation: Calculation, mission: float | None) -> SystemAnswer:
+def _chain(system: Node, repair: Repair) -> Chain | None:
+    """None if the system must be simulated."""
+    if repair.horizon or repair.histories or not all(part.is_markov for part in system.parts.values()):
+        return None
+    try:
+        return Chain(system, repair)
+    except TooManyStates:
+        return None
+
+
+def system_values(solved: Solved | Simulated, calculation: Calculation, mission: float | None) -> SystemAnswer:
+    if isinstance(solved, Simulated):
+        return simulated_values(solved, calculation, mission)
     system, chain, options = solved.system, solved.chain, calculation.options
     if mission and not chain:
         raise InputError("--mission is for operational readiness, which needs a restoration time for every part.")
@@ -144,6 +161,12 @@ def sweep(
             )
         table[key] = value
         solved = solve(Entry(changed, f"--sweep {name}={value:g}"), calculation, with_repair)
+        if isinstance(solved, Simulated):
+            at_age = replace(calculation, options=replace(calculation.options, at=(age,)), messages=[])
+            answer = simulated_values(solved, at_age, None, effort=min(2 / len(values), 1))
+            figures = {"mean": answer.mean, "survival": answer.survival[0], "availability": answer.availability}
+            points.append(SweepPoint(value=value, **figures))
+            continue
         points.append(
             SweepPoint(
                 value=value,

@@ -14,6 +14,10 @@ State = Any
 _MOST_MOVES = 100_000
 
 
+class TooManyStates(InputError):
+    """A whole system is then simulated, but a block of one cannot be."""
+
+
 class Copy(NamedTuple):
     """A copy of the block's member at this position. A spare that waits is not `at_work`."""
 
@@ -61,7 +65,7 @@ def explore(system: Node, repair: Repair, most_states: int) -> Graph:
                 states.append(move.to)
             moves.append((source, move._replace(weight=weight, to=number[move.to])))
         if len(states) > most_states:
-            raise InputError(
+            raise TooManyStates(
                 f"blocks.{system.name}: with repair it has too many states, over {most_states}. "
                 "Join parts in series into one, give like parts one name, or add --no-repair."
             )
@@ -121,7 +125,7 @@ class _Walker:
                         move._replace(weight=weight * chance, to=_frozen(copies)) for copies, chance in after if chance
                     ]
         if len(found) > _MOST_MOVES:
-            raise InputError(
+            raise TooManyStates(
                 f"blocks.{node.name}: with repair it has too many states. Simplify it, or add --no-repair."
             )
         return found

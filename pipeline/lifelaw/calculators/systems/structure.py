@@ -21,26 +21,28 @@ def repaired(node: Node) -> bool:
 
 
 class Structure:
-    """With `repair`, a block whose parts all have a restoration time is repaired up to its own first failure."""
+    """With `repair`, a block whose parts all have a restoration time is repaired up to its own first failure.
 
-    def __init__(self, repair: Repair | None = None) -> None:
+    Without it, `rate_factor` may multiply the failure rate of every part, at every age.
+    """
+
+    def __init__(self, repair: Repair | None = None, rate_factor: Array | None = None) -> None:
         self._repair, self._lives = repair, dict[Node, Life]()
+        self._factor = rate_factor
 
     def life(self, node: Node) -> Life:
         if node not in self._lives:
             self._lives[node] = _remembering(self._build(node))
         return self._lives[node]
 
+    def _scaled(self, rate: Array) -> Array:
+        return rate if self._factor is None else rate * self._factor
+
     def _build(self, node: Node) -> Life:
         if node.rate is not None:
-            return life_of(PlausibleLaws.of_rows(LAWS["exponential"], node.rate))
+            return life_of(PlausibleLaws.of_rows(LAWS["exponential"], self._scaled(node.rate)))
         if isinstance(node, Part):
-            fixed = Chances(1 - node.failure, node.failure, 0.0)
-            return (
-                life_of(node.law)
-                if node.law
-                else lambda ages: Chances(*(np.ones((1, ages.size)) * value for value in fixed))
-            )
+            return _of_part(node) if self._factor is None else _with_rate_factor(_of_part(node), self._factor)
         if self._repair and repaired(node):
             return _until_first_failure(Chain(node, self._repair))
         lives, counts = [self.life(member) for member, _ in node.members], [count for _, count in node.members]
@@ -52,8 +54,27 @@ class Structure:
                 node.need, [(life(ages), count) for life, count in zip(lives, counts, strict=True)]
             )
         if len(lives) == 1 and node.members[0][0].rate is not None:
-            return partial(standby.at_constant_rate, node, node.members[0][0].rate)
+            return partial(standby.at_constant_rate, node, self._scaled(node.members[0][0].rate))
         return standby.AgeingStandby(node, lives)
+
+
+def _of_part(part: Part) -> Life:
+    if part.law:
+        return life_of(part.law)
+    fixed = Chances(1 - part.failure, part.failure, 0.0)
+    return lambda ages: Chances(*(np.ones((1, ages.size)) * value for value in fixed))
+
+
+def _with_rate_factor(life: Life, factor: Array) -> Life:
+    """P to the power of the factor."""
+
+    def scaled(ages: Array) -> Chances:
+        survival, failure, density = life(ages)
+        log_survival = factor * np.where(failure < 0.5, np.log1p(-failure), np.log(survival))
+        hazard = np.where(survival > 0, factor * density / survival, 0)
+        return Chances(np.exp(log_survival), -np.expm1(log_survival), hazard * np.exp(log_survival))
+
+    return scaled
 
 
 def _remembering(life: Life) -> Life:
@@ -99,10 +120,8 @@ def in_the_long_run(node: Node) -> Chances:
     """
 
     def steady(part: Part) -> Part:
-        return (
-            replace(part, law=None, failure=part.repair / (part.law.mean() + part.repair))
-            if part.repair and part.law
-            else part
-        )
+        assert part.law and part.repair
+        repair = part.upkeep.repair_law.mean() if part.upkeep.repair_law else part.repair
+        return Part(part.name, failure=repair / (part.law.mean() + repair))
 
     return Structure().life(with_parts(node, steady))(np.zeros(1))

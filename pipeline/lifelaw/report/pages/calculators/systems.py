@@ -3,10 +3,11 @@
 from functools import partial
 from typing import TYPE_CHECKING
 
-from lifelaw.report.document import Callout, Cell, Figure, Table
+from lifelaw.report.document import Block, Callout, Cell, Figure, Table
 from lifelaw.report.pages.calculators.common import Additions, draw_points, with_bounds
 from lifelaw.report.pages.charts import label_axes
-from lifelaw.report.pages.page import Page, shortened
+from lifelaw.report.pages.page import Page, shortened, with_unit
+from lifelaw.result.common import Record
 from lifelaw.result.systems import SystemAnswer
 
 if TYPE_CHECKING:
@@ -22,10 +23,11 @@ def system_additions(page: Page, answer: SystemAnswer) -> Additions:
     hidden = ["swept", "importance_age", "importance", "cut_set_count"]
     if _is_timeless(answer):
         hidden += ["mean", "density", "hazard", "hazard_gain"]
+    headlines = [_top_event(page, answer)] if answer.cut_sets else _availability(page, answer)
     return Additions(
-        lead=[_top_event(page, answer)] if answer.cut_sets else [],
+        lead=[*headlines, *_allocation(page, answer)],
         figures=[sweep] if answer.sweep else [],
-        tables=[*_cut_sets(page, answer), *_importance(page, answer)],
+        tables=[*_cut_sets(page, answer), *_importance(page, answer), *_parts(page, answer)],
         hidden=hidden,
         captions={"sweep": words("answer.table.sweep", name=answer.swept, first_age=page.age(answer.survival[0].age))},
     )
@@ -48,6 +50,63 @@ def _top_event(page: Page, answer: SystemAnswer) -> Callout:
     if alone := [events[0] for events in answer.cut_sets if len(events) == 1]:
         lines.append(words("answer.headline.single", events=shortened(", ".join(alone), 300)))
     return Callout(headline, lines)
+
+
+def _availability(page: Page, answer: SystemAnswer) -> list[Callout]:
+    words, simulation = page.words, answer.simulation
+    if not (simulation and answer.availability):
+        return []
+    period = page.age(simulation.period)
+    headline = "answer.headline.long_run" if simulation.long_run else "answer.headline.from_new"
+    downtime = with_unit(with_bounds(page, simulation.downtime), page.unit)
+    lines = [
+        words(
+            "answer.headline.in_period",
+            period=period,
+            failures=with_bounds(page, simulation.failures),
+            downtime=downtime,
+        )
+    ]
+    if (worst := simulation.parts[0]).share and len(simulation.parts) > 1:
+        lines.append(words("answer.headline.worst_part", part=worst.part, percent=round(100 * worst.share)))
+    return [Callout(words(headline, period=period, availability=with_bounds(page, answer.availability)), lines)]
+
+
+def _allocation(page: Page, answer: SystemAnswer) -> list[Block]:
+    words, allocation = page.words, answer.allocation
+    if not allocation:
+        return []
+    chance = "P" if allocation.age is None else f"P({page.age(allocation.age)})"
+    goal = words("answer.headline.goal_mean", mean=page.age(allocation.mean))
+    if allocation.survival:
+        goal = f"{chance} = {words.number(allocation.survival, 9)}"
+    key = "answer.headline.must_fall" if (allocation.factor.estimate or 0) < 1 else "answer.headline.may_rise"
+    figures = ("present_survival", "survival", "rate", "mean")
+    keys = [name for name in figures if any(getattr(target, name) for target in allocation.parts)]
+    rows: list[list[Cell]] = [[target.part, *_cells(page, target, keys)] for target in allocation.parts]
+    headers = [words("answer.field.part"), *(words(f"answer.target.{name}", p=chance) for name in keys)]
+    headline = words(key, goal=goal, factor=with_bounds(page, allocation.factor))
+    return [Callout(headline), Table(words("answer.table.allocation"), headers, rows)]
+
+
+def _cells(page: Page, record: Record, keys: list[str]) -> list[Cell]:
+    values = [getattr(record, key) for key in keys]
+    return [with_bounds(page, value) if value else None for value in values]
+
+
+def _parts(page: Page, answer: SystemAnswer) -> list[Table]:
+    words, simulation = page.words, answer.simulation
+    if not simulation:
+        return []
+    figures = ("failures", "replacements", "downtime", "spare_wait", "system_downtime")
+    keys = [key for key in figures if any(getattr(record, key) for record in simulation.parts)]
+    rows: list[list[Cell]] = [
+        [record.part, *_cells(page, record, keys), round(record.share, 3), record.element_class]
+        for record in simulation.parts
+    ]
+    caption = words("answer.table.simulated_parts", period=page.age(simulation.period), histories=simulation.histories)
+    headers = [words(f"answer.field.{key}") for key in ("part", *keys, "share", "element_class")]
+    return [Table(f"{caption} {words('answer.table.classes')}", headers, rows)]
 
 
 def _cut_sets(page: Page, answer: SystemAnswer) -> list[Table]:
