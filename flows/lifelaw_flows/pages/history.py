@@ -59,7 +59,7 @@ def trend_figure(page: Page, runs: Sequence[Manifest], name: str) -> Figure | No
 
 def _is_comparable(run: Manifest, latest: Summary) -> bool:
     """Whether the run has the same figure in the same unit, and was made from a whole export."""
-    if run.losses:
+    if run.has_shrunk:
         return False
     return run.summary.age_unit == latest.age_unit and run.summary.repairable == latest.repairable
 

@@ -116,6 +116,10 @@ def _unpacked_size(source: str, stamp: FileStamp) -> int:
     return stamp.size
 
 
+def fits_in_memory(sources: Sequence[str]) -> bool:
+    return sum(_unpacked_size(source, stamp) for source, stamp in file_stamps(sources).items()) < _IN_MEMORY_BYTES
+
+
 def is_up_to_date(project: Project, plan: Plan) -> bool:
     """Whether the last report was made from today's files and options, and has nothing left to emit.
 

@@ -25,16 +25,17 @@ from lifelaw.report.render.text import as_text
 from lifelaw.result import Result
 from lifelaw.support.errors import InputError
 from lifelaw.support.parallel import Mapper, NoWorkers
-from lifelaw.support.translation import Translator
+from lifelaw.support.translation import Message, Translator
 from lifelaw_flows.health.dataset_state import record_problems
 from lifelaw_flows.health.problems import report_document
 from lifelaw_flows.health.shrunken_exports import find_losses
 from lifelaw_flows.project.config import Plan, Project
 from lifelaw_flows.project.sources import find_sources
 from lifelaw_flows.runs.reading import Ingested, read_settled
+from lifelaw_flows.runs.unlisted_units import find_unlisted
 from lifelaw_flows.storage import disk
-from lifelaw_flows.storage.baselines import baseline_run, stored_state
-from lifelaw_flows.storage.manifest import Manifest, Summary, recorded, versions
+from lifelaw_flows.storage.baselines import RELEASE, Baseline, baseline_for, last_whole_run, not_compared, stored_state
+from lifelaw_flows.storage.manifest import Manifest, Summary, Unlisted, recorded, versions
 from lifelaw_flows.storage.store import Announcement, Store
 
 Value = TypeVar("Value")
@@ -63,19 +64,20 @@ class RunContext:
 
 
 @dataclass(frozen=True)
-class BaselineRun:
-    """The run to compare with. It is `unreadable` when there is one, but its records cannot be opened."""
+class OpenBaseline:
+    """The run to compare with, and its `state`. If that cannot be compared with, a `warning` says why."""
 
-    run: str | None = None
+    baseline: Baseline
     state: State | None = None
-    unreadable: bool = False
+    warning: Message | None = None
 
 
 @dataclass(frozen=True)
 class Compared:
     result: Result
-    baseline: str | None
+    baseline: Baseline
     losses: list[Loss]
+    unlisted: Unlisted | None
 
 
 @dataclass(frozen=True)
@@ -126,7 +128,7 @@ def validate(context: RunContext, ingested: Opaque[Ingested]) -> Opaque[Ingested
 def estimate(context: RunContext, valid: Opaque[Ingested]) -> Opaque[list[Work]]:
     """Splits the records into groups, and makes each one's nonparametric estimates."""
     works = steps.batched(split(valid.value.dataset, context.plan.options))
-    _log(context, "estimate", groups=len(works))
+    _log(context, "estimate", groups=sum(len(work.samples) for work in works))
     return Opaque(_for_each_batch(steps.estimated, context, valid.value, works))
 
 
@@ -143,17 +145,21 @@ def test(context: RunContext, valid: Opaque[Ingested], fitted: Opaque[list[Work]
 
 
 @_step
-def load_baseline(context: RunContext, valid: Opaque[Ingested]) -> Opaque[BaselineRun]:
+def load_baseline(context: RunContext, valid: Opaque[Ingested]) -> Opaque[OpenBaseline]:
     """Opens the records and the result of the run that this one is compared with."""
-    run = baseline_run(context.store.runs(), valid.value.records)
-    if run is None:
-        return Opaque(BaselineRun())
-    _log(context, "baseline", run=run)
+    store, now = context.store, valid.value
+    baseline = baseline_for(store.runs(), now.records, now.inputs, context.plan.options, now.dataset.reading.as_of)
+    if changed := baseline.changed_settings:
+        key = "project.new_release" if changed == [RELEASE] else "project.changed_settings"
+        return Opaque(OpenBaseline(baseline, warning=Message(key, {"settings": ", ".join(changed)})))
+    if baseline.run is None:
+        return Opaque(OpenBaseline(baseline))
+    _log(context, "baseline", run=baseline.run)
     try:
-        state = stored_state(context.store.processed / run, Result.load(context.store.result(run)))
+        state = stored_state(store.processed / baseline.run, Result.load(store.result(baseline.run)))
     except InputError:
-        return Opaque(BaselineRun(unreadable=True))
-    return Opaque(BaselineRun(run=run, state=state))
+        return Opaque(OpenBaseline(Baseline(), warning=Message("project.no_baseline")))
+    return Opaque(OpenBaseline(baseline, state))
 
 
 @_step
@@ -168,12 +174,20 @@ def select(context: RunContext, valid: Opaque[Ingested], tested: Opaque[list[Wor
 
 
 @_step
-def compare(context: RunContext, selected: Opaque[State], baseline: Opaque[BaselineRun]) -> Opaque[Compared]:
+def compare(
+    context: RunContext, valid: Opaque[Ingested], selected: Opaque[State], before: Opaque[OpenBaseline]
+) -> Opaque[Compared]:
     """Finds what has changed since the baseline: cause for alarm, and records that have gone missing."""
-    before = baseline.value.state
-    result = with_changes(selected.value, before) if before else selected.value.result
-    losses = [] if context.accept else find_losses(context.store, context.plan, result)
-    return Opaque(Compared(result=result, baseline=baseline.value.run, losses=losses))
+    baseline, result = before.value.baseline, selected.value.result
+    if baseline.changed_settings:
+        return Opaque(Compared(not_compared(result), baseline, losses=[], unlisted=None))
+    if before.value.state:
+        result = with_changes(selected.value, before.value.state)
+    whole = last_whole_run(context.store.runs())
+    if context.accept or whole is None:
+        return Opaque(Compared(result, baseline, losses=[], unlisted=None))
+    unlisted = find_unlisted(context.project.root, context.plan.options, valid.value, whole)
+    return Opaque(Compared(result, baseline, find_losses(context.store, whole, result), unlisted))
 
 
 @_retried_step
@@ -190,9 +204,11 @@ def report(
         options=recorded(options),
         seed=options.seed,
         versions=versions(),
-        baseline=compared.value.baseline,
+        baseline=compared.value.baseline.run,
+        changed_settings=compared.value.baseline.changed_settings,
         summary=Summary.of(result),
         losses=compared.value.losses,
+        unlisted=compared.value.unlisted,
     )
     problems = []
     announcements: list[Announcement] = []

@@ -47,19 +47,19 @@ def _backfill(context: RunContext) -> None:
 def _analyze_and_report(context: RunContext, ingested: Opaque[Ingested], backfill: bool) -> Published:
     valid = tasks.validate(context, ingested)
     baseline = tasks.load_baseline(context, valid)
-    if baseline.value.unreadable:
-        valid.value = _with_baseline_warning(valid.value, context.plan)
+    if warning := baseline.value.warning:
+        valid.value = _with_warning(valid.value, Translator(context.plan.options.lang).say(warning))
     estimated = tasks.estimate(context, valid)
     fitted = tasks.fit(context, valid, estimated)
     tested = tasks.test(context, valid, fitted)
     selected = tasks.select(context, valid, tested)
-    compared = tasks.compare(context, selected, baseline)
+    compared = tasks.compare(context, valid, selected, baseline)
     return tasks.report(context, valid, compared, backfill).value
 
 
-def _with_baseline_warning(ingested: Ingested, plan: Plan) -> Ingested:
-    """The records, with a warning that there is nothing to compare with. Stored there, a repeat gives it too."""
-    warnings = (*ingested.dataset.warnings, Translator(plan.options.lang)("project.no_baseline"))
+def _with_warning(ingested: Ingested, warning: str) -> Ingested:
+    """The records with one more warning. Stored there, a repeat gives it too."""
+    warnings = (*ingested.dataset.warnings, warning)
     return replace(ingested, dataset=replace(ingested.dataset, warnings=warnings))
 
 

@@ -77,11 +77,20 @@ def lowest_of(headlines: Mapping[str, Quantity | None]) -> Lowest | None:
     return min(known, key=lambda group: group.headline.estimate or 0, default=None)
 
 
+class Unlisted(Record):
+    """`missing` of the `working` units of the export before are not in `file`, though that lists the others again."""
+
+    file: str
+    missing: int
+    working: int
+
+
 class Manifest(Record):
     """What a run was made from. `inputs` and `records` are SHA-256 hashes.
 
-    `baseline` is the run that this one was compared with, and a run with `losses` is never one. `problems` are the
-    kinds of those that its report opens with.
+    `baseline` is the run that this one was compared with, unless `changed_settings` names options that made the two
+    unlike. A run with `losses` or `unlisted` units is never a baseline. `problems` are the kinds of those that its
+    report opens with.
     """
 
     format: Literal[1] = 1
@@ -96,6 +105,12 @@ class Manifest(Record):
     summary: Summary
     losses: list[Loss] = []
     problems: list[str] = []
+    changed_settings: list[str] = []
+    unlisted: Unlisted | None = None
+
+    @property
+    def has_shrunk(self) -> bool:
+        return bool(self.losses or self.unlisted)
 
     @property
     def made_at(self) -> datetime:

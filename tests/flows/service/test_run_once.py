@@ -61,7 +61,7 @@ def test_the_tasks_show_their_order_and_only_passing_faults_are_retried(project,
         "fit": {"validate", "estimate"},
         "test": {"validate", "fit"},
         "select": {"validate", "test"},
-        "compare": {"select", "load_baseline"},
+        "compare": {"validate", "select", "load_baseline"},
         "report": {"validate", "compare"},
     }
     until(lambda: any("Rows read: 40" in log["message"] for log in server.listed("logs")))
