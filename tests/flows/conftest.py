@@ -15,17 +15,36 @@ from tests.flows.projects import Folder, free_port
 
 
 class MailServer:
+    """It refuses the mailboxes in `unknown`, and a message of over `most_bytes`. Its password is `password`."""
+
     def __init__(self):
         self.port, self.received, self.recipients, self._controller = free_port(), [], [], None
         self.url = f"mailto://127.0.0.1:{self.port}?from=lifelaw@example.org&to=ann@example.org"
+        self.unknown, self.most_bytes, self.password = set(), 1 << 30, "50%25 p@ss/%ab#"
+
+    async def handle_RCPT(self, server, session, envelope, address, options):
+        if address in self.unknown:
+            return f"550 5.1.1 <{address}>: no such user at mx.example.org"
+        envelope.rcpt_tos.append(address)
+        return "250 OK"
 
     async def handle_DATA(self, server, session, envelope):
+        if len(envelope.content) > self.most_bytes:
+            return "552 5.3.4 Message too big"
         self.recipients += envelope.rcpt_tos
         self.received.append(email.message_from_bytes(envelope.content, policy=email.policy.default))
         return "250 OK"
 
     def start(self):
-        self._controller = Controller(self, "127.0.0.1", self.port, server_hostname="localhost", ready_timeout=60)
+        self._controller = Controller(
+            self,
+            "127.0.0.1",
+            self.port,
+            server_hostname="localhost",
+            ready_timeout=60,
+            auth_require_tls=False,
+            auth_callback=lambda mechanism, account, password: password.decode() == self.password,
+        )
         self._controller.start()
 
     def stop(self):
@@ -35,9 +54,21 @@ class MailServer:
 
 
 class Webhook(BaseHTTPRequestHandler):
+    """Its server answers with the `status` that it finds for a message, and keeps those that it took."""
+
     def do_POST(self):
-        self.server.received.append(json.loads(self.rfile.read(int(self.headers["Content-Length"]))))
-        self.send_response(200)
+        message = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
+        self.server.tries += 1
+        self._answer(message)
+
+    def do_GET(self):
+        self._answer({"title": self.path})
+
+    def _answer(self, message):
+        status = self.server.status(message)
+        if status == 200:
+            self.server.received.append(message)
+        self.send_response(status)
         self.end_headers()
 
     def log_message(self, *arguments):
@@ -57,6 +88,7 @@ def webhook(monkeypatch):
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     with ThreadingHTTPServer(("127.0.0.1", 0), Webhook) as server:
         server.received, server.url = [], f"json://127.0.0.1:{server.server_port}/hook"
+        server.tries, server.status = 0, lambda message: 200
         threading.Thread(target=server.serve_forever, args=[0.05], daemon=True).start()
         yield server
         server.shutdown()

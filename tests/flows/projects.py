@@ -16,6 +16,10 @@ import numpy as np
 import pandas as pd
 import psutil
 
+from lifelaw_flows.project.config import load_project
+from lifelaw_flows.storage.ledger import open_ledger
+from lifelaw_flows.storage.store import Store
+
 RUN_PROCESS = "lifelaw_flows.run_process"
 QUICK = 'laws = ["exponential", "weibull"]\nresamples = 99\nsettle = 0\n'
 
@@ -105,6 +109,18 @@ class Folder:
     @property
     def index(self):
         return (self.root / "reports" / "index.html").read_text("utf-8")
+
+
+def subjects(webhook):
+    """The titles that the webhook has taken since it was last asked, without the data set's name."""
+    titles = [message["title"].partition(": ")[2] for message in webhook.received]
+    webhook.received.clear()
+    return titles
+
+
+def ledger_of(folder, name):
+    project = load_project(folder.root)
+    return open_ledger(Store(project, project.plan(name)).notes)
 
 
 def opening(page):

@@ -22,4 +22,4 @@ def in_words(plan: Plan, words: Translator) -> str:
             minute, hour = match.groups()
             time = f"{hour:0>2}:{minute:0>2}"
             return words("app.days.at", days=words(f"app.days.{name}"), time=time, zone=plan.timezone)
-    return f"{plan.schedule} ({plan.timezone})"
+    return str(plan.zoned_schedule)

@@ -21,7 +21,10 @@ def register(commands: cli.Commands) -> None:
     run = commands.add_parser("run", help="report on every data set of a project that has something new")
     serve = commands.add_parser("serve", help="run each data set on its schedule, with Prefect and the pages")
     notify = commands.add_parser("notify", help="send a project's unsent messages, or try its addresses")
-    for parser in (run, serve, notify):
+    acknowledge = commands.add_parser("acknowledge", help="stop the reminders of the alarms and problems that stand")
+    acknowledge.add_argument("dataset", nargs="?", metavar="DATASET", help="default: all, and the service itself")
+    acknowledge.set_defaults(run=_acknowledge)
+    for parser in (run, serve, notify, acknowledge):
         parser.add_argument("config", nargs="?", type=Path, default=Path("lifelaw.toml"), help="default: lifelaw.toml")
         parser.add_argument("--lang", choices=("en", "ru"), help="language of every report, whatever the file says")
     run.add_argument("--force", action="store_true", help="also rerun the data sets that are unchanged")
@@ -32,7 +35,9 @@ def register(commands: cli.Commands) -> None:
     serve.add_argument("--port", type=int, default=4200, help="of Prefect's server on 127.0.0.1 (default: 4200)")
     _add_listen_address(serve, "--app-port")
     serve.set_defaults(run=_serve)
-    notify.add_argument("--test", action="store_true", help="send a test message to every address")
+    instead = notify.add_mutually_exclusive_group()
+    instead.add_argument("--test", action="store_true", help="send every recipient a test message, with a report")
+    instead.add_argument("--drop", action="append", metavar="NAME", help="drop this waiting message, or all")
     notify.set_defaults(run=_notify)
 
     repeat = commands.add_parser("repeat", help="compute a stored run's result.json again from data/processed/")
@@ -71,11 +76,20 @@ def _run(arguments: argparse.Namespace) -> int:
 
 
 def _notify(arguments: argparse.Namespace) -> int:
-    from lifelaw_flows.cli.notify import send_unsent, try_addresses
+    from lifelaw_flows.cli.notify import drop_unsent, send_unsent, try_addresses
     from lifelaw_flows.project.config import load_project
 
     project = load_project(arguments.config, arguments.lang)
+    if arguments.drop:
+        return drop_unsent(project, arguments.drop)
     return try_addresses(project) if arguments.test else send_unsent(project)
+
+
+def _acknowledge(arguments: argparse.Namespace) -> int:
+    from lifelaw_flows.cli.notify import acknowledge
+    from lifelaw_flows.project.config import load_project
+
+    return acknowledge(load_project(arguments.config, arguments.lang), arguments.dataset)
 
 
 def _serve(arguments: argparse.Namespace) -> int:

@@ -13,6 +13,10 @@ from lifelaw_flows.storage import disk
 from lifelaw_flows.storage.run_ending import RunEnding
 
 
+class NoScheduler(Exception):
+    """The scheduler of the Dask cluster cannot be reached, or was lost during the run."""
+
+
 def failed_ending(root: Path, lang: str, error: BaseException) -> RunEnding:
     """The ending of a run that this error has stopped. `root` is the project's folder."""
     words = Translator(lang)
@@ -28,6 +32,8 @@ def failed_ending(root: Path, lang: str, error: BaseException) -> RunEnding:
 def _reason(error: BaseException, words: Translator) -> str:
     if isinstance(error, NoWorkers):
         return words("project.reason.no_workers", seconds=WAIT_FOR_WORKERS_SECONDS)
+    if isinstance(error, NoScheduler):
+        return words("project.reason.no_scheduler")
     if isinstance(error, InputError | OSError):
         return str(error)
     return f"{type(error).__name__}: {error}"

@@ -1,110 +1,153 @@
-"""What people are told. Each alarm, problem and report is put in the outbox once."""
+"""What people are told: what is new, a reminder of what stands, and an all-clear."""
 
-import hashlib
 from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
 
 from lifelaw.report.document import Document
 from lifelaw.report.render.text import summary_lines
 from lifelaw.result import Result
 from lifelaw.support.errors import InputError
-from lifelaw.support.translation import Message, Translator
-from lifelaw_flows.health.problems import ReportingProblem, quoted, report_document
-from lifelaw_flows.notify.channels import Address
-from lifelaw_flows.notify.outbox import waiting_for
-from lifelaw_flows.project.config import Plan
+from lifelaw.support.translation import Translator
+from lifelaw_flows.health.problems import ReportingProblem, report_document
 from lifelaw_flows.project.config_file import Topic
-from lifelaw_flows.storage.ledger import Ledger, Notice
+from lifelaw_flows.storage.ledger import Concern, Ledger, Notice
 from lifelaw_flows.storage.manifest import Manifest
 from lifelaw_flows.storage.store import Store
 
+_NAMED_IN_TITLE = 2
+_LISTED_IN_BODY = 20
 
-def post_report(ledger: Ledger, plan: Plan, store: Store, run: Manifest, problems: Sequence[ReportingProblem]) -> None:
-    """Puts one notice for a new report in the outbox, under the gravest topic that is asked for.
 
-    `problems` are those that the report opens with.
+@dataclass(frozen=True)
+class Audience:
+    """Those who hear of the `subject`: the `topics` that they want, and the days after which they are reminded.
+
+    The subject is a data set, which has a `store`, or else the project as a whole.
     """
-    if not plan.notify or any(notice.run == run.run for notice in ledger.outbox):
+
+    subject: str
+    topics: Collection[Topic]
+    remind_after: float
+    words: Translator
+    store: Store | None = None
+
+
+@dataclass(frozen=True)
+class Situation:
+    """The `problems` that stand, the concerns that are `over`, and the latest `run`, whose report may be new."""
+
+    problems: Sequence[ReportingProblem]
+    over: Sequence[Concern]
+    run: Manifest | None = None
+    has_new_report: bool = False
+
+
+@dataclass(frozen=True)
+class _News:
+    """The concerns that the audience wants to hear of, by their state. Only unacknowledged ones are `reminded` of."""
+
+    new: list[Concern]
+    over: list[Concern]
+    standing: list[Concern]
+    reminded: list[Concern]
+
+
+def post_notice(ledger: Ledger, audience: Audience, situation: Situation) -> None:
+    """Puts at most one notice in the outbox, and notes what people will have been told by it."""
+    news = _news(ledger, audience, situation)
+    named = [*news.new, *news.over, *news.reminded]
+    if not named and not (situation.has_new_report and "report" in audience.topics):
         return
-    new_problems = _new_problems(ledger, problems) if "problem" in plan.notify_on else []
-    topic: Topic
-    if "alarm" in plan.notify_on and _has_new_alarm(ledger, run):
-        topic = "alarm"
-        ledger.alarm_told = _alarm_key(run)
-    elif new_problems:
-        topic = "problem"
-    elif "report" in plan.notify_on:
-        topic = "report"
-    else:
-        return
-    ledger.problems_told += map(_problem_key, new_problems)
-    title = _report_title(plan, run, new_problems)
-    ledger.outbox.append(Notice(topic=topic, title=title, body=_first_screen(store, run, problems), run=run.run))
+    topics = {concern.topic for concern in named}
+    run = situation.run if situation.has_new_report or "alarm" in topics else None
+    notice = Notice(
+        topic="alarm" if "alarm" in topics else next(iter(topics), "report"),
+        title=f"[lifelaw] {audience.subject}: {_headline(news, audience.words)}",
+        body="\n\n".join(filter(None, [*_lists(news, audience), _details(audience, situation.problems, run)])),
+        run=run.run if run else None,
+    )
+    if news.over and not news.new and not news.standing:
+        notice.kind = "all_clear"
+    elif named and named == news.reminded:
+        notice.kind = "reminder"
+    if named:  # A reminder that is still waiting is out of date.
+        ledger.outbox = [waiting for waiting in ledger.outbox if waiting.kind != "reminder"]
+    ledger.outbox.append(notice)
+    for concern in [*news.new, *news.reminded]:
+        concern.told = datetime.now(UTC)
 
 
-def post_problems(
-    ledger: Ledger, subject: str, problems: Sequence[ReportingProblem], topics: Collection[Topic], words: Translator
-) -> None:
-    """Puts one notice in the outbox for those of the problems that people have not heard of.
-
-    `problems` are all that stand now. Those that have cleared are forgotten, and are sent again if they return.
-    """
-    current = {_problem_key(problem) for problem in problems}
-    ledger.problems_told = [key for key in ledger.problems_told if key in current]
-    new_problems = _new_problems(ledger, problems)
-    if not new_problems or "problem" not in topics:
-        return
-    document = Document(subject, "", words.lang, [problem.callout(words) for problem in new_problems])
-    title = _title(subject, [problem.headline(words) for problem in new_problems])
-    ledger.outbox.append(Notice(topic="problem", title=title, body=_as_text(document)))
-    ledger.problems_told += map(_problem_key, new_problems)
-
-
-def delivery_problems(ledger: Ledger, to: Sequence[Address], words: Translator) -> list[ReportingProblem]:
-    """One problem if notices are waiting or an address cannot work, which so shows before the first alarm does."""
-    details = []
-    for address in to:
-        if fault := address.fault(words):
-            details += quoted(fault)
-        if waiting := waiting_for(address, ledger):
-            details.append(Message("project.undelivered.waiting", {"address": address.label, "count": len(waiting)}))
-    if not details:
-        return []
-    return [ReportingProblem("undelivered", [*details, Message("project.undelivered.remedy")])]
+def _news(ledger: Ledger, audience: Audience, situation: Situation) -> _News:
+    topics = set(audience.topics)
+    if situation.has_new_report and "report" in topics:
+        topics.add("alarm")  # A report's subject must not hide its alarm.
+    wanted = [concern for concern in ledger.concerns if concern.topic in topics]
+    wanted.sort(key=lambda concern: concern.topic)
+    standing = [concern for concern in wanted if concern.told]
+    unacknowledged = [concern for concern in standing if not concern.acknowledged]
+    is_time = any(_is_time_to_remind(concern, audience.remind_after) for concern in unacknowledged)
+    return _News(
+        new=[concern for concern in wanted if not concern.told],
+        over=[concern for concern in situation.over if concern.told and concern.topic in topics],
+        standing=standing,
+        reminded=unacknowledged if is_time else [],
+    )
 
 
-def _alarm_key(run: Manifest) -> str:
-    """The same for a rerun of the same records with the same alarms."""
-    return hashlib.sha256("\n".join([run.records, *run.summary.alarms]).encode()).hexdigest()
+def _is_time_to_remind(concern: Concern, days: float) -> bool:
+    if not days or concern.told is None:
+        return False
+    # A weekly run that ends a minute earlier than the last must not put the reminder off by a week.
+    return datetime.now(UTC) - concern.told >= 0.98 * timedelta(days=days)
 
 
-def _has_new_alarm(ledger: Ledger, run: Manifest) -> bool:
-    return bool(run.summary.alarms) and _alarm_key(run) != ledger.alarm_told
+def _headline(news: _News, words: Translator) -> str:
+    if news.new:
+        key = "new_alarm" if news.new[0].topic == "alarm" else "new_problem"
+        return words(f"project.notice.{key}", findings=in_brief(news.new, words))
+    if news.over:
+        key = "over" if news.standing else "all_clear"
+        return words(f"project.notice.{key}", findings=in_brief(news.over, words))
+    if news.reminded:
+        return words("project.notice.reminder", findings=in_brief(news.reminded, words))
+    if news.standing:
+        return words("project.notice.report_with_standing", findings=in_brief(news.standing, words))
+    return words("project.notice.report")
 
 
-def _problem_key(problem: ReportingProblem) -> str:
-    return f"{problem.kind} {problem.key}"
+def in_brief(concerns: Sequence[Concern], words: Translator) -> str:
+    named = "; ".join(concern.headline for concern in concerns[:_NAMED_IN_TITLE])
+    if others := concerns[_NAMED_IN_TITLE:]:
+        return words("project.notice.and_more", findings=named, count=len(others))
+    return named
 
 
-def _new_problems(ledger: Ledger, problems: Sequence[ReportingProblem]) -> list[ReportingProblem]:
-    return [problem for problem in problems if _problem_key(problem) not in ledger.problems_told]
+def _lists(news: _News, audience: Audience) -> list[str]:
+    """The paragraphs that open a message: what is new, what is over, what stands, and how to stop the reminders."""
+    words, paragraphs = audience.words, []
+    for state, concerns in (("new", news.new), ("over", news.over), ("standing", news.standing)):
+        lines = [
+            words(f"project.notice.line.{state}", finding=concern.headline, date=str(concern.since.date()))
+            for concern in concerns[:_LISTED_IN_BODY]
+        ]
+        if others := concerns[_LISTED_IN_BODY:]:
+            lines.append(words("report.more_rows", count=len(others)))
+        paragraphs.append("\n".join(lines))
+    if news.reminded:
+        command = f'lifelaw acknowledge "{audience.subject}"' if audience.store else "lifelaw acknowledge"
+        paragraphs.append(words("project.notice.how_to_acknowledge", command=command))
+    return paragraphs
 
 
-def _report_title(plan: Plan, run: Manifest, new_problems: Sequence[ReportingProblem]) -> str:
-    words = Translator(plan.options.lang)
-    headlines = [problem.headline(words) for problem in new_problems]
-    if run.summary.alarms:
-        headlines.insert(0, words("project.notice.alarm"))
-    return _title(plan.name, headlines or [words("project.notice.report")])
-
-
-def _title(subject: str, headlines: Sequence[str]) -> str:
-    return f"[lifelaw] {subject}: {'. '.join(headlines)}"
-
-
-def _first_screen(store: Store, run: Manifest, problems: Sequence[ReportingProblem]) -> str:
-    """The report's first screen as text. If its result cannot be opened, its alarms and the reason."""
+def _details(audience: Audience, problems: Sequence[ReportingProblem], run: Manifest | None) -> str:
+    """The problems in full, and the first screen of the run's report. If that cannot be opened, its alarms."""
+    words = audience.words
+    if audience.store is None or run is None:
+        callouts = [problem.callout(words) for problem in problems]
+        return _as_text(Document(audience.subject, "", words.lang, callouts)) if callouts else ""
     try:
-        return _as_text(report_document(Result.load(store.result(run.run)), problems))
+        return _as_text(report_document(Result.load(audience.store.result(run.run)), problems))
     except InputError as error:
         return "\n".join([*run.summary.alarms, str(error)])
 

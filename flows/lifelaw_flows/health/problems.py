@@ -10,7 +10,7 @@ from lifelaw.report.pages.page import shortened
 from lifelaw.result import Result
 from lifelaw.support.translation import Message, Translator
 
-Kind = Literal["stale", "shrunk", "undelivered", "failed", "disk_full", "config", "prefect"]
+Kind = Literal["stale", "shrunk", "overdue", "undelivered", "failed", "disk_full", "config", "prefect"]
 _REASON_LINES = 8
 _LINE_LENGTH = 400
 
@@ -19,7 +19,7 @@ _LINE_LENGTH = 400
 class ReportingProblem:
     """A reason why a report may be out of date or incomplete.
 
-    People are told of it once for each `key`, and again if it clears and comes back.
+    While one of its kind stands, it is news again only if its `key` is another.
     """
 
     kind: Kind

@@ -31,7 +31,7 @@ def shrunk_problem(plan: Plan, run: Manifest) -> ReportingProblem | None:
     if run.unlisted:
         details.append(Message("project.shrunk.unlisted", run.unlisted.model_dump()))
     details.append(Message("project.shrunk.remedy", {"name": plan.name}))
-    return ReportingProblem("shrunk", details, key=run.records)
+    return ReportingProblem("shrunk", details, key=" ".join(sorted(loss.group for loss in run.losses)))
 
 
 def _loss_message(loss: Loss, is_grouped: bool) -> Message:

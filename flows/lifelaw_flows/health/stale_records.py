@@ -29,7 +29,7 @@ def stale_problem(project: Project, plan: Plan, runs: Sequence[Manifest]) -> Rep
     if (datetime.now(UTC).date() - since).days <= days:
         return None
     details = [Message(f"project.stale.{kind}", {"date": str(since), "days": days}), Message("project.stale.remedy")]
-    return ReportingProblem("stale", details, key=str(since))
+    return ReportingProblem("stale", details)
 
 
 def _days_allowed(plan: Plan) -> int | None:

@@ -39,7 +39,7 @@ def _document(project: Project, service_problems: Sequence[ReportingProblem]) ->
         state, anchor = state_of(project, plan), f"set-{number}"
         problems += [problem.callout(words, plan.name) for problem in state.problems]
         if state.alarms:
-            alarms.append(state.alarm_callout(words("project.alarm", name=plan.name)))
+            alarms.append(state.alarm_callout(words("project.alarm", name=plan.name), words))
         rows.append(_overview_row(page, plan, state, anchor))
         if state.runs:
             figure = trend_figure(page, state.runs, f"trend-{number}")

@@ -14,9 +14,9 @@ from lifelaw_flows.project.config_file import ProjectFile, Topic, read_project_f
 
 @dataclass(frozen=True)
 class Plan:
-    """What to do with one data set. `settle` and `timeout` are in seconds, and `stale_after` is in days.
+    """What to do with one data set. `settle` and `timeout` are in seconds; `stale_after` and `remind_after` in days.
 
-    `files` and `notify` are as written: `${NAME}` in them is filled in only where they are used.
+    `files`, `notify` and `heartbeat` are as written: `${NAME}` in them is filled in only where they are used.
     """
 
     name: str
@@ -32,6 +32,12 @@ class Plan:
     keep: int | None
     notify: tuple[str, ...]
     notify_on: frozenset[Topic]
+    remind_after: float
+    heartbeat: str | None
+
+    @property
+    def zoned_schedule(self) -> str | None:
+        return f"{self.schedule} ({self.timezone})" if self.schedule else None
 
 
 @dataclass(frozen=True)
@@ -43,6 +49,7 @@ class Project:
     lang_override: str | None
     scheduler: str | None
     public_url: str | None
+    remind_after: float
     plans: Mapping[str, Plan]
 
     @property
@@ -62,6 +69,11 @@ class Project:
     def serving_note(self) -> Path:
         """The file that holds the port of Prefect's server for as long as `lifelaw serve` runs one."""
         return self.state_folder / "serving"
+
+    @property
+    def service_notes(self) -> Path:
+        """The folder of the ledger for the problems that stop all reports."""
+        return self.state_folder / "service.notes"
 
     def plan(self, name: str) -> Plan:
         if name not in self.plans:
@@ -99,6 +111,7 @@ def load_project(config: Path, lang: str | None = None) -> Project:
         lang_override=lang,
         scheduler=content.scheduler,
         public_url=content.public_url,
+        remind_after=content.remind_after,
         plans=plans,
     )
 
@@ -138,6 +151,8 @@ def _plan(config: Path, content: ProjectFile, name: str, lang: str | None) -> Pl
         keep=table.keep or content.keep,
         notify=tuple(dict.fromkeys([*content.notify, *table.notify])),
         notify_on=frozenset(table.notify_on if "notify_on" in own_keys else content.notify_on),
+        remind_after=table.remind_after if "remind_after" in own_keys else content.remind_after,
+        heartbeat=table.heartbeat or content.heartbeat,
     )
 
 

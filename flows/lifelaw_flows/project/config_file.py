@@ -65,6 +65,12 @@ def _address(text: str) -> str:
     return text
 
 
+def _web_address(text: str) -> str:
+    if not re.match(r"https?://|\$\{\w+\}", text):
+        raise ValueError("not a web address")
+    return text
+
+
 def _origin(text: str) -> str:
     """An origin as a browser writes it: in small letters, and without the scheme's own port."""
     origin = text.lower().removesuffix("/")
@@ -86,6 +92,8 @@ class _SharedKeys(BaseModel):
     timezone: Zone = ""
     notify: Addresses = []
     notify_on: Topics = ["alarm", "problem"]
+    remind_after: float = Field(7, ge=0, le=100_000)
+    heartbeat: Annotated[str, AfterValidator(_web_address)] | None = None
     stale_after: Whole | None = Field(None, ge=0, le=100_000)
     timeout: float = Field(_DEFAULT_TIMEOUT_SECONDS, ge=1, le=_LONGEST_TIMEOUT_SECONDS)
     keep: Whole | None = Field(None, ge=1)

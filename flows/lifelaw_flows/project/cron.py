@@ -39,10 +39,13 @@ def ever_fires(line: str) -> bool:
 
 
 def next_time(line: str, timezone: str, after: datetime) -> datetime | None:
+    """The line's first time after this one. As in Prefect, a time that the clock shows twice counts once."""
+    local = after.astimezone(ZoneInfo(timezone))
     try:
-        return croniter(line, after.astimezone(ZoneInfo(timezone))).get_next(datetime).astimezone(UTC)
+        on_the_clock = croniter(line, local.replace(tzinfo=None)).get_next(datetime)
     except CroniterError:
         return None
+    return on_the_clock.replace(tzinfo=local.tzinfo, fold=local.fold).astimezone(UTC)
 
 
 def longest_gap(line: str, runs: int = 12) -> timedelta:

@@ -12,7 +12,7 @@ _BEFORE_PASSWORD = re.compile(r"[\w+]+://[^/@]*:")
 _PASSWORD_SETTING = re.compile(r"[?&](pass|password)=$")
 
 
-def filled_in(written: str, words: Translator) -> str:
+def filled_in(written: str, words: Translator, for_apprise: bool = False) -> str:
     """The text with each `${NAME}` replaced. It may now hold a secret, so never show or store it."""
 
     def value(variable: re.Match[str]) -> str:
@@ -21,7 +21,11 @@ def filled_in(written: str, words: Translator) -> str:
             raise InputError(words("project.unset", name=variable[1]))
         before, after = written[: variable.start()], written[variable.end() :]
         # A password may hold @, / or #, which would end it early, or %, which would begin an escape.
-        in_account = _BEFORE_PASSWORD.fullmatch(before) and after.startswith("@")
-        return quote(found, safe="") if in_account or _PASSWORD_SETTING.search(before) else found
+        escaped = quote(found, safe="")
+        if _BEFORE_PASSWORD.fullmatch(before) and after.startswith("@"):
+            return escaped
+        if not _PASSWORD_SETTING.search(before):
+            return found
+        return quote(escaped, safe="") if for_apprise else escaped  # Apprise undoes a setting's escapes twice.
 
     return VARIABLE.sub(value, written)

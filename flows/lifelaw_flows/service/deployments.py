@@ -9,23 +9,22 @@ from uuid import UUID
 
 from prefect.client.orchestration import SyncPrefectClient
 from prefect.client.schemas.filters import DeploymentFilter, FlowRunFilter
-from prefect.client.schemas.responses import FlowRunResponse, SetStateStatus
+from prefect.client.schemas.responses import DeploymentResponse, FlowRunResponse, SetStateStatus
 from prefect.deployments.runner import RunnerDeployment
 from prefect.exceptions import ObjectNotFound
 from prefect.schedules import Cron
-from prefect.states import Cancelled, Crashed, Pending
+from prefect.states import Cancelled, Pending, State
 from prefect.types.entrypoint import EntrypointType
 
 from lifelaw.support.storage import plain_name
 from lifelaw.support.translation import Translator
 from lifelaw_flows.flow import report_on
-from lifelaw_flows.project import cron
+from lifelaw_flows.health.overdue_runs import next_run_due
 from lifelaw_flows.project.config import Plan, Project
+from lifelaw_flows.service.flow_runs import SKIPPED, TAG_PREFIX, UNFINISHED, close_flow_run, owner_tag
 from lifelaw_flows.service.supervisor import FlowParameters
 from lifelaw_flows.storage.ledger import open_ledger
 from lifelaw_flows.storage.store import Store
-
-_UNFINISHED = FlowRunFilter.model_validate({"state": {"type": {"any_": ["PENDING", "RUNNING", "CANCELLING"]}}})
 
 
 class Deployment:
@@ -33,17 +32,45 @@ class Deployment:
 
     def __init__(self, client: SyncPrefectClient, project: Project, plan: Plan) -> None:
         self._client, self._words = client, Translator(project.lang)
-        self.schedule = schedule_of(plan)
+        self.schedule, self._tag = plan.zoned_schedule, owner_tag(project, plan)
         definition = report_on.to_deployment(
-            name=f"{plain_name(project.root.name)}-{plan.folder}".replace(".", "-"),
+            name=self._free_name(project, plan),
             description=self._words("project.serve.description"),
             parameters={"config": str(project.config), "dataset": plan.name, "lang": project.lang_override},
             schedules=[Cron(plan.schedule, timezone=plan.timezone)] if plan.schedule else [],
+            tags=[self._tag],
             paused=False,
             entrypoint_type=EntrypointType.MODULE_PATH,
         )
         assert isinstance(definition, RunnerDeployment)
         self.id = UUID(str(definition.apply()))
+
+    def _free_name(self, project: Project, plan: Plan) -> str:
+        """The usual name, unless that is another data set's: Prefect would overwrite it without a word."""
+        usual = f"{plain_name(project.root.name)}-{plan.folder}".replace(".", "-")
+        unique = f"{usual}-{self._tag.removeprefix(TAG_PREFIX)}"
+        if self._registered_as(unique):
+            return unique
+        holder = self._registered_as(usual)
+        if holder is None or self._tag in holder.tags:
+            return usual
+        # An earlier release set no tag.
+        is_untagged = not any(tag.startswith(TAG_PREFIX) for tag in holder.tags)
+        runs_on = holder.parameters.get("config"), holder.parameters.get("dataset")
+        return usual if is_untagged and runs_on == (str(project.config), plan.name) else unique
+
+    def _registered_as(self, name: str) -> DeploymentResponse | None:
+        try:
+            return self._client.read_deployment_by_name(f"{report_on.name}/{name}")
+        except ObjectNotFound:
+            return None
+
+    def is_still_ours(self) -> bool:
+        """Whether it has been neither deleted nor overwritten, as by a namesake that was starting at the same time."""
+        try:
+            return self._tag in self._client.read_deployment(self.id).tags
+        except ObjectNotFound:
+            return False
 
     def run_now(self, force: bool = False) -> UUID:
         """Asks for a run, and gives its id. It starts as soon as no other of this data set is going."""
@@ -52,9 +79,10 @@ class Deployment:
     def close_interrupted_runs(self) -> bool:
         """Marks the unfinished runs as crashed, and says whether there were any. None of ours may be going."""
         own = DeploymentFilter.model_validate({"id": {"any_": [self.id]}})
-        runs = self._client.read_flow_runs(deployment_filter=own, flow_run_filter=_UNFINISHED)
+        unfinished = FlowRunFilter.model_validate({"state": UNFINISHED})
+        runs = self._client.read_flow_runs(deployment_filter=own, flow_run_filter=unfinished)
         for run in runs:
-            self._client.set_flow_run_state(run.id, Crashed(message=self._words("project.reason.stopped")), force=True)
+            close_flow_run(self._client, run.id, self._words("project.reason.stopped"))
         return bool(runs)
 
     def due_runs(self) -> list[FlowRunResponse]:
@@ -72,7 +100,8 @@ class Deployment:
         chosen = next((run for run in due if not run.auto_scheduled), due[-1])
         for run in due:
             if run.auto_scheduled and run is not chosen:
-                self._client.set_flow_run_state(run.id, Cancelled(message=self._words("project.serve.merged")))
+                merged: State[None] = Cancelled(name=SKIPPED, message=self._words("project.serve.merged"))
+                self._client.set_flow_run_state(run.id, merged)
         answer = self._client.set_flow_run_state(chosen.id, Pending()).status
         return chosen if answer == SetStateStatus.ACCEPT else None
 
@@ -88,10 +117,6 @@ class Deployment:
         self._client.pause_deployment(self.id)
 
 
-def schedule_of(plan: Plan) -> str | None:
-    return f"{plan.schedule} ({plan.timezone})" if plan.schedule else None
-
-
 def parameters_of(run: FlowRunResponse, project: Project, plan: Plan) -> FlowParameters:
     """The parameters to run with. Whoever starts a run in Prefect may force it, but not point it at another project."""
     given = run.parameters
@@ -105,12 +130,9 @@ def missed_a_run(project: Project, plan: Plan) -> bool:
     """
     now = datetime.now(UTC)
     with open_ledger(Store(project, plan).notes) as ledger:
-        if ledger.schedule != schedule_of(plan) or ledger.scheduled_since is None:
-            ledger.schedule, ledger.scheduled_since = schedule_of(plan), now
-        if ledger.failure and ledger.failure.cause == "disk_full":
-            return True
-        since = max(ledger.scheduled_since, ledger.checked or ledger.scheduled_since)
-    if not plan.schedule:
-        return False
-    due = cron.next_time(plan.schedule, plan.timezone, since)
+        if ledger.schedule != plan.zoned_schedule or ledger.scheduled_since is None:
+            ledger.schedule, ledger.scheduled_since = plan.zoned_schedule, now
+    if ledger.failure and ledger.failure.cause == "disk_full":
+        return True
+    due = next_run_due(plan, ledger)
     return due is not None and due <= now

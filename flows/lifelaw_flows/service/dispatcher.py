@@ -11,10 +11,12 @@ from uuid import UUID
 from prefect.client.orchestration import SyncPrefectClient
 
 from lifelaw.support.translation import Message, Translator
+from lifelaw_flows.health.overdue_runs import note_under_way
 from lifelaw_flows.project.config import Plan, Project
 from lifelaw_flows.service.after_run import FinishedRun
-from lifelaw_flows.service.deployments import Deployment, missed_a_run, parameters_of, schedule_of
+from lifelaw_flows.service.deployments import Deployment, missed_a_run, parameters_of
 from lifelaw_flows.service.supervisor import FlowParameters, Supervisor
+from lifelaw_flows.storage.store import Store
 
 # Each takes a few hundred megabytes. The least is above the cores of a small machine, so that a run or two that hang
 # do not hold up the rest.
@@ -57,7 +59,8 @@ class Dispatcher:
             self.deployments.pop(name).pause()
             self._log(Message("project.serve.removed", {"name": name}))
         for name, plan in project.plans.items():
-            if name not in self.deployments or self.deployments[name].schedule != schedule_of(plan):
+            known = self.deployments.get(name)
+            if known is None or known.schedule != plan.zoned_schedule or not known.is_still_ours():
                 self.deployments[name] = self._register(project, plan)
 
     def _register(self, project: Project, plan: Plan) -> Deployment:
@@ -68,6 +71,8 @@ class Dispatcher:
         if plan.name in self._active:
             return deployment
         interrupted = deployment.close_interrupted_runs()
+        if missed:  # It is about to be made up, which calls for no message.
+            note_under_way(Store(project, plan))
         if (missed or interrupted) and not deployment.due_runs():
             self._log(Message("project.serve.making_up", {"name": plan.name}))
             deployment.run_now()
@@ -91,6 +96,7 @@ class Dispatcher:
         flow_run = deployment.claim_next_run()
         if flow_run is None:
             return
+        note_under_way(Store(project, plan))
         active = _ActiveRun(flow_run.id)
         arguments = (project, plan, active, parameters_of(flow_run, project, plan))
         active.thread = Thread(target=self._carry_out, args=arguments, daemon=True)

@@ -53,9 +53,12 @@ class _FlowRunner:
             from prefect import get_client
 
             from lifelaw_flows.flow import report_on
+            from lifelaw_flows.service.flow_runs import owner_tag
 
             with get_client(sync_client=True) as client:
-                flow_run = client.create_flow_run(report_on, name=plan.name, parameters=parameters.model_dump())
+                flow_run = client.create_flow_run(
+                    report_on, name=plan.name, parameters=parameters.model_dump(), tags=[owner_tag(self._project, plan)]
+                )
             return supervisor.run(self._project, plan, flow_run.id, parameters)
         except Exception as error:
             return failed_ending(self._project.root, plan.options.lang, error)

@@ -24,8 +24,10 @@ if TYPE_CHECKING:
     from prefect.client.orchestration import SyncPrefectClient
 
 _POLL_SECONDS = 3
-# Between runs, this is how often unsent messages are tried again and records are found stale.
-_FOLLOW_UP_SECONDS = 600
+# Between runs, this is how often messages come due, and runs are found overdue or records stale.
+_FOLLOW_UP_SECONDS = 60
+# The index takes longer to draw, so it is written only this often while nothing changes.
+_INDEX_SECONDS = 600
 # Prefect may be away for this long, as in a restart, before people are told.
 _PATIENCE_SECONDS = 120
 
@@ -166,15 +168,19 @@ class Service:
 
     def _keep_following_up(self) -> None:
         """Retries messages and rewrites the pages. It has a thread of its own, since a dead mail server is slow."""
+        on_index, indexed_at = None, time.monotonic()
         while True:
-            project, shown = self.project, self.problems
+            project, shown, states = self.project, self.problems, []
             with self._surviving_faults():
                 shown = follow_up_service(project, shown)
             for plan in project.plans.values():
                 with self._surviving_faults():
-                    follow_up_dataset(project, plan)
-            with self._surviving_faults():
-                write_index(project, shown)
+                    states.append(follow_up_dataset(project, plan))
+            current = (project, shown, [state.problems for state in states])
+            if current != on_index or time.monotonic() - indexed_at > _INDEX_SECONDS:
+                on_index, indexed_at = current, time.monotonic()
+                with self._surviving_faults():
+                    write_index(project, shown)
             if self._follow_up_wanted.wait(_FOLLOW_UP_SECONDS):
                 self._follow_up_wanted.clear()
 

@@ -2,7 +2,6 @@
 
 import subprocess
 import threading
-from contextlib import suppress
 from typing import Self
 from uuid import UUID
 
@@ -67,8 +66,10 @@ class Supervisor:
             processes.kill_with_children(self._child)
             reason = self._why_stopped or words("project.reason.died", status=str(self._child.returncode))
             ending = failed_ending(project.root, words.lang, ChildProcessError(reason))
-        if ending.status == "failed":
-            _close_in_prefect(flow_run, ending.text)
+        # Prefect may be imported only once its server is chosen.
+        from lifelaw_flows.service.flow_runs import record_ending
+
+        record_ending(project, plan, flow_run, ending)
         return ending
 
     def stop(self, reason: str) -> None:
@@ -92,15 +93,3 @@ class Supervisor:
 
 def _start_child() -> subprocess.Popen[bytes]:
     return processes.start_module("lifelaw_flows.run_process")
-
-
-def _close_in_prefect(flow_run: UUID, reason: str) -> None:
-    """Ends the flow run in Prefect, where it would stay "Running" for ever. The server may be what has failed."""
-    from prefect import get_client
-    from prefect.states import Cancelled, Crashed
-
-    with suppress(Exception), get_client(sync_client=True) as client:
-        state = client.read_flow_run(flow_run).state
-        if state and not state.is_final():
-            final_state = Cancelled if state.is_cancelling() else Crashed
-            client.set_flow_run_state(flow_run, final_state(message=reason), force=True)

@@ -6,7 +6,7 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
-from tests.flows.projects import fleet, lives, opening
+from tests.flows.projects import fleet, lives, opening, subjects
 
 
 def day(ago):
@@ -30,7 +30,8 @@ def test_stale_records_come_first_everywhere_and_are_sent_once(offline, webhook,
     assert offline.run()[1]["pumps"]["problems"] == ["stale"] and "no\u00a0alarm" not in offline.index
     assert [message["title"] for message in webhook.received] == ["[lifelaw] pumps: The records are stale"]
     offline.put("data/raw/pumps/a.csv", log(ending=40))
-    assert offline.run()[1]["pumps"]["problems"] == [] and len(webhook.received) == 1
+    assert offline.run()[1]["pumps"]["problems"] == []
+    assert subjects(webhook)[1:] == ["All clear (was: The records are stale)"]
 
 
 def test_records_go_stale_with_no_new_report(offline, webhook):
@@ -61,8 +62,9 @@ def test_a_group_that_vanishes_and_comes_back_worse_raises_the_alarm(offline, we
         ([], True),
     ]
     assert "Group B is missing" in opening((offline.runs("pumps")[1] / "report.html").read_text("utf-8"))
-    titles = [message["title"].removeprefix("[lifelaw] pumps: ") for message in webhook.received]
-    assert titles == ["The export has shrunk", "Alarm"]
+    assert "Over: The export has shrunk" in webhook.received[1]["message"]
+    shrunk, alarm = subjects(webhook)
+    assert shrunk == "The export has shrunk" and alarm.startswith("Alarm: B: 30 failures against")
 
 
 def test_an_export_that_is_restored_keeps_its_alarm(offline):

@@ -11,7 +11,7 @@ from lifelaw.ingest.formats.database import DatabaseUnavailable, query_pieces, w
 from lifelaw.support.translation import Translator
 from lifelaw_flows.notify.channels import Address
 from lifelaw_flows.storage.ledger import Notice
-from tests.flows.projects import fleet, free_port, lives, opening
+from tests.flows.projects import fleet, free_port, lives, opening, subjects
 
 ALARM = "min_b10 = 5000"
 
@@ -31,7 +31,7 @@ def test_an_alarm_is_sent_once_with_its_first_screen_and_its_report(project, mai
     project.run("--force")
     (letter,), (post,) = mail.received, webhook.received
     for text in (letter.get_body(["plain"]).get_content(), post["message"]):
-        assert text.index("Alarm") < text.index("B10 life") and report in text
+        assert text.index("is not met") < text.index("B10 life") and report in text
     (attached,) = letter.iter_attachments()
     assert attached.get_payload(decode=True) == (project.runs("pumps")[0] / "report.html").read_bytes()
     assert project.holding("t0ken") == project.holding("ann@example.org") == []
@@ -80,7 +80,8 @@ def test_a_failure_is_sent_once_and_again_if_it_comes_back(project, webhook):
     for text in ("time\n5\n-7\n", "time\n5\n-7\n", lives(), "time\n5\n-7\n"):
         project.put("data/raw/pumps/a.csv", text)
         project.run()
-    assert ["row 3" in message["message"] for message in webhook.received] == [True, True]
+    assert ["row 3" in message["message"] for message in webhook.received] == [True, False, True]
+    assert subjects(webhook) == ["The last run failed", "All clear (was: The last run failed)", "The last run failed"]
     assert "row 3" in opening(project.latest("pumps"))
 
 
@@ -106,7 +107,8 @@ def test_users_text_adds_no_header_and_no_markup(project, mail, monkeypatch):
 
 def test_a_chat_gets_no_mention_or_link_and_no_more_than_it_takes(webhook):
     notice = Notice(topic="alarm", title="pumps", body="``` @channel [here](x) <!here> " * 1000)
-    assert Address(f"mmost://127.0.0.1:{webhook.server_port}/token", 1).send(notice, Translator("en"), link="the end")
+    (chat,) = Address(f"mmost://127.0.0.1:{webhook.server_port}/token", 1).recipients(Translator("en"))
+    assert chat.send(notice, Translator("en"), link="the end").refusal is None
     (text,) = (message["text"] for message in webhook.received)
     assert not any(markup in text for markup in ("@channel", "](", "<!"))
     assert text.count("```") == 2 and text.endswith("the end") and len(text) <= 4000

@@ -1,12 +1,16 @@
 """`lifelaw run` against an existing Prefect server: what is skipped, what is kept, and what survives a fault."""
 
 import io
+import os
 import signal
 import sqlite3
+import subprocess
+import sys
 import threading
 import time
 from contextlib import closing
 
+import dask
 import numpy as np
 import pandas as pd
 import psutil
@@ -15,6 +19,8 @@ from distributed import Client, LocalCluster
 
 import lifelaw
 from lifelaw.support import parallel
+from lifelaw_flows.health.failures import NoScheduler, failed_ending
+from lifelaw_flows.runs import cluster as cluster_module
 from tests.flows.projects import QUICK, Folder, Serving, fleet, free_port, lives, opening, outcomes, until
 
 
@@ -81,6 +87,10 @@ def test_a_locked_database_is_waited_for_and_a_skipped_run_buries_no_summary(pro
     assert project.run()[1]["store"]["status"] == "unchanged"
     (summary,) = server.listed("artifacts", artifacts={"key": {"any_": ["store"]}})
     assert "B10" in summary["data"]
+    assert sorted(run["state_name"] for run in server.flow_runs("COMPLETED") if run["name"] == "store") == [
+        "Completed",
+        "Skipped",
+    ]
 
 
 def test_a_run_that_hangs_or_dies_is_ended_and_the_next_data_set_is_reported(project, server, webhook):
@@ -96,6 +106,49 @@ def test_a_run_that_hangs_or_dies_is_ended_and_the_next_data_set_is_reported(pro
     assert ["time limit" in message["message"] for message in webhook.received] == [True, False]
     (crashed,) = (run for run in server.flow_runs("CRASHED") if run["name"] == "hung")
     assert "time limit" in crashed["state"]["message"]
+    task_runs = server.listed("task_runs", flow_runs={"name": {"any_": ["hung", "dying"]}})
+    assert {run["state_type"] for run in task_runs} <= {"COMPLETED", "CRASHED"}
+
+
+def test_namesakes_get_a_deployment_each_and_keep_trims_prefects_record(server, tmp_path):
+    code = """if True:
+        import pathlib, sys
+        import lifelaw_flows
+        from prefect import get_client
+        from prefect.client.schemas.actions import ArtifactCreate
+        from prefect.states import Completed
+        from prefect.types.entrypoint import EntrypointType
+        from lifelaw_flows.flow import report_on
+        from lifelaw_flows.project.config import load_project
+        from lifelaw_flows.service.deployments import Deployment
+        from lifelaw_flows.service.flow_runs import record_ending
+        from lifelaw_flows.storage.run_ending import UNCHANGED, RunEnding
+
+        north, south = (load_project(pathlib.Path(folder)) for folder in sys.argv[1:])
+        released = {"config": str(south.config), "dataset": "line-1"}
+        report_on.to_deployment("plant-line-1", parameters=released, entrypoint_type=EntrypointType.MODULE_PATH).apply()
+        with get_client(sync_client=True) as client:
+            for project in (north, south, south, north):
+                for plan in project.plans.values():
+                    deployment = Deployment(client, project, plan)
+            for ending in [RunEnding(status="reported")] * 3 + [UNCHANGED] * 3:
+                run = deployment.run_now()
+                client.set_flow_run_state(run, Completed(), force=True)
+                client.create_artifact(ArtifactCreate(flow_run_id=run, type="markdown", data="trimmed"))
+                record_ending(project, plan, run, ending)
+    """
+    folders = [Folder(tmp_path / site / "plant") for site in ("north", "south")]
+    for folder in folders:
+        folder.configure("keep = 2", **{'"line.1"': "", "line-1": ""})
+        folder.put("lifelaw.toml", (folder.root / "lifelaw.toml").read_text().replace('/"line.1"/', "/a/"))
+    environment = os.environ | server.environment
+    subprocess.run([sys.executable, "-c", code, *(folder.root for folder in folders)], env=environment, check=True)
+    found = server.listed("deployments", deployments={"name": {"like_": "plant-line"}})
+    names = {tuple(map(one["parameters"].get, ("config", "dataset"))): one["name"] for one in found}
+    assert len(found) == len(names) == 4 and names[str(folders[1].root / "lifelaw.toml"), "line-1"] == "plant-line-1"
+    runs = server.listed("flow_runs", deployments={"name": {"like_": "plant-line"}})
+    assert sorted(run["state_name"] for run in runs) == ["Completed"] * 2 + ["Skipped"] * 2
+    assert [artifact["data"] for artifact in server.listed("artifacts")].count("trimmed") == 4
 
 
 def test_a_kill_just_after_publishing_loses_neither_the_mail_nor_the_event(project, server, mail):
@@ -108,7 +161,7 @@ def test_a_kill_just_after_publishing_loses_neither_the_mail_nor_the_event(proje
     assert (killed.returncode, len(project.runs("fans")), mail.received) == (-signal.SIGKILL, 1, [])
     status, found = project.run()
     assert (status, found["fans"]["status"], found["fans"]["alarm"]) == (0, "unchanged", True)
-    assert [message["Subject"] for message in mail.received] == ["[lifelaw] fans: Alarm"]
+    assert [message["Subject"] for message in mail.received] == ["[lifelaw] fans: Alarm: B10 ≥ 5000 is not met"]
     (event,) = until(lambda: server.listed("events", filter={"event": {"name": ["lifelaw.alarm"]}})["events"])
     assert (event["payload"]["dataset"], event["payload"]["report"]) == ("fans", found["fans"]["report"])
 
@@ -181,3 +234,22 @@ def test_work_ends_when_a_cluster_has_lost_all_its_workers(monkeypatch):
         client.cluster.scale(0)
         with pytest.raises(parallel.NoWorkers, match="no workers"):
             list(answers)
+
+
+@pytest.mark.usefixtures("prefect_home")
+def test_a_scheduler_that_is_lost_or_absent_is_named_in_words(tmp_path, monkeypatch):
+    monkeypatch.setattr(cluster_module, "_CONNECT_SECONDS", 1)
+    loopback = {"host": "127.0.0.1", "scheduler_kwargs": {"dashboard": False, "dashboard_address": "127.0.0.1:0"}}
+    with (
+        dask.config.set({"distributed.comm.timeouts.connect": "2s"}),
+        LocalCluster(n_workers=1, threads_per_worker=1, dashboard_address=None, **loopback) as cluster,
+    ):
+        address = cluster.scheduler_address
+        with pytest.raises(NoScheduler), cluster_module.cluster_workers(address) as mapper:
+            answers = mapper(time.sleep, [0, 1, 1, 1, 1])
+            next(answers)
+            cluster.sync(cluster.scheduler.close)
+            list(answers)
+    with pytest.raises(NoScheduler) as raised, cluster_module.cluster_workers(address):
+        pass
+    assert failed_ending(tmp_path, "en", raised.value).text.startswith("The Dask scheduler cannot be reached")

@@ -12,7 +12,7 @@ import pytest
 from lifelaw_flows.project.config import load_project
 from lifelaw_flows.storage.ledger import open_ledger
 from lifelaw_flows.storage.store import Store
-from tests.flows.projects import Folder, Serving, alive, lives, opening, until
+from tests.flows.projects import Folder, Serving, alive, lives, opening, subjects, until
 
 OFTEN = 'schedule = "* * * * * */10"\ntimezone = "Asia/Tokyo"'
 # Every 29 February: it has come due in the past, and is unlikely to during a test.
@@ -47,7 +47,9 @@ def test_it_follows_its_file_says_when_that_is_wrong_and_leaves_nothing(folder, 
 
         folder.configure(top, pumps=OFTEN)
         until(lambda: served.said("pumps: new report; no alarm"))
-        assert len(folder.runs("pumps")) == len(webhook.received) == 1
+        assert len(folder.runs("pumps")) == 1
+        until(lambda: webhook.received[1:])
+        assert subjects(webhook) == ["lifelaw.toml cannot be used", "All clear (was: lifelaw.toml cannot be used)"]
         until(lambda: "Did you mean" not in folder.index)
         assert served.flow_runs("COMPLETED") and any(
             "B10" in artifact["data"] for artifact in served.listed("artifacts")

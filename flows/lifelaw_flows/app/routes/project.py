@@ -138,7 +138,7 @@ def _tone(state: DatasetState) -> str:
 def _callouts(state: DatasetState, words: Translator) -> list[Callout]:
     callouts = [problem.callout(words) for problem in state.problems]
     if state.alarms:
-        callouts.append(state.alarm_callout(words("project.notice.alarm")))
+        callouts.append(state.alarm_callout(words("project.notice.alarm"), words))
     return callouts
 
 
