@@ -8,6 +8,7 @@ from scipy import integrate, stats
 import lifelaw
 from lifelaw.calculators.given_law import GivenLaw
 from lifelaw.calculators.law import law_values
+from lifelaw.calculators.variation import FORM
 from tests.calculators.given import answered, bounded, drawn, estimates, span
 
 AGES = [30, 170, 420]
@@ -134,3 +135,49 @@ def test_while_most_units_outlive_the_records_the_mean_is_not_determined():
     assert "do not determine the mean" in named.warnings[0] and named.mean.extrapolated
     assert known.mean.upper == named.mean.upper == approx(stats.weibull_min.mean(1.5, scale=130))
     assert (chosen.mean.upper, chosen.mean.lower) == (None, known.mean.lower)
+
+
+def test_a_weibull_law_from_its_mean_and_variation(lifelaw_command):
+    params = lifelaw_command.json("law", "weibull", "mean=1000", "cv=0.5")["params"]
+    assert [params[name]["estimate"] for name in ("shape", "scale")] == approx([2.10135, 1129.06], rel=5e-6)
+
+
+@pytest.mark.parametrize("name", FORM)
+@pytest.mark.parametrize("variation", [0.002, 0.3, 0.9])
+def test_any_law_of_two_parameters_has_the_mean_and_variation_given(name, variation):
+    answer = lifelaw.law(name, mean=250, cv=variation)
+    assert [answer.mean.estimate, answer.variation.estimate] == approx([250, variation], rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("name", "given", "message"),
+    [
+        ("exponential", {"mean": 1, "cv": 1}, "these laws only"),
+        ("weibull", {"mean": 1, "cv": 1, "shape": 2}, "leave out shape"),
+        ("weibull", {"cv": 1}, "mean is missing"),
+        ("truncated_normal", {"mean": 1, "cv": 1.5}, "no truncated_normal law has"),
+    ],
+)
+def test_a_variation_that_fixes_no_law_is_refused(name, given, message):
+    with pytest.raises(lifelaw.InputError, match=message):
+        lifelaw.law(name, **given)
+
+
+@pytest.mark.parametrize(
+    ("name", "given", "same", "mode"),
+    [
+        ("weibull", {"shape": 2.6, "scale": 406.125}, stats.weibull_min(2.6, scale=406.125), 336.95),
+        ("weibull", {"shape": 0.5, "scale": 100}, stats.weibull_min(0.5, scale=100), 0),
+        ("exponential", {"mean": 100}, stats.expon(scale=100), 0),
+        ("gamma", {"shape": 3, "scale": 50}, stats.gamma(3, scale=50), 100),
+        ("lognormal", {"mu": 5, "sigma": 2}, stats.lognorm(2, scale=np.exp(5)), np.e),
+        ("normal", {"mu": 200, "sigma": 2}, stats.norm(200, 2), 200),
+        ("weibull_3p", {"shape": 0.8, "scale": 90, "threshold": 40}, stats.weibull_min(0.8, 40, 90), 40),
+    ],
+)
+def test_the_mode_the_probable_deviation_and_the_mean_up_to_an_age(name, given, same, mode):
+    answer = lifelaw.law(name, at=[0, 300, 1e9], **given)
+    assert answer.mode.estimate == approx(mode, rel=2e-5)
+    assert answer.probable_deviation.estimate == approx(np.ptp(same.interval(0.5)) / 2)
+    up_to_300 = integrate.quad(same.sf, 0, 300, points=[40, 200])[0]
+    assert [point.estimate for point in answer.mean_up_to] == approx([0, up_to_300, same.mean()], rel=1e-5)

@@ -7,19 +7,28 @@ A `source` is a law's name with its `**parameters`; or a fit, a result or the pa
 15
 """
 
+from collections.abc import Mapping
+from pathlib import Path
 from typing import Literal
 
 from lifelaw.api.calculation import LawSource, Parameter, calculated, law_from
 from lifelaw.calculators.given_law import Calculation
 from lifelaw.calculators.plans import acceptance as _acceptance
 from lifelaw.calculators.plans import demonstration as _demonstration
+from lifelaw.calculators.plans import estimation as _estimation
+from lifelaw.calculators.plans import inspection as _inspection
 from lifelaw.calculators.plans import renewal as _renewal
 from lifelaw.calculators.plans import replacement as _replacement
+from lifelaw.calculators.plans import search as _search
 from lifelaw.calculators.plans import spares as _spares
 from lifelaw.options.limits import check_choice, check_limits
+from lifelaw.result import Result
 from lifelaw.result.answers import AcceptancePlan, Demonstration, Duration, Replacement, Spares
+from lifelaw.result.plans import EstimatePlan, Inspection, Search
+from lifelaw.support.errors import InputError
+from lifelaw.support.tomlfile import Entry
 
-__all__ = ["acceptance", "demonstrate", "duration", "replace", "spares"]
+__all__ = ["acceptance", "demonstrate", "duration", "estimate", "inspect", "replace", "search", "spares"]
 
 
 def spares(
@@ -183,6 +192,94 @@ def acceptance(
     given.update({name: _whole(given[name]) for name in ("accept_number", "units", "failures")})
     request = _acceptance.Request(**given)
     return calculated(lambda _: _acceptance.acceptance(request))
+
+
+def estimate(
+    source: LawSource | None = None,
+    /,
+    *,
+    error: float,
+    confidence: float = 0.9,
+    units: int | None = None,
+    test_time: float | None = None,
+    **parameters: Parameter,
+) -> EstimatePlan:
+    """The failures and units that estimate the mean life. With no law, the failure rate is taken as constant.
+
+    Parameters
+    ----------
+    error : the relative error allowed
+    confidence : that the error is no greater
+    units, test_time : with a law, give one, and the other is found
+
+    Examples
+    --------
+    >>> lifelaw.plan.estimate(error=0.2, confidence=0.9).failures
+    57
+    """
+    check_limits(error=error, confidence=confidence, units=units, test_time=test_time)
+    if source is None and parameters:
+        raise InputError(f"{', '.join(parameters)}: name the law first, as in estimate('weibull', shape=2, scale=900).")
+
+    def size(calculation: Calculation) -> EstimatePlan:
+        laws = None if source is None else law_from(source, parameters, calculation).laws
+        return _estimation.estimation(laws, error, confidence, _whole(units), test_time, calculation)
+
+    return calculated(size, confidence=confidence)
+
+
+def inspect(
+    source: LawSource, /, *, unavailability: float | None = None, interval: float | None = None, **parameters: Parameter
+) -> Inspection:
+    """The interval between tests of a part whose failure stays hidden.
+
+    Parameters
+    ----------
+    unavailability : the share of the time that a failure may lie hidden
+    interval : or the interval, to find that share
+
+    Examples
+    --------
+    >>> round(lifelaw.plan.inspect("exponential", rate=2e-6, unavailability=0.008709).interval.estimate)
+    8760
+    """
+    check_limits(unavailability=unavailability, interval=interval)
+
+    def tests(calculation: Calculation) -> Inspection:
+        laws = law_from(source, parameters, calculation).laws
+        return _inspection.inspection(laws, unavailability, interval, calculation)
+
+    return calculated(tests, _inspection.DRAWS)
+
+
+def search(
+    causes: Result | str | Path | Mapping[str, float], /, *, checks: Mapping[str, float], group: str | None = None
+) -> Search:
+    """The order of checks that finds a fault soonest.
+
+    Parameters
+    ----------
+    causes : a result with causes of failure, or its path; or each cause's chance, count or rate
+    checks : the time that the check for each cause takes
+    group : if the result has several
+
+    Examples
+    --------
+    >>> found = lifelaw.plan.search({"seal": 0.6, "fuse": 0.4}, checks={"seal": 20, "fuse": 3})
+    >>> [check.cause for check in found.checks], round(found.mean_time.estimate)
+    (['fuse', 'seal'], 15)
+    """
+    if not (isinstance(causes, Result | str | Path | Mapping) and isinstance(checks, Mapping)):
+        raise InputError("Give a result or a dict of the causes' chances, and a dict of the times of the checks.")
+
+    def order(calculation: Calculation) -> Search:
+        if isinstance(causes, Mapping):
+            chances = _search.typed_chances(Entry(causes, "causes"))
+        else:
+            chances = _search.recorded_chances(Path(causes) if isinstance(causes, str) else causes, group, calculation)
+        return _search.search(chances, Entry(checks, "checks"), calculation)
+
+    return calculated(order)
 
 
 def _whole(count: float | None) -> int | None:

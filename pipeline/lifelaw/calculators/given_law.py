@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from lifelaw.analysis.lives.plausible import distribution_of, laws_of, plausible_fits
+from lifelaw.calculators.variation import FORM, with_variation
 from lifelaw.fitting.envelope import band, from_draws
 from lifelaw.laws import LAWS, Law
 from lifelaw.laws.distribution import Distribution
@@ -119,6 +120,10 @@ class Calculation:
         self.oldest, self.age_unit = oldest, self.age_unit if is_repair else age_unit
         return laws
 
+    def group(self, entry: Entry) -> Group:
+        """The group that the keys `result` and `group` name."""
+        return _group(self._result(entry)[0], entry)
+
     def _result(self, entry: Entry) -> tuple[Result, Path | int]:
         """A path or, from Python, the result itself; and what tells it from other results."""
         if isinstance(given := entry.values["result"], Result):
@@ -190,6 +195,8 @@ def _repair_times(group: Group, entry: Entry) -> Lives:
 
 def _typed(law: Law, entry: Entry, other_keys: Sequence[str]) -> list[float]:
     """A scale that is left out is found from the mean, from P at one age, or from λ₀."""
+    if "cv" in entry:
+        entry = _without_variation(law, entry)
     if law.name == "normal":
         renamed = {old: new for old, new in _NORMAL_ALIASES.items() if new not in entry}
         entry = Entry({renamed.get(key, key): value for key, value in entry.values.items()}, entry.place)
@@ -215,6 +222,23 @@ def _typed(law: Law, entry: Entry, other_keys: Sequence[str]) -> list[float]:
         if not 0 < stretch < np.inf:
             raise entry.error(f"no {law.name} law has that {given[0]}. Give its {name} instead.")
     return list(values.values())
+
+
+def _without_variation(law: Law, entry: Entry) -> Entry:
+    """The same law, with its own parameters in place of `mean` and `cv`."""
+    if law.name not in FORM:
+        raise entry.error(f"cv sets the form of these laws only: {', '.join(FORM)}.")
+    if clash := [name for name in (*law.parameters, "sd") if name in entry and name != "mean"]:
+        raise entry.error(f"mean and cv fix the law, so leave out {clash[0]}.")
+    mean, unit = entry.positive("mean"), with_variation(law, entry.positive("cv"))
+    if unit is None:
+        raise entry.error(f"no {law.name} law has that cv. Try weibull or lognormal.")
+    rest = {key: value for key, value in entry.values.items() if key not in ("mean", "cv")}
+    if "scale" in law.parameters or law.name == "lognormal":
+        return Entry({**rest, FORM[law.name]: unit[FORM[law.name]], "mean": mean}, entry.place)
+    # Both parameters of the other laws are ages, and stretch with the mean.
+    stretch = mean / Distribution(law, tuple(unit.values())).mean()
+    return Entry(rest | {name: value * stretch for name, value in unit.items()}, entry.place)
 
 
 def _stretch(unit: Distribution, way: str, entry: Entry) -> Numbers:

@@ -71,7 +71,8 @@ def add_law(parser: argparse.ArgumentParser, required: bool = True) -> None:
         "params",
         nargs="*",
         metavar="KEY=VALUE",
-        help="its parameters; for the scale, also mean=, lambda0= or survival= with age=; for a result, group=, law=",
+        help="its parameters, or mean= with cv=; for the scale, also mean=, lambda0= or survival= with age=; "
+        "for a result, group=, law=",
     )
 
 

@@ -2,6 +2,7 @@
 
 import argparse
 from dataclasses import fields
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from lifelaw.cli.calculation import add_calculator, add_law, add_number, law_of
@@ -12,6 +13,7 @@ if TYPE_CHECKING:
     from lifelaw.calculators.given_law import Calculation
     from lifelaw.laws.plausible import PlausibleLaws
     from lifelaw.result.answers import Answer
+    from lifelaw.support.tomlfile import Entry
 
 _BOUNDS = ("confidence", "seed")
 
@@ -66,7 +68,29 @@ def register(commands: Commands) -> None:
     add_number(replace, "--failure-cost", required=True, metavar="COST", help="with the new part in it")
     replace.add_argument("--policy", choices=("age", "calendar"), default="age", help="default: age")
 
-    for parser in (duration, spares, replace):
+    estimate = add_calculator(
+        plans, "estimate", "the failures and units that estimate a mean life", _estimate, ["seed"]
+    )
+    add_number(estimate, "--error", required=True, metavar="D", help="the relative error allowed, such as 0.2")
+    add_number(estimate, "--confidence", default=0.9, metavar="C", help="default: 0.9")
+    add_number(estimate, "--units", metavar="N", help="the units at hand, to find the time")
+    add_number(estimate, "--test-time", metavar="T", help="the time at hand, to find the units")
+
+    inspect = add_calculator(plans, "inspect", "the interval between tests for hidden failures", _inspect, _BOUNDS)
+    add_number(inspect, "--unavailability", metavar="U", help="the share of the time that a failure may lie hidden")
+    add_number(inspect, "--interval", metavar="T", help="or the interval, to find that share")
+
+    search = add_calculator(plans, "search", "the order of checks that finds a fault soonest", _search, _BOUNDS)
+    search.add_argument("result", nargs="?", type=Path, metavar="RESULT.json", help="a result with causes of failure")
+    search.add_argument("--group", metavar="NAME", help="the group, if the result has several")
+    search.add_argument(
+        "--check", action="append", required=True, metavar="CAUSE=TIME", help="how long a check takes (repeatable)"
+    )
+    search.add_argument(
+        "--chance", action="append", metavar="CAUSE=P", help="a cause's chance, in place of a result (repeatable)"
+    )
+
+    for parser in (duration, spares, replace, estimate, inspect):
         add_law(parser, required=False)
         add_number(parser, "--rate", help="a constant failure rate, in place of LAW")
 
@@ -113,3 +137,44 @@ def _replace(arguments: argparse.Namespace, calculation: "Calculation") -> "Answ
     calculation.draws = DRAWS
     law = _law(arguments, calculation)
     return replacement(law, arguments.planned_cost, arguments.failure_cost, arguments.policy, calculation)
+
+
+def _estimate(arguments: argparse.Namespace, calculation: "Calculation") -> "Answer":
+    from lifelaw.calculators.plans.estimation import estimation
+
+    law = _law(arguments, calculation) if arguments.law or arguments.rate else None
+    return estimation(law, arguments.error, arguments.confidence, arguments.units, arguments.test_time, calculation)
+
+
+def _inspect(arguments: argparse.Namespace, calculation: "Calculation") -> "Answer":
+    from lifelaw.calculators.plans.inspection import DRAWS, inspection
+
+    calculation.draws = DRAWS
+    return inspection(_law(arguments, calculation), arguments.unavailability, arguments.interval, calculation)
+
+
+def _search(arguments: argparse.Namespace, calculation: "Calculation") -> "Answer":
+    from lifelaw.calculators.plans.search import recorded_chances, search, typed_chances
+
+    if bool(arguments.result) == bool(arguments.chance):
+        raise InputError("Give one of: a result.json, or --chance for each cause.")
+    if arguments.result:
+        chances = recorded_chances(arguments.result, arguments.group, calculation)
+    else:
+        chances = typed_chances(_by_cause("--chance", arguments.chance))
+    return search(chances, _by_cause("--check", arguments.check), calculation)
+
+
+def _by_cause(flag: str, pairs: list[str]) -> "Entry":
+    from lifelaw.support.tomlfile import Entry
+
+    numbers = {}
+    for pair in pairs:
+        cause, _, text = pair.rpartition("=")
+        if not cause or cause in numbers:
+            raise InputError(f"{flag} {pair}: give each cause once, with its number, such as seal=0.5.")
+        try:
+            numbers[cause] = float(text)
+        except ValueError:
+            raise InputError(f"{flag} {pair}: not a number. Write it as 1234.5 or 1.5e-5.") from None
+    return Entry(numbers, flag)

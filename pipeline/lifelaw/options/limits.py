@@ -28,9 +28,12 @@ _AMOUNTS = ("good_mean", "bad_mean", "mean", "total_time", "test_time", "tested"
 
 # By the name of the argument.
 LIMITS = {
-    **dict.fromkeys((*_AMOUNTS, "planned_cost", "failure_cost", "require_mean"), _POSITIVE),
+    **dict.fromkeys((*_AMOUNTS, "planned_cost", "failure_cost", "require_mean", "interval", "error"), _POSITIVE),
     **dict.fromkeys(("limit", "start"), Limit("a number", lambda value: abs(value) < 1e100)),
-    **dict.fromkeys(("good_share", "bad_share", "survival", "probability", "require_survival", "confidence"), _SHARE),
+    **dict.fromkeys(
+        ("good_share", "bad_share", "survival", "probability", "require_survival", "unavailability", "confidence"),
+        _SHARE,
+    ),
     **dict.fromkeys(("alpha", "beta"), _RISK),
     **dict.fromkeys(("accept_number", "failures"), _FAILURES),
     "units": Limit("a whole number from 1 to 10⁹", lambda value: 1 <= value <= 10**9, whole=True),

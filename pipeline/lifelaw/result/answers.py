@@ -25,6 +25,8 @@ class LifeAnswer(Answer):
 class LawAnswer(LifeAnswer):
     """`conditional` and `residual_gamma_life` are for a unit that has reached the age `given`.
 
+    `probable_deviation` is half the distance between the quartiles, and `mean_up_to` is ∫P dt up to each age.
+
     From a result, `law` and `params` are those of the chosen law, and the figures come from all the plausible `laws`.
     """
 
@@ -35,8 +37,11 @@ class LawAnswer(LifeAnswer):
     sd: Quantity
     variation: Quantity
     median: Quantity
+    mode: Quantity | None = None
+    probable_deviation: Quantity | None = None
     gamma_life: list[GammaLife]
     residual_life: list[AtAge]
+    mean_up_to: list[AtAge] = []
     reliability_class: list[AtAge]
     given: Number
     conditional: list[AtAge]
