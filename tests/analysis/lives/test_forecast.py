@@ -6,8 +6,8 @@ from pytest import approx
 from scipy import stats
 
 from lifelaw import Lifetimes
+from lifelaw.analysis.forecasts.renewals import Renewals
 from lifelaw.analysis.lives.forecast import forecast, period_ends, predictive_laws
-from lifelaw.analysis.lives.renewals import Renewals
 from lifelaw.options import Options
 from lifelaw.result.lives import Lives, Selection
 from tests.analysis.lives.laws import drawn, fit

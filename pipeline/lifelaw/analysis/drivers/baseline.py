@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lifelaw.analysis.drivers.poisson import fit_poisson
 from lifelaw.analysis.histories import Histories
+from lifelaw.fitting.poisson import fit_poisson
 from lifelaw.lifetimes import Array, Mask
 
 _BINS = 160

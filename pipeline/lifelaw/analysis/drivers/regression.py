@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lifelaw.analysis.drivers.exposure import ExposureTable
-from lifelaw.analysis.drivers.poisson import fit_poisson
+from lifelaw.fitting.poisson import fit_poisson
 from lifelaw.lifetimes import Array, Mask
 
 _EM_STEPS = 40

@@ -4,8 +4,8 @@ from functools import partial
 
 import numpy as np
 
+from lifelaw.analysis.forecasts.renewals import Renewals
 from lifelaw.analysis.lives.plausible import laws_of, plausible_fits
-from lifelaw.analysis.lives.renewals import Renewals
 from lifelaw.fitting.prediction import CountPrediction
 from lifelaw.laws import LAWS
 from lifelaw.laws.plausible import PlausibleLaws

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from lifelaw.analysis.lives.renewals import Renewals
+from lifelaw.analysis.forecasts.renewals import Renewals
 from lifelaw.calculators.plans.renewal import at_least
 from lifelaw.laws import LAWS
 from lifelaw.laws.plausible import PlausibleLaws

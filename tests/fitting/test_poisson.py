@@ -3,7 +3,7 @@ import pytest
 import statsmodels.api as sm
 from pytest import approx
 
-from lifelaw.analysis.drivers.poisson import fit_poisson
+from lifelaw.fitting.poisson import fit_poisson
 
 
 @pytest.mark.parametrize("ratio", [1, 50, 1e6])
