@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from lifelaw.ingest.columns.factors import FACTOR
 from lifelaw.lifetimes import Array, Indices, Lifetimes, Mask
@@ -20,11 +21,15 @@ _MOMENTS_FOR_GRID = 8
 
 
 class Unlogged(NamedTuple):
-    """Two moments between which a group's log, or one `unit`'s, was not kept. The `last` such gap ends the log."""
+    """Two moments between which a group's log, or one `unit`'s, was not kept. The `last` such gap ends the log.
+
+    The machines were `idle` if they are still silent while others go on logging: most likely they have left the service.
+    """
 
     start: float
     end: float
     last: bool
+    idle: bool = False
     unit: str | None = None
 
 
@@ -83,6 +88,11 @@ class Histories:
         return self.days_per_unit is not None and bool(np.isfinite(self.origin).all())
 
     @cached_property
+    def exactly_dated(self) -> bool:
+        """Whether each failure has its own date, and not just an interval."""
+        return self.dated and np.array_equal(self.failures.lower, self.failures.upper)
+
+    @cached_property
     def failed(self) -> Array:
         """The failures of each row."""
         return np.bincount(self.failures.row, self.failures.count, self.count.size).astype(float)
@@ -113,6 +123,12 @@ class Histories:
             seconds = np.unique(seconds // _DAY_SECONDS) * _DAY_SECONDS
         return _step_in_days(seconds) / self.days_per_unit
 
+    def by_age(self, edges: Array) -> tuple[Array, Array]:
+        """The failures and the exposure in each bin of age."""
+        exposure = np.diff(lived_by(edges, self.left_at, self.count) - lived_by(edges, self.entry, self.count))
+        bins = np.searchsorted(edges[1:-1], self.failures.age)
+        return np.bincount(bins, self.failures.count, exposure.size).astype(float), exposure
+
     def through_last_date(self) -> "Histories":
         """Where dates have no time of day, the histories with every watch running to the end of its last date.
 
@@ -120,7 +136,7 @@ class Histories:
         in the middle of its date.
         """
         failures, step = self.failures, self.resolution
-        if step * (self.days_per_unit or 0) < 1 - 1e-9 or not np.array_equal(failures.lower, failures.upper):
+        if not self.exactly_dated or step * (self.days_per_unit or 0) < 1 - 1e-9:
             return self
         if not self.repairable:
             return replace(self, exit=self.exit + step * ((self.failed == 0) & (self.exit > self.entry)))
@@ -190,6 +206,23 @@ class Histories:
         return Lifetimes.from_ages(
             self.exit[watched], self.failed[watched] > 0, count=self.count[watched], entry=self.entry[watched]
         )
+
+
+def covered(start: ArrayLike, end: ArrayLike, weight: ArrayLike, moments: ArrayLike) -> Array:
+    """The total length of the intervals that lies before each moment."""
+    edges, signs = np.append(start, end), np.append(weight, np.negative(weight))
+    if not edges.size:
+        return np.zeros(np.shape(moments))
+    order = np.argsort(edges, kind="stable")
+    total = np.append(0, np.cumsum(np.cumsum(signs[order])[:-1] * np.diff(edges[order])))
+    return np.interp(np.asarray(moments, dtype=float), edges[order], total)
+
+
+def lived_by(edges: Array, ages: Array, count: Array) -> Array:
+    """Σ count · min(age, edge), at each edge."""
+    slot = np.searchsorted(edges, ages)
+    units, lived = (np.cumsum(np.bincount(slot, weights, edges.size + 1))[:-1] for weights in (count, count * ages))
+    return lived + (count.sum() - units) * edges
 
 
 def _step_in_days(seconds: Indices) -> float:

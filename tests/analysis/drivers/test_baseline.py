@@ -5,7 +5,8 @@ import pytest
 import statsmodels.api as sm
 from pytest import approx
 
-from lifelaw.analysis.drivers.baseline import _fitted_rate, baseline_of, lived_by
+from lifelaw.analysis.drivers.baseline import _fitted_rate, baseline_of
+from lifelaw.analysis.histories import lived_by
 from tests.analysis.records import lives
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from lifelaw.analysis.repairable.fleet import covered
+from lifelaw.analysis.histories import covered
 from tests.analysis.records import fleet
 
 # Machine a is new at 10 and is watched twice; b is 40 old when its watch starts; three more never fail.

@@ -31,23 +31,14 @@ def baseline_of(histories: Histories) -> BaselineHazard:
 
     Ages at which nobody was watched take their rate from the fitted line.
     """
-    left_at, failures = histories.left_at, histories.failures
-    oldest, total = float(left_at.max()), failures.count.sum()
-    edges = np.union1d(np.geomspace(_YOUNGEST, 1, _BINS // 4), np.linspace(0, 1, _BINS)) * oldest
-    exposure = np.diff(lived_by(edges, left_at, histories.count) - lived_by(edges, histories.entry, histories.count))
-    observed = np.bincount(np.searchsorted(edges[1:-1], failures.age), failures.count, exposure.size).astype(float)
+    edges = np.union1d(np.geomspace(_YOUNGEST, 1, _BINS // 4), np.linspace(0, 1, _BINS)) * histories.left_at.max()
+    observed, exposure = histories.by_age(edges)
+    total = observed.sum()
     used = exposure > 1e-12 * exposure.sum()
     rate = np.full(exposure.size, total / exposure.sum())
     if total >= _FAILURES_FOR_SLOPE and used.sum() > 1:
         rate = _fitted_rate((edges[:-1] + edges[1:]) / 2, observed, exposure, used, rate)
     return BaselineHazard(edges, np.append(0, np.cumsum(rate * np.diff(edges))))
-
-
-def lived_by(edges: Array, ages: Array, count: Array) -> Array:
-    """Σ count · min(age, edge), at each edge."""
-    slot = np.searchsorted(edges, ages)
-    units, lived = (np.cumsum(np.bincount(slot, weights, edges.size + 1))[:-1] for weights in (count, count * ages))
-    return lived + (count.sum() - units) * edges
 
 
 def _fitted_rate(ages: Array, observed: Array, exposure: Array, used: Mask, constant: Array) -> Array:

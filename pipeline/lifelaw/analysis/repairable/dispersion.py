@@ -3,7 +3,8 @@
 import numpy as np
 from scipy import special
 
-from lifelaw.analysis.repairable.fleet import Fleet, covered
+from lifelaw.analysis.histories import covered
+from lifelaw.analysis.repairable.fleet import Fleet
 from lifelaw.lifetimes import Array
 
 # Clustering is taken as real when it exceeds what chance gives by this many standard errors.

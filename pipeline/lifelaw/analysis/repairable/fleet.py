@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from lifelaw.analysis.histories import Failures, Histories, Unlogged, factors_of
+from lifelaw.analysis.histories import Failures, Histories, Unlogged, covered, factors_of
 from lifelaw.ingest.layouts.repairs.watches import window_of
 from lifelaw.lifetimes import Array, Lifetimes
 
@@ -201,16 +201,6 @@ class Fleet:
         """The lengths of the repairs, as lives. An unfinished one is a suspension, and one of no length is left out."""
         length = (self.failures["end"] - self.failures["start"]).round(9)
         return Lifetimes.from_ages(length[length > 0], ~self.failures["open"][length > 0])
-
-
-def covered(start: ArrayLike, end: ArrayLike, weight: ArrayLike, moments: ArrayLike) -> Array:
-    """The total length of the intervals that lies before each moment."""
-    edges, signs = np.append(start, end), np.append(weight, np.negative(weight))
-    if not edges.size:
-        return np.zeros(np.shape(moments))
-    order = np.argsort(edges, kind="stable")
-    total = np.append(0, np.cumsum(np.cumsum(signs[order])[:-1] * np.diff(edges[order])))
-    return np.interp(np.asarray(moments, dtype=float), edges[order], total)
 
 
 def fleets_of(

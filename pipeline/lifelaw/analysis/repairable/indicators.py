@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from lifelaw.analysis.repairable.fleet import Fleet, covered
+from lifelaw.analysis.histories import covered
+from lifelaw.analysis.repairable.fleet import Fleet
 from lifelaw.fitting.rates import count_bounds
 from lifelaw.lifetimes import Array
 from lifelaw.options import Options
