@@ -39,7 +39,7 @@ def answer_document(
     subtitle += [
         page.words(f"answer.term.{value}")
         for key in ("method", "model", "policy")
-        if (value := getattr(answer, key, None))
+        if key not in own.hidden and (value := getattr(answer, key, None))
     ]
     subtitle += [page.words("answer.ages_in", unit=page.unit)] if page.unit else []
     return Document(page.words(f"answer.title.{kind}"), " · ".join(subtitle), page.words.lang, blocks)

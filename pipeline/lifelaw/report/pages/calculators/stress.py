@@ -20,7 +20,9 @@ def stress_additions(page: Page, answer: StressAnswer) -> Additions:
         Figure(f"stress-{at + 1}" if at else "stress", caption, partial(_draw_lives, page, answer, at), True, 3.8)
         for at in range(len(answer.stresses))
     ]
-    hidden = ("use", "activation_energy", "exponent", "stresses", "levels", "line_gamma", "lines")
+    hidden = ["use", "activation_energy", "exponent", "stresses", "levels", "line_gamma", "lines"]
+    if len(answer.stresses) > 1:
+        hidden.append("model")  # It is the first stress's alone.
     return Additions([_headline(page, answer), _effects(page, answer)], figures, [_levels(page, answer)], hidden)
 
 
