@@ -12,6 +12,7 @@ from lifelaw.options.reading import ReadingOptions
 from lifelaw.report.pages.page import capitalised
 from lifelaw.support.translation import Translator
 from lifelaw_flows.app import form
+from lifelaw_flows.app.typed_numbers import is_ambiguous
 from lifelaw_flows.app.wording import option_name, value_name
 
 OPERATORS = {"=": "=", "!=": "≠", "<": "<", "<=": "≤", ">": ">", ">=": "≥"}
@@ -60,7 +61,7 @@ def controls_of(values: form.Values, columns: Sequence[str], words: Translator) 
             repeated=form.is_repeated(declared),
             live=name in _READING_OPTIONS,
             hidden=name in for_other_units and not typed,
-            fault=_fault(declared, words) if name in parsed.faults else "",
+            fault=fault_of(declared, typed, words) if name in parsed.faults else "",
             placeholder=_placeholder(declared, words),
             choices=_choices(declared, typed, columns, words),
         )
@@ -139,8 +140,10 @@ def _placeholder(declared: Field[object], words: Translator) -> str:
     return words("app.default.detected")
 
 
-def _fault(declared: Field[object], words: Translator) -> str:
+def fault_of(declared: Field[object], typed: Sequence[str], words: Translator) -> str:
     """What the option takes, for a visitor who has typed something else."""
+    if any(is_ambiguous(part, words.lang) for text in typed for part in text.split("=")):
+        return words("app.fault.ambiguous")
     if form.widget_of(declared) != "number":
         key = f"app.fault.{declared.name}"
         return words(key if words.knows(key) else "app.fault.other")

@@ -4,12 +4,14 @@ import re
 from collections.abc import Mapping
 from dataclasses import Field, dataclass, fields
 from typing import Literal, get_args, get_origin
+from urllib.parse import urlencode
 
 from starlette.datastructures import ImmutableMultiDict
 
 from lifelaw.ingest.layouts.registry import checked_reading
 from lifelaw.options import Options
 from lifelaw.support.errors import InputError
+from lifelaw_flows.app.typed_numbers import with_point
 from lifelaw_flows.app.wording import as_typed
 
 # Each option's values as they were typed, which is also how the command line takes them.
@@ -20,6 +22,8 @@ Widget = Literal["switch", "choice", "choices", "conditions", "pairs", "number",
 _WITHHELD = ("query", "workers", "png", "pdf", "xlsx")
 OFFERED = {declared.name: declared for declared in fields(Options) if declared.name not in _WITHHELD}
 NAMING_COLUMNS = ("by", "factors")
+# Marks a query that holds all the settings of a page, even if there are none.
+IN_QUERY = "settings"
 
 
 @dataclass(frozen=True)
@@ -43,13 +47,41 @@ def parse(values: Values, lang: str) -> ParsedForm:
     given: dict[str, object] = {"lang": lang}
     faults = []
     for name, typed in values.items():
-        value = typed if is_repeated(OFFERED[name]) else typed[-1]
+        texts = [_as_option_takes_it(OFFERED[name], text, lang) for text in typed]
+        value = texts if is_repeated(OFFERED[name]) else texts[-1]
         try:
             Options.parse({name: value})
             given[name] = value
         except InputError:
             faults.append(name)
     return ParsedForm(Options.parse(given), faults)
+
+
+def _as_option_takes_it(declared: Field[object], text: str, lang: str) -> str:
+    widget = widget_of(declared)
+    if widget == "number":
+        return with_point(text, lang)
+    if widget != "pairs":
+        return text
+    key, equals, number = text.rpartition("=")
+    if declared.metadata["metavar"].startswith("AGE"):
+        key = with_point(key, lang)
+    return f"{key}{equals}{with_point(number, lang)}"
+
+
+def values_of(given: Mapping[str, object]) -> Values:
+    """The values that would be typed for these options, which are as `Options.given` has them."""
+    values = {}
+    for name, value in given.items():
+        if name in OFFERED:
+            items = value if isinstance(value, list) else [value]
+            values[name] = [on_one_line(as_typed(item)) for item in items]
+    return values
+
+
+def as_query(values: Values) -> str:
+    """The values as the query of an address. So each tab has its own, and they outlast a reload."""
+    return urlencode({IN_QUERY: "", **values}, doseq=True)
 
 
 def values_in(sent: ImmutableMultiDict[str, str]) -> Values:
@@ -68,7 +100,8 @@ def _typed_in_control(sent: ImmutableMultiDict[str, str], name: str) -> list[str
     """The values of one option. A row of several fields is joined into one text, and an empty row is left out."""
     first_fields = [on_one_line(text) for text in sent.getlist(name)]
     value_fields = _stripped(sent, f"{name}.value")
-    widget = widget_of(OFFERED[name])
+    # `as_query` gives each row whole.
+    widget = widget_of(OFFERED[name]) if value_fields else "text"
     if widget == "conditions":
         rows = zip(first_fields, sent.getlist(f"{name}.operator"), value_fields, strict=False)
         return ["".join(row) for row in rows if _is_filled_condition(*row)]
@@ -92,12 +125,7 @@ def with_answer(values: Values, answer: Mapping[str, str | bool | list[str]]) ->
     """The values, with the options of a question's chosen answer added."""
     added = {name: tuple(value) if isinstance(value, list) else value for name, value in answer.items()}
     given = parse(values, "en").options.extended(added).given(Options)
-    values = dict(values)
-    for name in added:
-        if name in OFFERED and name in given:
-            items = given[name] if isinstance(given[name], list) else [given[name]]
-            values[name] = [on_one_line(as_typed(item)) for item in items]
-    return values
+    return values | values_of({name: given[name] for name in added if name in given})
 
 
 def on_one_line(text: str) -> str:

@@ -12,7 +12,7 @@ from lifelaw.ingest.formats.opening import RenamedFile
 from lifelaw.options import Options
 from lifelaw.support.errors import InputError
 from lifelaw_flows.app import uploads
-from lifelaw_flows.app.form import Values
+from lifelaw_flows.app.form import Values, as_query
 from lifelaw_flows.app.workers import tasks
 from lifelaw_flows.app.workers.pool import AnswerT, Job, Workers
 from lifelaw_flows.health.problems import ReportingProblem
@@ -20,15 +20,20 @@ from lifelaw_flows.project.config_file import ProjectFile, read_project_file
 
 KEPT_HOURS = 24
 _MOST_ANALYSES = 30
-_MOST_REPORTS = 10
+# Enough for a few tabs, each with its own settings.
+_MOST_PREVIEWS = 3
 
 
 @dataclass
 class Report:
-    """One run of an analysis. `job` makes it, and `jobs` are those started from it later, by their purpose."""
+    """One run of an analysis. `job` makes it, and `jobs` are those started from it later, by their purpose.
+
+    `values` are its `options` as they were typed.
+    """
 
     id: str
     folder: Path
+    values: Values
     options: Options
     job: Job[tasks.ReportFacts]
     jobs: dict[str, Job] = field(default_factory=dict)
@@ -52,8 +57,12 @@ class Analysis:
     values: Values
     origin: str
     last_used: float = field(default_factory=time.time)
-    jobs: dict[str, Job] = field(default_factory=dict)
+    previews: list[Job[tasks.FilesPreview]] = field(default_factory=list)
     reports: dict[str, Report] = field(default_factory=dict)
+
+    def address(self, values: Values | None = None) -> str:
+        """That of its page of settings, with these values or else the last."""
+        return f"/analyses/{self.id}?{as_query(self.values if values is None else values)}"
 
     @property
     def last_report(self) -> Report | None:
@@ -62,7 +71,7 @@ class Analysis:
         return finished[-1] if finished else None
 
     def discard(self) -> None:
-        for job in self.jobs.values():
+        for job in self.previews:
             job.cancel()
         for report in self.reports.values():
             report.discard()
@@ -116,21 +125,25 @@ class Site:
                 if is_expired or rank >= _MOST_ANALYSES:
                     self.discard(analysis)
 
-    def new_report(self, analysis: Analysis, options: Options) -> Report:
-        """Starts a report. Earlier ones that are unfinished, or too many, are discarded."""
+    def preview(self, analysis: Analysis, task: tasks.PreviewFiles) -> Job[tasks.FilesPreview]:
+        """The job that has this task, which is started if there is none. The least recently used makes room."""
+        with self._lock:
+            job = next((job for job in analysis.previews if job.task == task), None)
+            job = job or self.workers.start(task, tasks.FilesPreview)
+            analysis.previews = [*(other for other in analysis.previews if other is not job), job]
+            if len(analysis.previews) > _MOST_PREVIEWS:
+                analysis.previews.pop(0).cancel()
+            return job
+
+    def new_report(self, analysis: Analysis, values: Values, options: Options) -> Report:
         name = uploads.new_name()
         folder = analysis.folder / name
         task = tasks.MakeReport(lang=options.lang, files=analysis.files, options=options.given(Options), folder=folder)
-        with self._lock:
-            for rank, earlier in enumerate(reversed(list(analysis.reports.values())), start=1):
-                if rank >= _MOST_REPORTS or not earlier.job.answer:
-                    analysis.reports.pop(earlier.id).discard()
-            analysis.reports[name] = Report(name, folder, options, self.workers.start(task, tasks.ReportFacts))
-            return analysis.reports[name]
+        report = Report(name, folder, values, options, self.workers.start(task, tasks.ReportFacts))
+        analysis.reports[name] = report
+        return report
 
-    def job_for(
-        self, owner: Analysis | Report, purpose: str, task: tasks.Task, answer_type: type[AnswerT]
-    ) -> Job[AnswerT]:
+    def job_for(self, owner: Report, purpose: str, task: tasks.Task, answer_type: type[AnswerT]) -> Job[AnswerT]:
         """The owner's job for this purpose if it has this very task, or else a new one in its place."""
         with self._lock:
             job = owner.jobs.get(purpose)

@@ -13,6 +13,8 @@ from lifelaw.options import Options
 from lifelaw.report.pages.page import capitalised
 from lifelaw.support.translation import Translator
 
+Answer = Mapping[str, str | bool | Sequence[str]]
+
 _FLAG = re.compile(r"(?<![\w-])--([a-z][a-z0-9-]*[a-z0-9])(?![\w-])(?: (\w+))?")
 # As a message writes one: with the word for a header in capitals, or with none to leave the role unfilled.
 _ASSIGNMENT = re.compile(r"--column (?:[A-ZА-Я]+:)?([a-z_]+)=([A-ZА-Я]*)(?!\w)")
@@ -68,8 +70,27 @@ def page_without_flags(page: Markup, words: Translator) -> Markup:
     return Markup(re.sub(r"<p>([^<]*--[^<]*)</p>", paragraph, page))
 
 
-def described(options: Mapping[str, str | bool | Sequence[str]], words: Translator) -> str:
+def described(options: Answer, words: Translator) -> str:
     """The options that answer a question, in the words of the page."""
+    return "; ".join(_phrases(options, words))
+
+
+def offer_labels(offers: Sequence[Answer], words: Translator) -> tuple[str, list[str]]:
+    """What the answers to one question have in common, to be said once, and then what sets each apart."""
+    phrases = [_phrases(offer, words) for offer in offers]
+    shared = [phrase for phrase in phrases[0] if all(phrase in others for others in phrases)]
+    own = [[phrase for phrase in listed if phrase not in shared] for listed in phrases]
+    if not all(own):
+        return "", ["; ".join(listed) for listed in phrases]
+    labels = ["; ".join(listed) for listed in own]
+    opening = labels[0].partition(": ")[0]
+    if all(len(listed) == 1 and listed[0].startswith(f"{opening}: ") for listed in own):
+        shared.append(f"{opening}:")
+        labels = [label.partition(": ")[2] for label in labels]
+    return "; ".join(shared), labels
+
+
+def _phrases(options: Answer, words: Translator) -> list[str]:
     phrases = []
     for name, value in options.items():
         if isinstance(value, bool):
@@ -80,7 +101,7 @@ def described(options: Mapping[str, str | bool | Sequence[str]], words: Translat
             items = [value] if isinstance(value, str) else value
             labels = [value_name(name, item, words) for item in items]
             phrases.append(f"{option_name(name, words)}: {', '.join(labels)}")
-    return "; ".join(phrases)
+    return phrases
 
 
 def _assignment_in_words(written: str, words: Translator) -> str:

@@ -144,6 +144,8 @@ def test_from_a_file_with_a_wrong_role_to_its_downloads_and_its_schedule(visit, 
     assert [path.name for path in (project.root / "data/raw/pumps").iterdir()] == ["pump log.csv"]
     card.get_by_role("link", name="Latest report").click()
     expect(page.locator("h1")).to_have_text(TITLE)
+    page.get_by_role("link", name="Regular reports").click()
+    expect(card).to_be_visible()
 
 
 def test_a_dropped_file_asks_its_questions_and_shows_its_bad_rows(visit):
@@ -174,7 +176,7 @@ def test_pasted_cells_reach_a_report_by_keyboard_in_russian_on_a_narrow_screen(v
     def tab_to(selector):
         page.wait_for_selector(selector)
         assert page.evaluate("document.documentElement.scrollWidth") <= 360
-        for _ in range(80):
+        for _ in range(20):
             page.keyboard.press("Tab")
             if page.evaluate("selector => document.activeElement.matches(selector)", selector):
                 return
@@ -191,3 +193,29 @@ def test_pasted_cells_reach_a_report_by_keyboard_in_russian_on_a_narrow_screen(v
     expect(page.locator(".paper header")).to_contain_text("изделий: 4")
     page.get_by_role("link", name="English").click()
     expect(page.get_by_role("link", name="Report on this regularly")).to_be_visible()
+
+
+def test_each_tab_keeps_what_was_typed_in_it_and_enter_makes_the_report(visit, write):
+    page = visit(viewport={"width": 1366, "height": 625})
+    page.locator("#files").set_input_files(write(pumps().drop(columns="Hours").to_csv(index=False)))
+    page.get_by_label("Role of the column Meter").select_option("time")
+    expect(page.locator("#count-units")).to_have_text("60")
+    other = page.context.new_page()
+    other.goto(page.url)
+    page.get_by_label("Ages of interest").fill("1,5")
+    page.locator("#where-0").select_option("Meter")
+    page.locator("#where-0-operator").select_option(">")
+    page.locator("#where-0-value").fill("1")
+    other.get_by_label("Role of the column Status").select_option("")
+    expect(other.locator("#count-failures")).to_have_text("60")
+
+    page.reload()
+    page.get_by_role("link", name="Русский").click()
+    expect(page.locator("#at-0")).to_have_value("1,5")
+    expect(page.locator("#role-0-1")).to_have_value("status")
+    for scrolled in range(0, 300, 20):
+        page.evaluate("top => scrollTo(0, top)", scrolled)
+        page.locator("#go .primary").click(trial=True, timeout=20_000)
+    page.locator("#at-0").press("Enter")
+    expect(page.locator("#command")).to_contain_text("--where 'Meter>1'")
+    expect(page.locator("#command")).to_contain_text("--at 1.5")

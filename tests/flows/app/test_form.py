@@ -7,7 +7,7 @@ from dataclasses import dataclass, fields
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from starlette.datastructures import ImmutableMultiDict
+from starlette.datastructures import ImmutableMultiDict, QueryParams
 
 from lifelaw.cli.flags import given_options
 from lifelaw.cli.main import _parser
@@ -109,3 +109,31 @@ def test_a_role_changed_in_one_of_two_unlike_tables_stays_there(write):
         ["unit", "installed", "last_seen"],
         ["unit", "failed_on"],
     ]
+
+
+@pytest.mark.parametrize(
+    ("typed", "english", "russian"),
+    [
+        ("1,5", 1.5, 1.5),
+        ("0,125", 0.125, 0.125),
+        ("1,500", None, 1.5),
+        ("1 500,5", 1500.5, 1500.5),
+        ("1,2,3", None, None),
+    ],
+)
+def test_a_decimal_comma_is_read_as_one_or_refused(typed, english, russian):
+    for lang, number in (("en", english), ("ru", russian)):
+        parsed = form.parse({"min_b10": [typed], "min_survival": [f"{typed}=0,9"]}, lang)
+        assert parsed.options.min_b10 == number and bool(parsed.faults) == (number is None)
+        assert parsed.options.required_survival() == ({number: 0.9} if number else {})
+
+
+def test_settings_come_back_whole_from_an_address():
+    values = {"where": ["site>=2", "a&b!="], "min_survival": ["100=0.9"], "repairable": ["on"], "title": ["Цех №2 + 3"]}
+    assert form.values_in(QueryParams(form.as_query(values))) == values
+
+
+def test_answers_to_one_question_show_what_sets_them_apart():
+    offers = [{"repairable": True, "column": [f"time={header}"]} for header in ("Hours", "Meter")]
+    assert wording.offer_labels(offers, WORDS) == ("Units are repaired; Age or time:", ["“Hours”", "“Meter”"])
+    assert wording.offer_labels([{"skip_invalid": True}], WORDS) == ("", ["Leave bad rows out"])

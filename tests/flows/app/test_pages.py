@@ -149,7 +149,7 @@ def test_no_form_names_a_path_or_a_database(owner, folder, pages):
 def test_a_setting_that_cannot_be_used_is_named_by_its_control(owner):
     page = upload(owner, lives())
     answer = owner.post(page.url, data=QUICK | {"confidence": "95"})
-    assert answer.url == page.url and "Give a number that is at least 0.5, below 1." in answer.text
+    assert answer.url.path == page.url.path and "Give a number that is at least 0.5, below 1." in answer.text
     answer = settled(owner, owner.post(page.url, data=QUICK | {"laws": "gamma", "shape": "2"}))
     assert "“Known Weibull shape” fixes the shape" in answer.text and "--laws" not in answer.text
 

@@ -57,14 +57,14 @@ def new_analysis(visit: Visit) -> Response:
 
 @router.get("/analyses/{name}")
 def settings_page(visit: Visit, name: str) -> Response:
-    """How the files are read under the present settings, with the form that changes them."""
-    analysis, words = visit.analysis(name), visit.words
-    values = analysis.values
+    """How the files are read under the settings in the address, or else the last, with the form that changes them."""
+    analysis, words, query = visit.analysis(name), visit.words, visit.request.query_params
+    values = form.values_in(query) if form.IN_QUERY in query else analysis.values
     parsed = form.parse(values, words.lang)
     task = tasks.PreviewFiles(lang=words.lang, files=analysis.files, options=parsed.options.given(ReadingOptions))
-    job = visit.site.job_for(analysis, "preview", task, tasks.FilesPreview)
+    job = visit.site.preview(analysis, task)
     if not job.wait(PATIENCE_SECONDS):
-        return visit.page("working", job=job, analysis=analysis, step="reading")
+        return visit.page("working", job=job, analysis=analysis, values=values, step="reading")
 
     preview = job.answer or tasks.FilesPreview(refusal=visit.reason(job))
     suggestions = roles.suggestions(preview.tables)
@@ -76,6 +76,7 @@ def settings_page(visit: Visit, name: str) -> Response:
     return visit.page(
         "settings",
         analysis=analysis,
+        values=values,
         preview=preview,
         grids=grids,
         controls=controls,
@@ -96,9 +97,9 @@ def _showing_detected_layouts(control: Control, grids: Sequence[roles.RoleGrid],
 
 def _last_failure(visit: Visit, analysis: Analysis, options: Options) -> str:
     """Why the last report was not made, if it failed under these very options."""
-    last = next(reversed(analysis.reports.values()), None)
-    if last and last.options == options and last.job.ended_without_answer:
-        return visit.reason(last.job)
+    alike = [report for report in list(analysis.reports.values()) if report.options == options]
+    if alike and alike[-1].job.ended_without_answer:
+        return visit.reason(alike[-1].job)
     return ""
 
 
@@ -106,12 +107,14 @@ def _last_failure(visit: Visit, analysis: Analysis, options: Options) -> str:
 def change_settings(visit: Visit, name: str) -> Response:
     """Keeps the form's values, and starts the report if that was asked for."""
     analysis, action = visit.analysis(name), visit.fields.get("action")
-    analysis.values = {} if action == "reset" else _sent_values(visit)
-    _forget_failed_preview(analysis)
-    parsed = form.parse(analysis.values, visit.words.lang)
+    values = {} if action == "reset" else _sent_values(visit)
+    analysis.values = values
+    # A preview that was cancelled or has failed is forgotten, so that the same settings can be tried again.
+    analysis.previews = [job for job in analysis.previews if not job.ended_without_answer]
+    parsed = form.parse(values, visit.words.lang)
     if action != "report" or parsed.faults:
-        return go_to(f"/analyses/{name}")
-    report = visit.site.new_report(analysis, parsed.options)
+        return go_to(analysis.address(values))
+    report = visit.site.new_report(analysis, values, parsed.options)
     return go_to(f"/analyses/{name}/reports/{report.id}")
 
 
@@ -128,13 +131,6 @@ def _sent_values(visit: Visit) -> form.Values:
     except (ValidationError, InputError):
         raise Refused(400, "form") from None
     return values
-
-
-def _forget_failed_preview(analysis: Analysis) -> None:
-    """Drops a preview that was cancelled or has failed, so that the files are read again under the same settings."""
-    job = analysis.jobs.get("preview")
-    if job and job.ended_without_answer:
-        del analysis.jobs["preview"]
 
 
 @router.post("/analyses/{name}/remove")

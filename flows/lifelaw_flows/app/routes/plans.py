@@ -12,6 +12,7 @@ from lifelaw.report.pages.page import Page
 from lifelaw.support.storage import safe_name
 from lifelaw_flows.app import wording
 from lifelaw_flows.app.routes.report import FinishedReport, finished_report
+from lifelaw_flows.app.typed_numbers import with_point
 from lifelaw_flows.app.visit import PATIENCE_SECONDS, Refused, Visit, inner_html
 from lifelaw_flows.app.workers import tasks
 from lifelaw_flows.app.workers.pool import Job
@@ -47,7 +48,8 @@ def plan_page(visit: Visit, name: str, number: str, kind: tasks.PlanKind) -> Res
     law = query.get("law", "")
 
     is_sent = "group" in query
-    faults = _faults(typed, facts, group, law) if is_sent else []
+    numbers = {key: with_point(text.strip(), visit.words.lang) for key, text in typed.items()}
+    faults = _faults(numbers, facts, group, law) if is_sent else []
     progress = _PlanProgress()
     if is_sent and not faults:
         task = tasks.CalculatePlan(
@@ -55,7 +57,7 @@ def plan_page(visit: Visit, name: str, number: str, kind: tasks.PlanKind) -> Res
             folder=finished.report.folder,
             kind=kind,
             law={"group": group, "law": law} if law else {"group": group},
-            numbers={key: float(text) for key, text in typed.items()},
+            numbers={key: float(text) for key, text in numbers.items()},
             policy="calendar" if query.get("policy") == "calendar" else "age",
             confidence=facts.confidence,
         )

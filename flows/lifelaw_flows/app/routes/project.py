@@ -6,7 +6,7 @@ from urllib.parse import quote
 
 from fastapi import APIRouter
 from markupsafe import Markup
-from starlette.responses import FileResponse, Response
+from starlette.responses import FileResponse, HTMLResponse, Response
 
 from lifelaw.report.document import Callout
 from lifelaw.report.pages.page import Page
@@ -16,7 +16,7 @@ from lifelaw.support.translation import Translator
 from lifelaw_flows.app import schedules, uploads
 from lifelaw_flows.app.project_edits import takes_exports
 from lifelaw_flows.app.site import Site
-from lifelaw_flows.app.visit import Refused, Visit, go_to
+from lifelaw_flows.app.visit import TEMPLATES, Refused, Visit, go_to
 from lifelaw_flows.app.workers import tasks
 from lifelaw_flows.app.workers.pool import Job
 from lifelaw_flows.health.dataset_state import DatasetState, state_of
@@ -184,8 +184,19 @@ def stored_file(visit: Visit, place: str) -> Response:
     file = _file_within(visit.site.config.parent / "reports", steps)
     if file is None:
         raise Refused(404, "missing")
-    saved_as = None if file.suffix == ".html" else f"{steps[0]}-{file.name}"
-    return FileResponse(file, filename=saved_as, headers={"Content-Security-Policy": _STORED_PAGE})
+    headers = {"Content-Security-Policy": _STORED_PAGE}
+    if file.suffix != ".html":
+        return FileResponse(file, filename=f"{steps[0]}-{file.name}", headers=headers)
+    return HTMLResponse(_with_navigation(visit, file.read_bytes()), headers=headers)
+
+
+def _with_navigation(visit: Visit, page: bytes) -> bytes:
+    """A stored page with links to the rest of the site, unless the visitor may see this one report alone."""
+    right = visit.request.state.right
+    if right is None:
+        return page
+    links = TEMPLATES.get_template("stored_page_links.html").render(words=visit.words, right=right)
+    return page.replace(b"<body>", f"<body>{links}".encode(), 1)
 
 
 def _file_within(folder: Path, steps: tuple[str, ...]) -> Path | None:

@@ -50,9 +50,9 @@ def report_page(visit: Visit, name: str, number: str) -> Response:
     analysis = visit.analysis(name)
     report = visit.report(analysis, number)
     if report.job.ending is None:
-        return visit.page("working", job=report.job, analysis=analysis, step="report")
+        return visit.page("working", job=report.job, analysis=analysis, values=report.values, step="report")
     if report.job.answer is None:
-        return go_to(f"/analyses/{name}")
+        return go_to(analysis.address(report.values))
     page = (report.folder / "report.html").read_text("utf-8")
     return visit.page(
         "report",

@@ -11,6 +11,7 @@ for (const box of document.querySelectorAll("[data-job]")) followJob(box);
 for (const input of document.querySelectorAll("[data-most-bytes]")) input.addEventListener("change", () => checkSize(input));
 if (byId("upload")) takeFiles(byId("upload"), byId("files"));
 if (byId("settings")) keepReadingFresh(byId("settings"));
+for (const form of document.querySelectorAll("[data-keep]")) keepTyped(form);
 if (byId("timezone") && !byId("timezone").value) {
   const zone = Intl.DateTimeFormat().resolvedOptions().timeZone;
   if ([...byId("zones").options].some((option) => option.value === zone)) byId("timezone").value = zone;
@@ -80,6 +81,34 @@ function takeFiles(form, input) {
   });
 }
 
+// What is typed but not yet sent outlasts a reload and a change of language, in this tab alone.
+function keepTyped(form) {
+  const key = `typed ${location.pathname} ${form.getAttribute("action")}`;
+  const fields = () => [...form.elements].filter((field) => field.id && field.name && field.type !== "file");
+  const kept = JSON.parse(sessionStorage.getItem(key) ?? "{}");
+  for (const field of fields().filter((field) => field.id in kept)) [field.value, field.checked] = kept[field.id];
+  form.addEventListener("input", () => {
+    const typed = Object.fromEntries(fields().map((field) => [field.id, [field.value, field.checked]]));
+    try {
+      sessionStorage.setItem(key, JSON.stringify(typed));
+    } catch {
+      sessionStorage.removeItem(key); // Too much to keep; an older text must not come back.
+    }
+  });
+  form.addEventListener("submit", () => sessionStorage.removeItem(key));
+}
+
+// The settings live in the address, so each tab has its own and a reload keeps them.
+function putSettingsInAddress(form) {
+  const all = new FormData(form);
+  const isOfRow = (name) => name.includes(".") || all.has(`${name}.value`);
+  const isSetting = (name) => !/^(shown|answer|role\.\d+)$/.test(name);
+  const typed = [...all].filter(([name, value]) => isSetting(name) && (value || isOfRow(name)));
+  history.replaceState(null, "", `?${new URLSearchParams([["settings", ""], ...typed])}`);
+  const back = new URLSearchParams({ back: location.pathname + location.search });
+  for (const link of document.querySelectorAll("a.language")) link.search = back;
+}
+
 // Sends the whole form whenever a setting of the reading changes, and puts in the regions of the page that comes back.
 function keepReadingFresh(form) {
   const touched = new Set();
@@ -94,17 +123,28 @@ function keepReadingFresh(form) {
       await pause(150);
       isOutdated = false;
       touched.clear();
-      page = await load({ method: "POST", body: new URLSearchParams(new FormData(form)) });
+      page = await load(location.pathname, { method: "POST", body: new URLSearchParams(new FormData(form)) });
       // The server waits two seconds for the reading each time.
-      for (let tries = 0; tries < 3 && !isOutdated && page?.querySelector("[data-job]"); tries++) page = await load();
+      for (let tries = 0; tries < 3 && !isOutdated && page?.querySelector("[data-job]"); tries++) page = await load(page.address);
     }
     // A long reading has a page of its own, on which it can be cancelled.
-    if (!page?.getElementById("settings")) return location.reload();
+    if (!page?.getElementById("settings")) return location.replace(page?.address ?? location.href);
     replaceRegions(page, touched);
+    putSettingsInAddress(form);
     form.ariaBusy = null;
   }
 
-  form.addEventListener("input", ({ target }) => touched.add(target.closest("[data-region]")?.id));
+  putSettingsInAddress(form);
+  form.addEventListener("input", ({ target }) => {
+    touched.add(target.closest("[data-region]")?.id);
+    putSettingsInAddress(form);
+  });
+  // Enter makes the report, but in the reply to a question it only answers that.
+  form.addEventListener("keydown", (event) => {
+    if (event.key !== "Enter" || !event.target.matches(".reply input")) return;
+    event.preventDefault();
+    refresh();
+  });
   form.addEventListener("change", ({ target }) => target.closest("[data-live]") && refresh());
   form.addEventListener("submit", (event) => {
     const { name, value } = event.submitter;
@@ -117,10 +157,13 @@ function keepReadingFresh(form) {
   form.addEventListener("invalid", ({ target }) => target.closest("details")?.setAttribute("open", ""), true);
 }
 
-function load(request) {
-  return fetch(location.pathname, request)
-    .then(async (answer) => new DOMParser().parseFromString(await answer.text(), "text/html"))
-    .catch(() => null);
+async function load(address, request) {
+  try {
+    const answer = await fetch(address, request);
+    return Object.assign(new DOMParser().parseFromString(await answer.text(), "text/html"), { address: answer.url });
+  } catch {
+    return null;
+  }
 }
 
 function replaceRegions(page, touched) {
