@@ -9,8 +9,9 @@ from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.responses import JSONResponse, Response
 
+from lifelaw.support.errors import InputError
 from lifelaw_flows.app.access import COOKIE_SECONDS, Access, Gate
-from lifelaw_flows.app.routes import analysis, plans, project, regular, report
+from lifelaw_flows.app.routes import analysis, plans, project, regular, report, saved
 from lifelaw_flows.app.site import Site
 from lifelaw_flows.app.visit import LANGUAGE_COOKIE, TEMPLATES, Refused, Visit, go_to, visit_of
 
@@ -20,10 +21,11 @@ _shared = APIRouter()
 def application(site: Site, access: Access) -> FastAPI:
     app = FastAPI(openapi_url=None)
     app.state.site = site
-    for router in (_shared, analysis.router, report.router, plans.router, regular.router, project.router):
-        app.include_router(router)
+    app.include_router(_shared)
+    for module in (analysis, report, plans, saved, regular, project):
+        app.include_router(module.router)
     app.add_middleware(Gate, access=access, refuse=_refusal_page)
-    for kind in (Refused, HTTPException, RequestValidationError, OSError):
+    for kind in (Refused, InputError, HTTPException, RequestValidationError, OSError):
         app.add_exception_handler(kind, _error_page)
     return app
 
@@ -36,6 +38,8 @@ def _refusal_page(request: Request, status: int, key: str) -> Response:
 def _error_page(request: Request, error: Exception) -> Response:
     if isinstance(error, Refused):
         return _refusal_page(request, error.status, error.key)
+    if isinstance(error, InputError):
+        return visit_of(request).page("refused", 400, reason=str(error))
     if isinstance(error, OSError):
         visit = visit_of(request)
         return visit.page("refused", 500, reason=visit.words("app.ending.failed", reason=error.strerror))

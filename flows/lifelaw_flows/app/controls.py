@@ -8,19 +8,18 @@ from lifelaw.analysis.run import inapplicable
 from lifelaw.ingest.layouts.registry import LAYOUTS
 from lifelaw.laws import LAWS
 from lifelaw.options import Options
-from lifelaw.options.reading import ReadingOptions
 from lifelaw.report.pages.page import capitalised
 from lifelaw.support.translation import Translator
 from lifelaw_flows.app import form
 from lifelaw_flows.app.typed_numbers import is_ambiguous
 from lifelaw_flows.app.wording import option_name, value_name
+from lifelaw_flows.saved.reuse import OF_THE_READING
 
 OPERATORS = {"=": "=", "!=": "≠", "<": "<", "<=": "≤", ">": ">", ">=": "≥"}
 BESIDE_TABLE = ("layout", "repairable")
 IN_SIGHT = ("by", "factors", "where", "title", "at", "min_b10", "min_survival", "min_mtbf", "min_availability", "lang")
-IN_AGE_UNIT = ("at", "min_b10", "min_mtbf", "horizon", "mission", "restore_within")
+IN_AGE_UNIT = ("at", "min_b10", "min_mtbf", "horizon", "mission", "restore_within", "warranty", "delay")
 _LIMITS = ("gt", "ge", "lt", "le")
-_READING_OPTIONS = {declared.name for declared in fields(ReadingOptions)}
 
 
 @dataclass(frozen=True)
@@ -59,7 +58,7 @@ def controls_of(values: form.Values, columns: Sequence[str], words: Translator) 
             hint=_hint(declared, words),
             values=typed,
             repeated=form.is_repeated(declared),
-            live=name in _READING_OPTIONS,
+            live=name in OF_THE_READING,
             hidden=name in for_other_units and not typed,
             fault=fault_of(declared, typed, words) if name in parsed.faults else "",
             placeholder=_placeholder(declared, words),

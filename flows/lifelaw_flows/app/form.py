@@ -75,7 +75,7 @@ def values_of(given: Mapping[str, object]) -> Values:
     for name, value in given.items():
         if name in OFFERED:
             items = value if isinstance(value, list) else [value]
-            values[name] = [on_one_line(as_typed(item)) for item in items]
+            values[name] = ["on" if item is True else on_one_line(as_typed(item)) for item in items]
     return values
 
 

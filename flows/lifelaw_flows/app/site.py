@@ -3,23 +3,28 @@
 import shutil
 import threading
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
+from contextlib import ExitStack
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import IO
 
 from lifelaw.ingest.formats.opening import RenamedFile
 from lifelaw.options import Options
+from lifelaw.result import Result
 from lifelaw.support.errors import InputError
+from lifelaw.support.storage import write_folder
 from lifelaw_flows.app import uploads
-from lifelaw_flows.app.form import Values, as_query
+from lifelaw_flows.app.form import Values, as_query, values_of
 from lifelaw_flows.app.workers import tasks
 from lifelaw_flows.app.workers.pool import AnswerT, Job, Workers
 from lifelaw_flows.health.problems import ReportingProblem
 from lifelaw_flows.project.config_file import ProjectFile, read_project_file
+from lifelaw_flows.saved.reuse import Reused
+from lifelaw_flows.saved.shelf import REPORT_FILES, SavedAnalysis, Shelf
 
+# For this long after its last use, an analysis is kept open even if nothing would be lost with it.
 KEPT_HOURS = 24
-_MOST_ANALYSES = 30
 # Enough for a few tabs, each with its own settings.
 _MOST_PREVIEWS = 3
 
@@ -48,7 +53,8 @@ class Report:
 class Analysis:
     """Files that were uploaded together, with the settings last entered for them and their reports.
 
-    `origin` is how the files came: "files", "pasted" or "sample".
+    `origin` is how the files came: "files", "pasted" or "sample". Its first settings may be `reused` from a saved
+    analysis, and it may stem from the one that is `saved_as` a name.
     """
 
     id: str
@@ -56,6 +62,8 @@ class Analysis:
     files: list[RenamedFile]
     values: Values
     origin: str
+    reused: Reused | None = None
+    saved_as: str = ""
     last_used: float = field(default_factory=time.time)
     previews: list[Job[tasks.FilesPreview]] = field(default_factory=list)
     reports: dict[str, Report] = field(default_factory=dict)
@@ -69,6 +77,13 @@ class Analysis:
         """The newest report that is finished."""
         finished = [report for report in list(self.reports.values()) if report.job.answer]
         return finished[-1] if finished else None
+
+    def has_unsaved_work(self, saved_reports: Collection[str]) -> bool:
+        """Whether anything would be lost with it, given the ids of the reports that are saved."""
+        last = self.last_report
+        if last is None:
+            return self.origin != "sample"
+        return last.id not in saved_reports or self.values != last.values
 
     def discard(self) -> None:
         for job in self.previews:
@@ -118,12 +133,39 @@ class Site:
         return sorted(self.analyses.values(), key=lambda analysis: -analysis.last_used)
 
     def tidy(self) -> None:
-        """Discards the analyses that are too old or too many."""
-        with self._lock:
-            for rank, analysis in enumerate(self.recent_analyses()):
-                is_expired = time.time() - analysis.last_used > KEPT_HOURS * 3600
-                if is_expired or rank >= _MOST_ANALYSES:
-                    self.discard(analysis)
+        """Closes the analyses that have long been unused, but none with unsaved work."""
+        unused = [
+            analysis for analysis in self.recent_analyses() if time.time() - analysis.last_used > KEPT_HOURS * 3600
+        ]
+        saved_reports = self.saved_reports() if unused else {}
+        for analysis in unused:
+            if not analysis.has_unsaved_work(saved_reports):
+                self.discard(analysis)
+
+    @property
+    def shelf(self) -> Shelf:
+        return Shelf(self.config.parent)
+
+    def saved_reports(self) -> dict[str, SavedAnalysis]:
+        """The saved analyses, by the ids of their reports."""
+        return {saved.report: saved for saved in self.shelf.all()}
+
+    def reopen(self, saved: SavedAnalysis) -> tuple[Analysis, Report]:
+        """A working copy of a saved analysis, with its report as it was saved. One that is open is used again."""
+        for analysis in self.recent_analyses():
+            if report := analysis.reports.get(saved.report):
+                analysis.saved_as = saved.name
+                return analysis, report
+        stored, options, values = self.shelf.path(saved), Options.parse(saved.options), values_of(saved.options)
+        facts = tasks.ReportFacts.of(Result.load(stored / "result.json"))
+        with ExitStack() as stack:
+            sent = [(file.name, stack.enter_context(file.path.open("rb"))) for file in self.shelf.files_of(saved)]
+            analysis = self.new_analysis(sent, saved.origin, values)
+        folder = analysis.folder / uploads.new_name()
+        write_folder(folder, {name: (stored / name).read_bytes() for name in REPORT_FILES if (stored / name).exists()})
+        report = Report(saved.report, folder, values, options, Job.done(tasks.Task(lang=options.lang), facts))
+        analysis.saved_as, analysis.reports[report.id] = saved.name, report
+        return analysis, report
 
     def preview(self, analysis: Analysis, task: tasks.PreviewFiles) -> Job[tasks.FilesPreview]:
         """The job that has this task, which is started if there is none. The least recently used makes room."""

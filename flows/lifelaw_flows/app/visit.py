@@ -12,10 +12,12 @@ from starlette.datastructures import FormData, ImmutableMultiDict, UploadFile
 from starlette.requests import Request
 from starlette.responses import HTMLResponse, RedirectResponse, Response
 
+from lifelaw.support.errors import InputError
 from lifelaw.support.translation import Translator
 from lifelaw_flows.app import controls, uploads, wording
-from lifelaw_flows.app.site import KEPT_HOURS, Analysis, Report, Site, project_settings
-from lifelaw_flows.app.workers.pool import Job
+from lifelaw_flows.app.site import Analysis, Report, Site, project_settings
+from lifelaw_flows.app.workers.pool import AnswerT, Job
+from lifelaw_flows.app.workers.tasks import Task
 
 LANGUAGES = {"en": "English", "ru": "Русский"}
 LANGUAGE_COOKIE = "lifelaw-lang"
@@ -30,7 +32,7 @@ TEMPLATES = jinja2.Environment(
     trim_blocks=True,
     lstrip_blocks=True,
 )
-TEMPLATES.globals.update(languages=LANGUAGES, uploads=uploads, form=controls, wording=wording, kept_hours=KEPT_HOURS)
+TEMPLATES.globals.update(languages=LANGUAGES, uploads=uploads, form=controls, wording=wording)
 
 
 class Refused(Exception):
@@ -72,6 +74,14 @@ class _Visit:
             return report
         raise Refused(404, "gone")
 
+    def answer_to(self, task: Task, answer_type: type[AnswerT]) -> AnswerT:
+        """Has a worker do a task that is short enough to wait for."""
+        job = self.site.workers.start(task, answer_type)
+        job.wait(None)
+        if job.answer is None:
+            raise InputError(self.reason(job))
+        return job.answer
+
     def page(self, template: str, status: int = 200, **context: object) -> Response:
         common = {"words": self.words, "right": self.request.state.right, "here": self._address_to_return_to()}
         return HTMLResponse(TEMPLATES.get_template(f"{template}.html").render(common | context), status)
@@ -82,7 +92,7 @@ class _Visit:
         return f"{quote(self.request.scope['path'])}?{self.request.query_params}".rstrip("?")
 
     def refusal(self, key: str) -> str:
-        limits = {"megabytes": uploads.MOST_MEGABYTES, "files": uploads.MOST_FILES, "hours": KEPT_HOURS}
+        limits = {"megabytes": uploads.MOST_MEGABYTES, "files": uploads.MOST_FILES}
         return self.words(f"app.refused.{key}", **limits)
 
     def reason(self, job: Job) -> str:

@@ -119,11 +119,22 @@ def _assignment_in_words(written: str, words: Translator) -> str:
 def command_line(command: str, arguments: Sequence[str], options: Mapping[str, object]) -> str:
     """The `lifelaw` command with these arguments and options, quoted for the shell of this machine."""
     tokens = [f"./{argument}" if argument.startswith("-") else argument for argument in arguments]
+    return " ".join(filter(None, ["lifelaw", command, *map(_quoted, tokens), flags_of(options)]))
+
+
+def flags_of(options: Mapping[str, object]) -> str:
+    tokens = []
     for name, value in options.items():
         items = value if isinstance(value, list) else [value]
         for item in items:
             tokens += _flag_with_value(name, item)
-    return " ".join(["lifelaw", command, *map(_quoted, tokens)])
+    return " ".join(map(_quoted, tokens))
+
+
+def settings_in_words(values: Mapping[str, Sequence[str]], words: Translator) -> str:
+    """The values of a form, in the words of the page."""
+    switches = {field.name for field in fields(Options) if field.type is bool}
+    return described({name: name in switches or typed for name, typed in values.items()}, words)
 
 
 def _flag_with_value(name: str, value: object) -> list[str]:

@@ -4,9 +4,13 @@ import argparse
 from pathlib import Path
 
 from lifelaw.cli import main as cli
+from lifelaw_flows.cli.like import add_like
 
 
 def register(commands: cli.Commands) -> None:
+    for name in ("analyze", "check"):
+        add_like(commands.choices[name])
+
     app = commands.add_parser("app", help="go from a file to a report and a schedule, in the browser")
     app.add_argument("project", nargs="?", type=Path, default=Path(), help="a project's folder (default: here)")
     _add_listen_address(app, "--port")

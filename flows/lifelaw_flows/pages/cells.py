@@ -6,6 +6,7 @@ from datetime import datetime
 
 from lifelaw.report.document import Cell
 from lifelaw.report.pages.page import Page, capitalised, shortened, to_show
+from lifelaw.result.common import Quantity
 from lifelaw_flows.health.dataset_state import DatasetState
 from lifelaw_flows.storage.manifest import Summary, lowest_of
 
@@ -62,15 +63,29 @@ def _headline(page: Page, summary: Summary) -> str | None:
         lowest = lowest_of({name: group.headline for name, group in summary.followed.items()})
     if lowest is None:
         return None
-    shown = to_show(lowest.headline)
-    figure, bounds = page.age(shown.estimate), page.span(shown)
-    if bounds != page.span(None):
-        figure += f" ({bounds})"
-    if lowest.headline.extrapolated:
-        figure += f", {page.words('report.extrapolated')}"
+    figure = with_bounds(page, lowest.headline)
     if summary.groups == 1:
         return figure
     return page.words("project.lowest", figure=figure, group=shortened(lowest.group))
+
+
+def with_bounds(page: Page, age: Quantity) -> str:
+    shown = to_show(age)
+    figure, bounds = page.age(shown.estimate), page.span(shown)
+    if bounds != page.span(None):
+        figure += f" ({bounds})"
+    if age.extrapolated:
+        figure += f", {page.words('report.extrapolated')}"
+    return figure
+
+
+def summary_in_a_line(page: Page, summary: Summary) -> str:
+    parts = [page.words(f"report.subtitle.{name}", count=getattr(summary, name)) for name in ("units", "failures")]
+    parts.append(_verdicts(page, summary))
+    if headline := _headline(replace(page, age_unit=summary.age_unit), summary):
+        (label,) = page.columns("mtbf" if summary.repairable else "b10")
+        parts.append(f"{label}: {headline}")
+    return " · ".join(filter(None, parts))
 
 
 def day(time: str) -> str:

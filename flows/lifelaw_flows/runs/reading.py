@@ -63,8 +63,8 @@ def _snapshot_store(plan: Plan, processed: Path) -> SnapshotStore | None:
 
 def records_hash(dataset: Dataset) -> str:
     digest = hashlib.sha256(_row_hashes(dataset.records).tobytes())
-    if dataset.details is not None and not factors_of(dataset.details).empty:
-        # A corrected factor changes the report too. Details keep the files' order, which means nothing.
+    if dataset.details is not None and (dataset.reading.warranty or not factors_of(dataset.details).empty):
+        # A corrected factor or claim changes the report too. Details keep the files' order, which means nothing.
         digest.update(np.sort(_row_hashes(dataset.details)).tobytes())
     return digest.hexdigest()
 

@@ -186,7 +186,7 @@ def test_pasted_cells_reach_a_report_by_keyboard_in_russian_on_a_narrow_screen(v
     page.keyboard.insert_text("Наработка, ч\tСостояние\n450,5\tотказ\n1150\tотказ\n1300\tотказ\n2000\tработает\n")
     tab_to(".paste button")
     page.keyboard.press("Enter")
-    tab_to("[value=report]")
+    tab_to("#go .primary")
     expect(page.locator("#count-failures")).to_have_text("3")
     page.keyboard.press("Enter")
     tab_to(".tools .primary")

@@ -15,11 +15,11 @@ from lifelaw_flows.app.hosting import ListenAddress, open_pages
 from lifelaw_flows.notify.links import report_link
 from lifelaw_flows.project.config import load_project
 from lifelaw_flows.storage.store import Store
+from tests.flows.app.visits import QUICK, settled, upload
 from tests.flows.projects import Folder, alive, lives, until
 
 RUN = "2030-01-01T000000Z"
 PUBLIC = "https://reports.example.org"
-QUICK = {"action": "report", "laws": "weibull", "resamples": "0"}
 
 
 @pytest.fixture(scope="module")
@@ -50,15 +50,6 @@ def stranger(pages):
 def owner(pages, stranger):
     stranger.get(pages.address.replace("/?", "/reports/?")).raise_for_status()
     return stranger
-
-
-def settled(client, answer):
-    """The page that follows the one of progress."""
-    return until(lambda: (page := client.get(answer.url)) and "data-job" not in page.text and page)
-
-
-def upload(client, text, name="pumps.csv"):
-    return settled(client, client.post("/analyses", files={"files": (name, text)}))
 
 
 def test_nothing_is_shown_or_done_without_the_token(stranger, pages):
@@ -126,14 +117,20 @@ def test_too_large_an_upload_is_refused_before_it_is_sent(owner, pages):
     assert answer.status_code == 413 and "200 MB" in answer.text
 
 
-def test_uploads_are_kept_under_generated_names_and_go_when_unused(owner, pages):
+def test_uploads_are_kept_under_generated_names_and_are_never_pushed_out(owner, pages):
     page = upload(owner, "time,<script>\n5,<script>\n7,x\n", "../../<script>.csv")
     assert "<script>" not in page.text and "&lt;script&gt;" in page.text
     analysis = pages.site.analyses[page.url.path.rpartition("/")[2]]
     (kept,) = analysis.folder.iterdir()
     assert kept.parent.parent == pages.site.scratch and re.fullmatch("[0-9a-f]+", kept.name)
     analysis.last_used = time.time() - (site.KEPT_HOURS + 1) * 3600
+    for _ in range(35):
+        owner.post("/analyses", data={"sample": "pumps"}, follow_redirects=False)
+    sample = pages.site.recent_analyses()[0]
+    sample.last_used = analysis.last_used
     pages.site.tidy()
+    assert analysis.folder.exists() and not sample.folder.exists() and "Not saved" in owner.get("/").text
+    owner.post(f"/analyses/{analysis.id}/remove")
     assert not analysis.folder.exists() and owner.get(page.url).status_code == 404
 
 

@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 from fastapi import APIRouter
@@ -9,7 +10,6 @@ from pydantic import TypeAdapter, ValidationError
 from starlette.responses import Response
 
 from lifelaw.options import Options
-from lifelaw.options.reading import ReadingOptions
 from lifelaw.report.pages.page import Page
 from lifelaw.support.errors import InputError
 from lifelaw.support.translation import Translator
@@ -20,6 +20,7 @@ from lifelaw_flows.app.site import Analysis
 from lifelaw_flows.app.visit import PATIENCE_SECONDS, Refused, Visit, go_to
 from lifelaw_flows.app.wording import value_name
 from lifelaw_flows.app.workers import tasks
+from lifelaw_flows.saved.reuse import OF_THE_READING
 
 router = APIRouter()
 
@@ -35,7 +36,8 @@ def start_page(visit: Visit) -> Response:
 
 
 def _start_page(visit: Visit, status: int = 200, fault: str = "") -> Response:
-    return visit.page("start", status, samples=SAMPLES, recent=visit.site.recent_analyses(), fault=fault)
+    recent, saved = visit.site.recent_analyses(), visit.site.saved_reports()
+    return visit.page("start", status, samples=SAMPLES, recent=recent, saved=saved, fault=fault)
 
 
 @router.post("/analyses")
@@ -52,7 +54,26 @@ def new_analysis(visit: Visit) -> Response:
         analysis = site.new_analysis([(visit.words("app.start.pasted_name"), content)], "pasted", {})
     else:
         return _start_page(visit, 400, visit.words("app.start.nothing"))
+    if not sample and site.shelf.all():
+        with suppress(InputError):  # The page of settings says why the files cannot be read.
+            take_saved_settings(visit, analysis)
     return go_to(f"/analyses/{analysis.id}")
+
+
+def take_saved_settings(visit: Visit, analysis: Analysis, name: str | None = None) -> None:
+    """Gives a new analysis the settings of the saved one of this name, or the reading of one with its headers."""
+    task = tasks.FindSettings(lang=visit.words.lang, root=visit.site.config.parent, files=analysis.files, name=name)
+    if reused := visit.answer_to(task, tasks.FoundSettings).reused:
+        analysis.reused, analysis.values = reused, form.values_of(reused.options)
+
+
+def _reused_values(analysis: Analysis, values: form.Values) -> form.Values | None:
+    """Those of the saved settings that still hold. None if there were no such settings, or all are gone."""
+    if analysis.reused is None:
+        return None
+    reused = form.values_of(analysis.reused.options)
+    holding = {name: typed for name, typed in reused.items() if set(typed) <= set(values.get(name, ()))}
+    return None if reused and not holding else holding
 
 
 @router.get("/analyses/{name}")
@@ -61,7 +82,8 @@ def settings_page(visit: Visit, name: str) -> Response:
     analysis, words, query = visit.analysis(name), visit.words, visit.request.query_params
     values = form.values_in(query) if form.IN_QUERY in query else analysis.values
     parsed = form.parse(values, words.lang)
-    task = tasks.PreviewFiles(lang=words.lang, files=analysis.files, options=parsed.options.given(ReadingOptions))
+    reading = {option: value for option, value in parsed.options.given(Options).items() if option in OF_THE_READING}
+    task = tasks.PreviewFiles(lang=words.lang, files=analysis.files, options=reading)
     job = visit.site.preview(analysis, task)
     if not job.wait(PATIENCE_SECONDS):
         return visit.page("working", job=job, analysis=analysis, values=values, step="reading")
@@ -77,6 +99,7 @@ def settings_page(visit: Visit, name: str) -> Response:
         "settings",
         analysis=analysis,
         values=values,
+        reused=_reused_values(analysis, values),
         preview=preview,
         grids=grids,
         controls=controls,

@@ -58,6 +58,8 @@ def report_page(visit: Visit, name: str, number: str) -> Response:
         "report",
         analysis=analysis,
         finished=finished_report(visit, name, number),
+        saved=visit.site.saved_reports().get(report.id),
+        taken=visit.request.query_params.get("taken"),
         heading=inner_html(page, "header"),
         content=wording.page_without_flags(inner_html(page, "main"), Translator(report.options.lang)),
         command=wording.command_line("analyze", [file.name for file in analysis.files], report.options.given(Options)),

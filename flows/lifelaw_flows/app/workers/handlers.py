@@ -36,6 +36,8 @@ from lifelaw_flows.app.wording import role_name
 from lifelaw_flows.app.workers import tasks
 from lifelaw_flows.project.config import load_project
 from lifelaw_flows.project.sources import find_sources
+from lifelaw_flows.saved.reuse import headers_of, reuse_reading, reuse_whole
+from lifelaw_flows.saved.shelf import Shelf
 from lifelaw_flows.service.run_once import run_project
 
 # Reports a stage, and the share of it that is done, if that is known.
@@ -135,21 +137,25 @@ def make_report(task: tasks.MakeReport, progress: Progress) -> tasks.ReportFacts
     progress("drawing", None)
     document = result_document(result, options.all_pages)
     write_folder(task.folder, report_files(result, document, dataset.set_aside, options))
-    fitted = {group.name: [fit.law for fit in group.fits if fit.status == "ok"] for group in result.groups}
-    return tasks.ReportFacts(
-        title=result.name,
-        age_unit=result.reading.age_unit,
-        confidence=options.confidence,
-        laws={name: laws for name, laws in fitted.items() if laws},
-        without_law=[group.name for group in result.groups if not group.chosen],
-        groups=len(result.groups),
-    )
+    return tasks.ReportFacts.of(result)
+
+
+def read_headers(task: tasks.ReadHeaders, progress: Progress) -> tasks.FoundHeaders:
+    return tasks.FoundHeaders(headers=headers_of(task.files, task.options))
+
+
+def find_settings(task: tasks.FindSettings, progress: Progress) -> tasks.FoundSettings:
+    shelf = Shelf(task.root)
+    if task.name is None:
+        return tasks.FoundSettings(reused=reuse_reading(shelf.all(), task.files))
+    return tasks.FoundSettings(reused=reuse_whole(shelf.named(task.name), task.files))
 
 
 def export_report(task: tasks.ExportReport, progress: Progress) -> tasks.HtmlPage:
     result = Result.load(task.folder / "result.json")
     document = result_document(result, task.all_pages)
     pictures = {figure.stem: {"svg": figure.read_bytes()} for figure in task.folder.glob("figures/*.svg")}
+    pictures = pictures or draw_all(document)  # A saved analysis keeps none.
     content = as_pdf(document, pictures) if task.kind == "pdf" else as_workbook(document, tables_of(result))
     write_file(task.folder / f"report.{task.kind}", content)
     return tasks.HtmlPage()
@@ -196,6 +202,8 @@ def run_dataset(task: tasks.RunDataset, progress: Progress) -> tasks.DatasetRun:
 HANDLERS: dict[type[tasks.Task], Callable[[Any, Progress], Record]] = {
     tasks.PreviewFiles: preview_files,
     tasks.MakeReport: make_report,
+    tasks.ReadHeaders: read_headers,
+    tasks.FindSettings: find_settings,
     tasks.ExportReport: export_report,
     tasks.CalculatePlan: calculate_plan,
     tasks.RunDataset: run_dataset,

@@ -39,6 +39,14 @@ class Job(Generic[AnswerT]):
         self._ended, self._lock = threading.Event(), threading.Lock()
         self._worker: Worker | None = None
 
+    @classmethod
+    def done(cls, task: Task, answer: AnswerT) -> "Job[AnswerT]":
+        """A job whose answer is already known."""
+        job = cls(task, type(answer))
+        job.answer = answer
+        job.end("done")
+        return job
+
     @property
     def ended_without_answer(self) -> bool:
         return self.ending is not None and self.answer is None

@@ -1,11 +1,14 @@
 """What the pages ask of a worker, and what it answers. `options` are as `Options.parse` takes them."""
 
 from pathlib import Path
-from typing import Literal
+from typing import Literal, Self
 
 from lifelaw.ingest.formats.opening import RenamedFile
 from lifelaw.ingest.previews import TablePreview
+from lifelaw.result import Result
 from lifelaw.result.common import Record
+from lifelaw_flows.saved.reuse import Reused
+from lifelaw_flows.saved.shelf import Headers
 
 PlanKind = Literal["spares", "replace"]
 
@@ -88,6 +91,41 @@ class ReportFacts(Record):
     laws: dict[str, list[str]]
     without_law: list[str]
     groups: int
+
+    @classmethod
+    def of(cls, result: Result) -> Self:
+        fitted = {group.name: [fit.law for fit in group.fits if fit.status == "ok"] for group in result.groups}
+        return cls(
+            title=result.name,
+            age_unit=result.reading.age_unit,
+            confidence=result.settings.confidence,
+            laws={name: laws for name, laws in fitted.items() if laws},
+            without_law=[group.name for group in result.groups if not group.chosen],
+            groups=len(result.groups),
+        )
+
+
+class ReadHeaders(Task):
+    """Finds the headers by which a later export of the same kind is recognised."""
+
+    files: list[RenamedFile]
+    options: dict[str, object]
+
+
+class FoundHeaders(Record):
+    headers: Headers
+
+
+class FindSettings(Task):
+    """Finds the settings for new files: of the analysis `name` in the project `root`, or of one with their headers."""
+
+    root: Path
+    files: list[RenamedFile]
+    name: str | None
+
+
+class FoundSettings(Record):
+    reused: Reused | None
 
 
 class ExportReport(Task):
