@@ -177,3 +177,31 @@ COVERAGE = grid(
     ],
     lambda counts: percent(counts, "P(12)", "P(24)", "to come"),
 )
+_NOTICED = {"Neither": Product(), **_OF_TABLES}
+del _NOTICED["The same, a young product"]
+_NOTICED |= {
+    "Neither, shape 0.5": Product(life_shape=0.5),
+    "Neither, shape 3": Product(life_shape=3),
+    "Limit and delay, shape 0.7": replace(BOTH, life_shape=0.7),
+    "Limit and delay, shape 3": replace(BOTH, life_shape=3),
+}
+NOTICING = grid(
+    "warranty-noticed",
+    "",
+    [
+        Cell(row, "Dated" if dated else "Table", partial(noticed, product, dated), _SAMPLES)
+        for row, product in _NOTICED.items()
+        for dated in (False, True)
+    ],
+    lambda counts: percent(counts, "limit", "delay"),
+)
+ALARMS = grid(
+    "warranty-alarms",
+    "",
+    [
+        Cell("Limit and delay", "Table", partial(false_alarm, BOTH, False, True), _SAMPLES),
+        Cell("Limit and delay", "Table, no options", partial(false_alarm, BOTH, False, False), _SAMPLES),
+        Cell("Limit and delay", "Dated", partial(false_alarm, BOTH, True, True), _SAMPLES),
+    ],
+    lambda counts: percent(counts, "alarm"),
+)

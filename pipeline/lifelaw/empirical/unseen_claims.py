@@ -15,13 +15,15 @@ _NATURAL_FALL = 0.5
 _GOODWILL = 0.15
 # Every age of a claim is tried as the limit, hence the low level. `python -m studies warranty` measures both tests.
 _STOP_LEVEL = 2e-4
-_SHORTFALL_LEVEL = 0.002
+_SHORTFALL_LEVEL, _FREE_COHORTS_LEVEL = 0.01, 0.04
 _MOST_CANDIDATES = 2000
 _DELAYS_TRIED = 24
 _SHORTEST_DELAY, _LONGEST_DELAY = 0.15, 8  # in steps of age
 _FEWEST_STEPS = 4
 _FEWEST_CLAIMS = 20
-_SWEEPS = 25
+_SWEEPS = 20
+# Coefficients of variation of the cohorts' rates. The last leaves them all but free.
+_COHORT_VARIATIONS = np.array([0.01, 0.1, 0.2, 0.4, 0.8, 5])
 
 
 @dataclass(frozen=True)
@@ -95,10 +97,11 @@ def _sum_of_ramps(ends: Array, weights: Array, ages: Array) -> Array:
 
 
 def shortfall(table: ClaimTable) -> Shortfall | None:
-    """The reporting delay that the last periods show, by a likelihood-ratio test against none.
+    """The reporting delay that the last periods show, by likelihood-ratio tests against none.
 
-    Claims are Poisson, with a free rate for each step of age and each cohort, so that neither ageing nor better
-    batches pass for a delay. The statistic is divided by the scatter between periods, which seasons raise.
+    Claims are Poisson, with a rate for each step of age and a factor for each cohort. The factors are taken as random,
+    which gives the power; and then as free, so that a product that has improved does not pass for a delay.
+    Both statistics are divided by the scatter between periods, which seasons raise.
     """
     step = float(np.median(np.diff(table.edges)))
     periods = table.reached.max() / step
@@ -106,11 +109,12 @@ def shortfall(table: ClaimTable) -> Shortfall | None:
         return None
     means = step * np.geomspace(_SHORTEST_DELAY, min(_LONGEST_DELAY, periods / 2), _DELAYS_TRIED)
     claims = np.where(table.exposure() > 0, table.claims, 0)
-    expected = [_expected(table, claims, delay) for delay in (NO_DELAY, *map(Delay.exponential, means))]
-    loglik = np.array([special.xlogy(claims, np.maximum(cells, 1e-300)).sum() for cells in expected])
-    scatter = _scatter_of_periods(table, claims, expected[loglik.argmax()], step)
-    gain = (loglik[1:] - loglik[0]) / scatter
-    if 2 * gain.max() < special.ndtri(_SHORTFALL_LEVEL) ** 2:
+    fits = [_fitted(table, claims, delay) for delay in (NO_DELAY, *map(Delay.exponential, means))]
+    logliks = np.array([loglik for loglik, _ in fits])
+    random, free = logliks[:, :-1].max(axis=1), logliks[:, -1]
+    scatter = _scatter_of_periods(table, claims, fits[random.argmax()][1], step)
+    gain, free_gain = (random[1:] - random[0]) / scatter, (free[1:] - free[0]) / scatter
+    if not (_is_significant(gain, _SHORTFALL_LEVEL) and _is_significant(free_gain, _FREE_COHORTS_LEVEL)):
         return None
     weights = np.exp(gain - gain.max())
     centre = np.average(np.log(means), weights=weights)
@@ -118,15 +122,31 @@ def shortfall(table: ClaimTable) -> Shortfall | None:
     return Shortfall(float(np.exp(centre)), float(np.sqrt(variance)))
 
 
-def _expected(table: ClaimTable, claims: Array, delay: Delay) -> Array:
-    """Exposure times the rates by age and by cohort that are likeliest, found by proportional fitting."""
+def _is_significant(gains: Array, level: float) -> bool:
+    """By the one-sided test: twice the greatest gain in log-likelihood is the square of a normal score."""
+    return bool(2 * gains.max() > special.ndtri(level) ** 2)
+
+
+def _fitted(table: ClaimTable, claims: Array, delay: Delay) -> tuple[Array, Array]:
+    """The log-likelihood for each of the cohorts' variations, and the expected claims under the likeliest.
+
+    The cohorts' gamma factors are integrated out, and the rates by age are found by proportional fitting.
+    """
     exposure = table.exposure(delay)
     watched, observed = table.by_cohort(exposure), table.by_cohort(claims)
-    of_cohort = np.ones(len(watched))
+    of_ages, of_cohorts = observed.sum(axis=0), observed.sum(axis=1)
+    shape = _COHORT_VARIATIONS[:, None] ** -2
+    factors = np.ones((shape.size, of_cohorts.size))
     for _ in range(_SWEEPS):
-        of_age = ratio(observed.sum(axis=0), of_cohort @ watched)
-        of_cohort = ratio(observed.sum(axis=1), watched @ of_age)
-    return exposure * of_age * of_cohort[table.cohort, None]
+        rates = ratio(of_ages, factors @ watched)
+        due = rates @ watched.T
+        factors = (shape + of_cohorts) / (shape + due)
+    mixing = special.gammaln(shape + of_cohorts) - special.gammaln(shape)
+    mixing += shape * np.log(shape) - (shape + of_cohorts) * np.log(shape + due)
+    loglik = special.xlogy(of_ages, rates).sum(axis=1) + mixing.sum(axis=1)
+    best = loglik.argmax()
+    of_timing = special.xlogy(claims, np.maximum(exposure, 1e-300)).sum()
+    return loglik + of_timing, exposure * rates[best] * factors[best, table.cohort, None]
 
 
 def _scatter_of_periods(table: ClaimTable, claims: Array, expected: Array, step: float) -> float:

@@ -29,6 +29,10 @@ _SHORTEST_NOTICED_MONTHS = 2.5
 # A limit that is noticed is rounded up to whole months, if that is within this many mean gaps between claims.
 _GAPS_TO_A_ROUND_LIMIT = 5
 _ROUNDING = 1e-9
+_ROWS_SEARCHED = 20_000
+_OF_CLAIMS = ("delay", "usage", "cost")
+# Among fewer claims, most may lie past a true limit by chance.
+_FEWEST_TO_DOUBT_A_LIMIT = 12
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
 
@@ -48,7 +52,8 @@ def under_warranty(
     if not of_claims and any(file.layout not in ("dated", "register", "failure_list") for file in files):
         return lives, None
     month = month_in(age_unit)
-    claims = lives.assign(reached=_ages_reached(lives, month, context))
+    claims = lives if of_claims else _thinned(lives)
+    claims = claims.assign(reached=_ages_reached(claims, month, context))
     claims["repeat"] = claims["repeat"].fillna(0.0) if "repeat" in claims else 0.0
     limit, noticed = options.warranty, []
     if limit is None and month and (limit := _noticed_limit(claims, month, age_unit, of_claims, context)):
@@ -57,7 +62,9 @@ def under_warranty(
     delay = _delay(claims, month if shipments or context.calendar else None, age_unit, of_claims, context)
     if delay and delay.error:
         noticed.append("delay")
-    if not of_claims or not (asked or noticed or "repeat" in lives):
+    if not of_claims:
+        return lives, None
+    if not (asked or noticed or "repeat" in lives):
         return lives.drop(columns=["reached", "filled_to"], errors="ignore"), None
     meter = next((file.columns["usage"] for file in files if "usage" in file.columns), None)
     return claims, Terms(
@@ -126,7 +133,8 @@ def _round_limit(stop: DeadStop, month: float, by_interval: bool) -> float:
     whole = math.ceil(months - 1.5 / DAYS_IN["months"]) * month
     if whole - stop.age > _GAPS_TO_A_ROUND_LIMIT * stop.gap:
         return stop.age
-    return max(round(whole) if month > _STEPS_WITHOUT_DATES else float(f"{whole:.4g}"), stop.age)
+    in_days_or_less = month >= DAYS_IN["months"]
+    return max(round(whole) if in_days_or_less else float(f"{whole:.4g}"), stop.age)
 
 
 def has_intervals(lives: pd.DataFrame) -> bool:
@@ -145,29 +153,39 @@ def claims_in(lives: pd.DataFrame) -> Array:
 def _within_limits(lives: pd.DataFrame, limit: float | None, age_unit: str | None, context: Context) -> pd.DataFrame:
     """A claim past either limit is not counted, since most failures there bring none. Its unit counts as working."""
     options, claims = context.options, claims_in(lives)
-    past = np.zeros(len(lives), dtype=bool)
-    if limit:
-        exact = lives["lower"] == lives["upper"]
-        past |= np.where(exact, lives["lower"] > limit + _ROUNDING, lives["lower"] >= limit - _ROUNDING)
-        _tell_of_claims_past(claims, past, "--warranty", limit, _shown_unit(age_unit, context), context)
+    lower, upper, count, reached = (
+        lives[name].to_numpy(dtype=float) for name in ("lower", "upper", "count", "reached")
+    )
+    failed, oldest = upper < np.inf, limit or np.inf
+    past = failed & np.where(lower == upper, lower > oldest + _ROUNDING, lower >= oldest - _ROUNDING)
+    _tell_of_claims_past(claims, past, "--warranty", oldest, _shown_unit(age_unit, context), context)
     if options.warranty_usage:
         if "usage" not in lives:
             raise refusal(options.lang, "no_usage", "column")
-        worn = (lives["usage"] > options.warranty_usage).to_numpy() & ~past
+        worn = failed & ~past & (lives["usage"].to_numpy() > options.warranty_usage)
         _tell_of_claims_past(claims, worn, "--warranty-usage", options.warranty_usage, "", context)
         past |= worn
-    uncounted = past & (lives["upper"] < np.inf).to_numpy()
-    lower = np.minimum(lives["lower"].mask(uncounted, lives["reached"]), limit or np.inf)
-    upper = lives["upper"].clip(upper=limit or None).mask(uncounted | np.isinf(lives["upper"]), np.inf)
-    covered = lives["reached"] < (limit or np.inf) - _ROUNDING
+    counted = failed & ~past
+    lower = np.minimum(np.where(past, reached, lower), oldest)
     cut = lives.assign(
-        lower=lower, upper=upper, in_service=lives["in_service"].mask(uncounted, lives["count"]) * covered
+        lower=lower,
+        upper=np.where(counted, np.minimum(upper, oldest), np.inf),
+        entry=np.minimum(lives["entry"], lower),
+        in_service=np.where(past, count, lives["in_service"]) * (reached < oldest - _ROUNDING),
+        **{name: np.where(counted, lives[name], np.nan) for name in lives.columns.intersection(_OF_CLAIMS)},
     )
-    for name in cut.columns.intersection(["delay", "usage", "cost"]):
-        cut[name] = cut[name].mask(uncounted)
-    # What lies wholly past the limit was never watched.
-    cut["entry"] = np.minimum(cut["entry"], lower)
-    return cut[~(uncounted & (lives["count"] == 0))]
+    emptied = past & (count == 0)
+    return cut[~emptied] if emptied.any() else cut
+
+
+def _thinned(lives: pd.DataFrame) -> pd.DataFrame:
+    """So many of a long log's failures and survivors as will show its shape, in their true proportion."""
+    failed = lives["upper"].to_numpy() < np.inf
+    failures, survivors = np.flatnonzero(failed), np.flatnonzero(~failed)
+    stride = failures.size // _ROWS_SEARCHED + 1
+    weight = survivors.size // stride // _ROWS_SEARCHED + 1
+    kept = lives.iloc[np.append(failures[::stride], survivors[:: stride * weight])]
+    return kept.assign(count=kept["count"] * np.where(kept["upper"] < np.inf, 1, weight))
 
 
 def _tell_of_claims_past(claims: Array, past: np.ndarray, flag: str, limit: float, unit: str, context: Context) -> None:
@@ -178,7 +196,7 @@ def _tell_of_claims_past(claims: Array, past: np.ndarray, flag: str, limit: floa
         "flag": flag,
         "limit": f"{context.audit.words.number(limit)} {unit}".strip(),
     }
-    if 2 * count > total > _STEPS_WITHOUT_DATES or count == total > 1:
+    if 2 * count > total > _FEWEST_TO_DOUBT_A_LIMIT or count == total > 1:
         raise refusal(context.options.lang, "mostly_past_limit", **values)
     if count:
         context.audit.warn("past_limit", **values)
