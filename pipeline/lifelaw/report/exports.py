@@ -8,6 +8,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from lifelaw.result import Group, Result
 from lifelaw.result.common import Quantity, Record
 from lifelaw.result.lives import Lives
+from lifelaw.result.warranty import Warranty
 
 Field = str | float | None
 Row = Mapping[str, Field]
@@ -45,10 +46,24 @@ def _group_rows(group: Group) -> Iterator[tuple[str, Row]]:
             yield "at_risk", {"unit": unit, "age": age, "chance": chance}
     yield from (("failures_by_period", _flat(period)) for period in group.by_period)
     yield from (("failures_by_cohort", _flat(period)) for period in group.by_cohort)
+    if group.warranty:
+        yield from _warranty_rows(group.warranty)
     if model := group.repairable:
         yield "indicators", _flat(model, "name")
         for name in ("mcf", "flow", "causes", "by_unit", "by_period"):
             yield from ((name, _flat(row)) for row in getattr(model, name))
+
+
+def _warranty_rows(warranty: Warranty) -> Iterator[tuple[str, Row]]:
+    yield "warranty", _flat(warranty, "counted", "approximate", "cohorts_by")
+    for name in ("reserve", "with_future_sales"):
+        if to_come := getattr(warranty, name):
+            yield from ((name, _flat(period)) for period in to_come.periods)
+    yield from (("longer_warranty", _flat(longer)) for longer in warranty.longer)
+    for number, cohort in enumerate(warranty.cohorts, start=1):
+        for age, claims in zip(warranty.ages, cohort.claims_per_unit, strict=False):
+            row = {"start": cohort.start or number, "units": cohort.units, "age": age, "claims_per_unit": claims}
+            yield "claims_by_cohort", row
 
 
 def _lives_rows(lives: Lives) -> Iterator[tuple[str, Row]]:

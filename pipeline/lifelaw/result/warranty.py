@@ -50,11 +50,14 @@ class Cohort(Record):
     """The units made or sold from the month `start` on, with their claims per unit by each of `Warranty.ages`.
 
     The list stops at the last age that is mostly watched and filed, and allows for the claims that are not yet filed.
+    It `stands_out` if its `claims` exceed those `expected` at the rates of all the units by more than chance explains.
     """
 
     start: str | None
     units: int
     claims: int
+    expected: float
+    stands_out: bool
     claims_per_unit: list[float]
 
 

@@ -8,6 +8,8 @@ import numpy as np
 
 from lifelaw.analysis.warranty.sample import WarrantySample
 from lifelaw.empirical.claims import ClaimTable, Delay, ratio
+from lifelaw.fitting.multiple import holm
+from lifelaw.fitting.rates import excess_p_value
 from lifelaw.ingest.cells.vocabulary import DAYS_IN
 from lifelaw.ingest.records.warranty import cohorts_by_age
 from lifelaw.lifetimes import Indices
@@ -47,20 +49,25 @@ def cohorts_of(sample: WarrantySample, step: float) -> Cohorts:
     return Cohorts(of_row, names, "production" if produced else sample.terms.ages_from)
 
 
-def cohort_curves(table: ClaimTable, cohorts: Cohorts, delay: Delay, steps: int) -> list[Cohort]:
+def cohort_curves(table: ClaimTable, cohorts: Cohorts, delay: Delay, dispersion: float, alpha: float) -> list[Cohort]:
     """Each step adds its claims over the units watched through it, so a month that is still filling up is scaled up."""
     units, claims = table.by_cohort(table.units), table.by_cohort(table.claims)
     watched = table.by_cohort(table.exposure(delay)) / np.diff(table.edges)
     cumulative = significant(np.cumsum(ratio(claims, watched), axis=1), 4)
     shown = (watched >= _LEAST_WATCHED * units[:, None]) & (watched > 0)
+    observed, expected = claims.sum(axis=1), watched @ ratio(claims.sum(axis=0), watched.sum(axis=0))
+    total = max(observed.sum(), 1)
+    stands_out = holm(excess_p_value(observed / dispersion, expected / total, total / dispersion)) <= alpha
     curves = []
     for cohort, start in enumerate(cohorts.starts):
-        last = int(np.cumprod(shown[cohort, :steps]).sum())
+        last = int(np.cumprod(shown[cohort]).sum())
         curves.append(
             Cohort(
                 start=start,
                 units=round(units[cohort]),
-                claims=round(claims[cohort].sum()),
+                claims=round(observed[cohort]),
+                expected=expected[cohort],
+                stands_out=bool(stands_out[cohort]),
                 claims_per_unit=cumulative[cohort, :last].tolist(),
             )
         )

@@ -111,7 +111,7 @@ def _claims(
         curve=outlook.curve(table.edges[table.edges <= per_unit_age], units),
         ages=seen[1:].tolist(),
         cohorts_by=cohorts.by,
-        cohorts=cohort_curves(table, cohorts, sample.visibilities[0].delay, seen.size - 1),
+        cohorts=cohort_curves(table, cohorts, sample.visibilities[0].delay, rates.dispersion, options.alpha),
     )
     if not options.forecast:
         return warranty, None

@@ -8,11 +8,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from lifelaw.ingest.records.warranty import month_in
-from lifelaw.report.document import Block, Cell, Figure, KeyFigure, KeyFigures, Paragraph, Section, Table
+from lifelaw.lifetimes import Array
+from lifelaw.report.document import Block, Callout, Cell, Figure, KeyFigure, KeyFigures, Paragraph, Section, Table
 from lifelaw.report.pages.charts import draw_curve
 from lifelaw.report.pages.digits import scaled, supported
 from lifelaw.report.pages.page import Page, capitalised, with_unit
-from lifelaw.report.render.pictures import INK
+from lifelaw.report.render.pictures import INK, VERMILLION
 from lifelaw.result import Group
 from lifelaw.result.common import Quantity
 from lifelaw.result.warranty import ClaimsToCome, Cohort, Usage, Warranty
@@ -25,6 +26,7 @@ _ALL_DIGITS = 12
 _MOST_NAMED_CURVES = 6
 _MOST_WRITTEN_STEPS = 24
 _MOST_TICKS = 24
+_ERRORS_UNCOLOURED = 1
 
 
 def warranty_summary(page: Page, group: Group) -> list[Block]:
@@ -38,13 +40,23 @@ def warranty_summary(page: Page, group: Group) -> list[Block]:
     if warranty.delay:
         figures.append(_predicted(page, words("warranty.key.unreported"), warranty.unreported))
     for name, to_come in _outlooks(warranty).items():
-        span = "" if terms.limit else words("warranty.key.within", age=page.age(to_come.periods[-1].end))
+        span = "" if terms.limit else words("warranty.key.within", age=_length(page, to_come.periods[-1].end))
         figures.append(_predicted(page, words(f"warranty.key.claims_{name}", within=span), to_come.claims))
         if to_come.cost:
             figures.append(_predicted(page, words(f"warranty.key.cost_{name}", within=span), to_come.cost))
     if usage := warranty.usage:
         figures += _life_in_usage(page, warranty, usage)
-    return [Paragraph(" ".join(_how_seen(page, warranty))), KeyFigures(figures)]
+    return [Paragraph(" ".join(_how_seen(page, warranty))), KeyFigures(figures), *_bad_batches(page, warranty)]
+
+
+def _bad_batches(page: Page, warranty: Warranty) -> list[Block]:
+    """Months of production. Those of sale or shipment are judged among the periods of installation."""
+    lines = [
+        page.words("warranty.bad_batch", start=cohort.start, claims=cohort.claims, expected=round(cohort.expected))
+        for cohort in warranty.cohorts
+        if cohort.stands_out and warranty.cohorts_by == "production"
+    ]
+    return [Callout(page.words("warranty.bad_batches"), lines[:_MOST_NAMED_CURVES], "caution")] if lines else []
 
 
 def warranty_overview(page: Page, groups: Sequence[Group]) -> list[Block]:
@@ -107,6 +119,14 @@ def _with_star(page: Page, caption: str, values: Sequence[Quantity]) -> str:
     return f"{caption} * {capitalised(page.words('report.extrapolated'))}."
 
 
+def _length(page: Page, age: float) -> str:
+    """In months if it is a whole number of them, since 30.44 days reads badly."""
+    months = age / (month_in(page.age_unit) or math.inf)
+    if months < 0.5 or abs(months - round(months)) > 0.005 * months:
+        return page.age(age)
+    return with_unit(page.words.number(round(months)), page.words("reading.unit.months"))
+
+
 def _usage_unit(page: Page, warranty: Warranty) -> str:
     unit = warranty.terms.usage_unit
     return page.words.name("reading.unit", unit) if unit else ""
@@ -138,7 +158,7 @@ def _to_come_table(page: Page, warranty: Warranty, name: str, to_come: ClaimsToC
         rows.append([label, *_cells(page, claims), *(_cells(page, cost) if cost else ())])
     headers = _headers(page, "period", "claims", "interval", *(("cost", "interval") if to_come.cost else ()))
     future = round(to_come.units - warranty.reserve.units)
-    period = page.age(to_come.periods[0].end if to_come.periods else None)
+    period = _length(page, to_come.periods[0].end) if to_come.periods else "—"
     caption = words(f"warranty.caption.{name}", units=round(warranty.reserve.units), future=future, period=period)
     if warranty.claim_cost is not None:
         caption += " " + words("warranty.caption.cost", cost=warranty.claim_cost)
@@ -153,7 +173,7 @@ def _longer_table(page: Page, warranty: Warranty) -> list[Block]:
     rows: list[list[Cell]] = []
     for longer in warranty.longer:
         limits = [
-            page.age(longer.limit),
+            _length(page, longer.limit),
             *([_reading(page, warranty, longer.usage_limit)] if longer.usage_limit else []),
         ]
         amounts = [scaled(longer.claims_per_unit, _PER), scaled(longer.extra_claims_per_unit, _PER)]
@@ -212,7 +232,10 @@ def _assumptions(page: Page, warranty: Warranty) -> list[str]:
 def _cohort_figures(page: Page, warranty: Warranty) -> list[Block]:
     words, by = page.words, warranty.cohorts_by
     curves = partial(_draw_curves, page, warranty)
-    blocks: list[Block] = [Figure(f"{page.prefix}claims", words(f"warranty.caption.curves_{by}"), curves, wide=True)]
+    caption = words(f"warranty.caption.curves_{by}")
+    if any(cohort.stands_out for cohort in warranty.cohorts):
+        caption += " " + words("warranty.caption.stands_out")
+    blocks: list[Block] = [Figure(f"{page.prefix}claims", caption, curves, wide=True)]
     cohorts = _named_cohorts(warranty)
     if len(cohorts) > 1:
         heat_map, height = partial(_draw_heat_map, page, warranty), min(1.2 + 0.19 * len(cohorts), 8.5)
@@ -238,17 +261,26 @@ def _draw_curves(page: Page, warranty: Warranty, axes: "Axes") -> None:
     unit, label = _age_axis(page)
     cohorts, ages = _named_cohorts(warranty), np.append(0, warranty.ages) / unit
     named = set(np.rint(np.linspace(0, len(cohorts) - 1, _MOST_NAMED_CURVES)).tolist())
+    worst = [name for name, cohort in cohorts.items() if cohort.stands_out][:_MOST_NAMED_CURVES]
     colours = colormaps["viridis"](np.linspace(0.9, 0.1, len(cohorts)))
     for position, (name, cohort) in enumerate(cohorts.items()):
         values = _PER * np.append(0, cohort.claims_per_unit)
-        shown = name if position in named else None
-        axes.plot(ages[: values.size], values, color=colours[position], linewidth=1, label=shown)
+        colour, width = (VERMILLION, 1.8) if cohort.stands_out else (colours[position], 0.9)
+        shown = name if position in named or name in worst else None
+        axes.plot(ages[: values.size], values, color=colour, linewidth=width, label=shown)
     curve = warranty.curve.model_copy(update={"age": [age / unit for age in warranty.curve.age]})
     everyone = page.words("warranty.legend.all")
     draw_curve(
         axes, curve, everyone, band=page.words("report.legend.band", percent=page.percent), times=_PER, color=INK
     )
     axes.set(xlabel=label, ylabel=page.words("warranty.column.per_unit"), xlim=(0, curve.age[-1]), ylim=(0, None))
+
+
+def _beyond_chance(claims: Array, usual: Array) -> Array:
+    """Their ratio, drawn towards 1 by what chance explains. The square root of a count has an error of a half."""
+    root = np.sqrt(usual + 1)
+    excess = np.sqrt(claims + 1) - root
+    return (1 + np.sign(excess) * np.maximum(np.abs(excess) - _ERRORS_UNCOLOURED / 2, 0) / root) ** 2
 
 
 def _draw_heat_map(page: Page, warranty: Warranty, axes: "Axes") -> None:
@@ -263,12 +295,11 @@ def _draw_heat_map(page: Page, warranty: Warranty, axes: "Axes") -> None:
         values[row, : len(cohort.claims_per_unit)] = cohort.claims_per_unit
     units = np.array([[cohort.units] for cohort in cohorts.values()])
     usual = np.interp(warranty.ages[:steps], warranty.curve.age, np.array(warranty.curve.value, dtype=float))
-    # A few claims are added to both sides, so that one claim more or less does not colour a cell.
-    against = (values * units + 3) / (usual * units + 3)
-    axes.pcolormesh(against, cmap="RdBu_r", norm=LogNorm(1 / 5, 5), edgecolors="white", linewidth=0.3)
+    against = _beyond_chance(values * units, usual * units)
+    axes.pcolormesh(against, cmap="RdBu_r", norm=LogNorm(1 / 3, 3), edgecolors="white", linewidth=0.3)
     if steps <= _MOST_WRITTEN_STEPS and len(cohorts) <= 1.5 * _MOST_TICKS:
         for row, step in np.argwhere(np.isfinite(values)):
-            colour = INK if 1 / 2.6 < against[row, step] < 2.6 else "white"
+            colour = INK if 1 / 2 < against[row, step] < 2 else "white"
             text = page.words.number(_PER * values[row, step], 2)
             axes.text(step + 0.5, row + 0.54, text, ha="center", va="center", fontsize=7, color=colour)
     across = np.arange(0, steps, math.ceil(steps / _MOST_TICKS))
@@ -277,3 +308,4 @@ def _draw_heat_map(page: Page, warranty: Warranty, axes: "Axes") -> None:
     axes.set_yticks(down + 0.5, np.array(list(cohorts))[down])
     axes.set(xlabel=label, ylabel=page.words(f"warranty.axis.{warranty.cohorts_by}"), ylim=(len(cohorts), 0))
     axes.grid(False)
+    axes.axhspan(0, len(cohorts), color="white", linewidth=0, zorder=0.6)  # covers the grid
