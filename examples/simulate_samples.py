@@ -77,12 +77,42 @@ def work_orders(rng: np.random.Generator) -> tuple[pd.DataFrame, pd.DataFrame]:
     return orders, pd.DataFrame({"Equipment": names, "Commissioned": first_day + pd.to_timedelta(joined, "D")})
 
 
+def scooters(rng: np.random.Generator) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Two years' sales, and the claims filed by November 2026 under a warranty of 365 days or 10,000 km.
+
+    Scooters fail by distance and are repaired. Those made in June 2025 fail four times as often.
+    """
+    units, first_day, last = 3600, pd.Timestamp("2024-12-01"), 729
+    sold = np.sort(rng.integers(0, last + 1, units))
+    produced = first_day + pd.to_timedelta(sold - rng.integers(5, 30, units), "D")
+    serial = np.array([f"S{number:04}" for number in range(1, units + 1)])
+    km_a_day = rng.lognormal(np.log(22), 0.5, units)
+    proneness = np.where(produced.strftime("%Y-%m") == "2025-06", 4, 1)
+    km = 38_000 * (rng.exponential(size=(4, units)).cumsum(axis=0) / proneness) ** (1 / 1.4)
+    failed = sold + np.ceil(km / km_a_day)
+    reported = failed + np.floor(rng.gamma(1.5, 20, km.shape))
+    claimed = (km <= 10_000) & (failed - sold <= 365) & (reported <= last)
+    claims = pd.DataFrame(
+        {
+            "serial": np.broadcast_to(serial, km.shape)[claimed],
+            "failed on": first_day + pd.to_timedelta(failed[claimed], "D"),
+            "reported": first_day + pd.to_timedelta(reported[claimed], "D"),
+            "odometer (km)": np.ceil(km[claimed]).astype(int),
+            "cost": rng.lognormal(np.log(140), 0.6, claimed.sum()).round(2),
+        }
+    )
+    sales = pd.DataFrame({"serial": serial, "produced": produced, "sold": first_day + pd.to_timedelta(sold, "D")})
+    return sales, claims.sort_values("reported", kind="stable")
+
+
 if __name__ == "__main__":
     folder, fleet = Path(sys.argv[1]), pumps(np.random.default_rng(1))
-    for name in ("simulated_pumps", "simulated_work_orders"):
+    for name in ("simulated_pumps", "simulated_work_orders", "simulated_warranty"):
         (folder / name).mkdir(parents=True, exist_ok=True)
     for day in EXPORTS:
         export(fleet, day).to_csv(folder / "simulated_pumps" / f"{day:%Y-%m}.csv", index=False, mode="x")
     outages(np.random.default_rng(2)).to_csv(folder / "simulated_compressors.csv", index=False, mode="x")
     for name, table in zip(("orders", "equipment"), work_orders(np.random.default_rng(3)), strict=True):
         table.to_csv(folder / "simulated_work_orders" / f"{name}.csv", index=False, mode="x")
+    for name, table in zip(("sales", "claims"), scooters(np.random.default_rng(5)), strict=True):
+        table.to_csv(folder / "simulated_warranty" / f"{name}.csv", index=False, mode="x")
