@@ -7,7 +7,7 @@ from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
-from studies import constants, coverage, drivers, figures, fleets, outlook, plans, rejections, selection, wear
+from studies import constants, coverage, drivers, figures, fleets, outlook, plans, rejections, selection, warranty, wear
 from studies.cells import Cell, Rows, Study
 
 _ALL = (
@@ -26,6 +26,9 @@ _ALL = (
     outlook.ALARMS,
     outlook.FORECAST,
     outlook.CARRIED,
+    warranty.COVERAGE,
+    warranty.NOTICING,
+    warranty.ALARMS,
     selection.SELECTION,
     rejections.LEVEL,
     rejections.COMPOSITE_LEVEL,

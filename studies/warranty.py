@@ -13,7 +13,7 @@ from lifelaw.analysis.run import analyze_dataset, split
 from lifelaw.ingest import read
 from lifelaw.options import Options
 from lifelaw.result.common import Quantity
-from studies.cells import Cell, Outcomes, grid, percent
+from studies.cells import Cell, Counts, Outcomes, Rows, Study, percent
 
 MONTH = 365.25 / 12
 _FIRST_MONTH = np.datetime64("2023-01")
@@ -162,11 +162,32 @@ _YOUNG = replace(BOTH, limit=24, months=12)
 _REPEATED = replace(BOTH, failing=0.8, claims_again=True, monthly=200)
 _OF_TABLES = {"Limit": LIMIT, "Delay": DELAY, "Limit and delay": BOTH, "The same, a young product": _YOUNG}
 _OF_LOGS = {**_OF_TABLES, "The same, units claim again": _REPEATED, "Limit of usage": USAGE, "All three": ALL_THREE}
-_SAMPLES = 200
+_NOTICED = {
+    "Neither": Product(),
+    "Neither, shape 0.5": Product(life_shape=0.5),
+    "Neither, shape 3": Product(life_shape=3),
+    "Limit": LIMIT,
+    "Delay": DELAY,
+    "Limit and delay": BOTH,
+    "Limit and delay, shape 0.7": replace(BOTH, life_shape=0.7),
+    "Limit and delay, shape 3": replace(BOTH, life_shape=3),
+}
+_SAMPLES = 100
 
-COVERAGE = grid(
+
+def _study(name: str, cells: list[Cell], headings: dict[str, str]) -> Study:
+    """With a row for each cell, and a column for each outcome."""
+
+    def table(counts: Counts) -> Rows:
+        yield ["Case", "Records", *headings.values()]
+        for (row, column), counted in counts.items():
+            yield [row, column, *(percent(counted, outcome) for outcome in headings)]
+
+    return Study(name, cells, {name: table})
+
+
+COVERAGE = _study(
     "warranty",
-    "",
     [
         *(Cell(row, "Table", partial(table_covered, product), _SAMPLES) for row, product in _OF_TABLES.items()),
         *(
@@ -175,33 +196,29 @@ COVERAGE = grid(
         ),
         *(Cell(row, "Dated", partial(log_covered, product), _SAMPLES) for row, product in _OF_LOGS.items()),
     ],
-    lambda counts: percent(counts, "P(12)", "P(24)", "to come"),
+    {
+        "P(12)": "P(12 months)",
+        "P(24)": "P(24 months)",
+        "to come": "Claims to come",
+        "P(km)": "P(20,000 km)",
+        "rate": "Median usage",
+    },
 )
-_NOTICED = {"Neither": Product(), **_OF_TABLES}
-del _NOTICED["The same, a young product"]
-_NOTICED |= {
-    "Neither, shape 0.5": Product(life_shape=0.5),
-    "Neither, shape 3": Product(life_shape=3),
-    "Limit and delay, shape 0.7": replace(BOTH, life_shape=0.7),
-    "Limit and delay, shape 3": replace(BOTH, life_shape=3),
-}
-NOTICING = grid(
+NOTICING = _study(
     "warranty-noticed",
-    "",
     [
         Cell(row, "Dated" if dated else "Table", partial(noticed, product, dated), _SAMPLES)
-        for row, product in _NOTICED.items()
         for dated in (False, True)
+        for row, product in _NOTICED.items()
     ],
-    lambda counts: percent(counts, "limit", "delay"),
+    {"limit": "A limit is noticed", "delay": "A delay is noticed"},
 )
-ALARMS = grid(
+ALARMS = _study(
     "warranty-alarms",
-    "",
     [
         Cell("Limit and delay", "Table", partial(false_alarm, BOTH, False, True), _SAMPLES),
         Cell("Limit and delay", "Table, no options", partial(false_alarm, BOTH, False, False), _SAMPLES),
         Cell("Limit and delay", "Dated", partial(false_alarm, BOTH, True, True), _SAMPLES),
     ],
-    lambda counts: percent(counts, "alarm"),
+    {"alarm": "False alarm"},
 )

@@ -5,7 +5,7 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from studies import coverage, drivers, figures, fleets, outlook, plans, rejections, scenarios, selection
+from studies import coverage, drivers, figures, fleets, outlook, plans, rejections, scenarios, selection, warranty
 from studies.cells import share
 
 
@@ -93,3 +93,21 @@ def test_a_bad_month_is_named_and_a_calm_log_has_none():
 def test_curves_that_cross_differ_and_like_ones_do_not():
     assert share(drivers.CROSSING.cell("Shapes 1 and 2", "80 units each").run(100), "differ") >= 0.9
     assert share(drivers.CROSSING.cell("Five alike", "10 units each").run(400), "differ") <= 0.05 + margin(0.05, 400)
+
+
+def test_warranty_bounds_hold_under_a_limit_a_delay_and_usage():
+    """Where the limit or the delay is ignored, no bound holds."""
+    cases = [("Limit", "Table"), ("Delay", "Table"), ("Limit of usage", "Dated"), ("All three", "Dated")]
+    counts = sum((warranty.COVERAGE.cell(*case).run(3) for case in cases), Counter())
+    for name in ("P(12)", "P(24)", "to come"):
+        assert share(counts, name) >= 0.95 - margin(0.05, 12)
+
+
+def test_a_limit_and_a_delay_are_noticed_only_where_they_are():
+    both, neither = (warranty.NOTICING.cell(row, "Table").run(6) for row in ("Limit and delay", "Neither"))
+    assert both["limit"] >= 5 and both["delay"] >= 4 and neither["limit"] + neither["delay"] <= 1
+
+
+def test_a_month_that_fills_up_raises_no_alarm():
+    counts = warranty.ALARMS.cell("Limit and delay", "Table").run(4)
+    assert counts["compared"] == 4 and counts["alarm"] <= 1
