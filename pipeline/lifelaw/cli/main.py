@@ -30,7 +30,7 @@ def main(argv: Sequence[str] | None = None, more_commands: Sequence[Callable[[Co
     if argv is None:
         argv = sys.argv[1:]
         _collect_garbage_seldom()
-    arguments = _parsed(_parser(more_commands), list(argv))
+    arguments = _parsed(command_parser(more_commands), list(argv))
     try:
         return int(arguments.run(arguments))
     except InputError as error:
@@ -70,7 +70,7 @@ def _parsed(parser: argparse.ArgumentParser, argv: list[str]) -> argparse.Namesp
     return arguments
 
 
-def _parser(more_commands: Sequence[Callable[[Commands], None]]) -> argparse.ArgumentParser:
+def command_parser(more_commands: Sequence[Callable[[Commands], None]] = ()) -> argparse.ArgumentParser:
     from importlib.metadata import version
 
     parser = argparse.ArgumentParser(prog="lifelaw", description="Turn failure records into a reliability report.")

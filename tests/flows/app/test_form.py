@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from starlette.datastructures import ImmutableMultiDict, QueryParams
 
 from lifelaw.cli.flags import given_options
-from lifelaw.cli.main import _parser
+from lifelaw.cli.main import command_parser
 from lifelaw.ingest import preview
 from lifelaw.options import Options
 from lifelaw.options.declaration import option
@@ -18,7 +18,7 @@ from lifelaw.support.translation import Translator, catalogue
 from lifelaw_flows.app import controls, form, roles, wording
 
 WORDS = Translator("en")
-PARSER = _parser([])
+PARSER = command_parser()
 
 
 def test_a_new_option_gets_a_control_from_its_declaration_alone(monkeypatch):
