@@ -59,7 +59,7 @@ def test_a_stray_row_after_a_silent_year_is_no_improvement():
     assert group.headline.estimate == approx(until_then.repairable.mtbf.estimate, rel=0.005)
     assert group.forecast.periods[0].failures.estimate == approx(30 * 420 / 1090, rel=0.15)
     assert max(period.start for period in group.by_period) == "2022-12-01"
-    assert any("2022-12-27" in warning for warning in group.warnings)
+    assert not group.warnings, "the reader has named this silence, with its remedy"
 
 
 def test_the_user_can_say_that_the_log_was_kept():

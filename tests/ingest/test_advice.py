@@ -6,8 +6,8 @@ import pytest
 
 from lifelaw import InputError
 from lifelaw.ingest import preview, read
-from lifelaw.ingest.advice import _joined
 from lifelaw.ingest.layouts.registry import LAYOUTS
+from lifelaw.ingest.trials import joined as joined_options
 from lifelaw.options import Options
 from lifelaw.support.translation import Translator
 
@@ -97,7 +97,7 @@ def test_at_most_four_choices_are_offered(write):
 
 
 def test_a_choice_tried_on_the_first_rows_alone_claims_no_counts(write, monkeypatch):
-    monkeypatch.setattr("lifelaw.ingest.advice._SAMPLED_ROWS", 3)
+    monkeypatch.setattr("lifelaw.ingest.trials._SAMPLED_ROWS", 3)
     choices = advice_on(write("time,censor\n5,0\n7,0\n9,1\n")).choices
     assert [(choice.flags, choice.units) for choice in choices] == [
         ("--failed-value 1", None),
@@ -125,4 +125,4 @@ def test_lives_in_which_units_recur_are_said_to_look_like_snapshots(write):
     ],
 )
 def test_a_further_choice_never_undoes_the_first(further, joined):
-    assert _joined({"column": ("time=a",), "bins": "end"}, further) == joined
+    assert joined_options({"column": ("time=a",), "bins": "end"}, further) == joined

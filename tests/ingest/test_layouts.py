@@ -101,7 +101,6 @@ def test_a_unit_in_two_exports_counts_once_in_its_latest_state(write, order):
         ("time,failures\n5,3\n10,4\n", {}, "--bins"),
         ("start,end,failed\n0,10,1\n5,20,1\n", {}, "row 3.*overlaps"),
         ("start,end,failed\n0,10,6\n10,20,6\n", {"population": 10}, "row 3.*more units than"),
-        (LOG + "a,2024-01-01,2024-02-01,\na,2024-01-01,2024-03-01,\n", {}, "--repairable"),
         ("unit,time,event\n1,5,1\n1,9,1\n1,12,0\n", {}, "--repairable"),
         ("time,lot\n5,a\n", {"by": "lots"}, "Did you mean 'lot'"),
         ("", {}, "is empty"),
@@ -196,11 +195,19 @@ def test_a_log_read_by_its_hours_keeps_its_survivors(write):
             False,
             "last_seen=",
         ),
-        ("unit,down,up,Planned\nA,1,2,no\nA,5,6,yes\n", True, "kind=Planned"),
-        ("unit,down,up\nA,1,\nA,5,6\n", True, "row 2: an outage has no end"),
+        ("unit,down,up\nA,1,\nA,5,6\n", True, "row 2). Each counts as a failure"),
         ("unit,time\nA,120\nA,40\nA,300\n", True, "times between failures"),
         ("time,mode\n1,Seal\n2,seal\n", False, "letter case"),
     ],
 )
 def test_what_may_have_been_misread_is_warned_of(write, table, repairable, said):
     assert any(said in warning for warning in read(write(table), Options(repairable=repairable)).warnings)
+
+
+def test_a_unit_that_fails_again_makes_a_dated_log_one_of_repairs(write):
+    log = read(write(LOG + "a,2024-01-01,2024-02-01,\na,2024-01-01,2024-03-01,\n"), Options())
+    assert (log.repairable, log.units, log.failures) == (True, 1, 2)
+
+
+def test_a_flag_of_planned_stops_keeps_them_out_of_the_failures(write):
+    assert read(write("unit,down,up,Planned\nA,1,2,no\nA,5,6,yes\n"), Options(repairable=True)).failures == 1

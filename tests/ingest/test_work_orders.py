@@ -133,7 +133,7 @@ def test_the_last_of_several_coded_rows_still_ends_a_watch_in_ages(write):
 
 def test_orders_are_named_as_such():
     with pytest.raises(
-        InputError, match=r"(?s)look like work orders.*--repairable --failed-value corr .*failures: 107"
+        InputError, match=r"(?s)'Order Type' may tell failures.*--repairable --failed-value CORR .*failures: 107"
     ):
         read(CASES / "growing_fleet.csv", Options())
 

@@ -77,7 +77,7 @@ def _roles_for_new_names(saved: SavedAnalysis, headers: Headers) -> list[str]:
 
 def _are_its_own(saved: SavedAnalysis, files: Sequence[Source]) -> bool:
     try:
-        return {content_hash(file) for file in files} == {file.hash for file in saved.files}  # type: ignore[arg-type]
+        return {content_hash(file) for file in files} == {file.hash for file in saved.files}
     except OSError:  # A pattern, a folder or a database.
         return False
 

@@ -39,13 +39,18 @@ def checked(options: Options) -> Options:
     names = [law.name for law in lives.candidates(options)]
     if options.shape and "weibull" not in names:
         raise InputError("--shape fixes the shape of the law weibull. Add it to --laws.")
+    if options.repairable:
+        _refuse_inapplicable(options)
+    return options
+
+
+def _refuse_inapplicable(options: Options) -> None:
     unused = flags(name for name in options.given(Options) if name in inapplicable(options.repairable))
     if options.repairable and options.given(WarrantyOptions):
         raise InputError(Translator(options.lang)("reading.refusal.warranty_of_repairs"))
     if unused:
         relation = "cannot be used with" if options.repairable else "needs"
         raise InputError(f"{unused[0]} {relation} --repairable.")
-    return options
 
 
 def inapplicable(repairable: bool) -> list[str]:
@@ -77,9 +82,14 @@ def analyze_dataset(dataset: Dataset, options: Options, progress: Progress = lam
 
 def settled(dataset: Dataset, options: Options) -> Options:
     """The options, with the defaults that depend on the data filled in."""
+    options = replace(options, repairable=dataset.repairable)
+    _refuse_inapplicable(options)
     days, horizon = _days_per_unit(dataset), options.horizon
     if dataset.reading.warranty and horizon is None:
         horizon = warranty_period(dataset)
+    if dataset.reading.totals and horizon is None:
+        periods = dataset.records[dataset.records["kind"] == "period"]
+        horizon = float(f"{(periods['end'] - periods['start']).mean():.3g}")
     if days and horizon is None:
         horizon = 1.0 if dataset.reading.age_unit == "months" else _FORECAST_DAYS / days
     at = tuple(dict.fromkeys((*options.at, *required_ages(options))))
@@ -128,8 +138,9 @@ def assemble(dataset: Dataset, samples: Sequence[Sample | Fleet], groups: Sequen
     if options.factors and any(histories):
         factors = factors_of(list(filter(None, histories)), dataset.reading.varying_factors, options)
     groups = with_periods(groups, [sample.logged_histories for sample in samples], options)
+    told = any(advice.cause.kind == "reading.warning.silence" for advice in dataset.advice)
     groups = [
-        with_units_at_risk(with_silences_named(group, sample, words), sample, factors, options.seed)
+        with_units_at_risk(with_silences_named(group, sample, words, told), sample, factors, options.seed)
         for group, sample in zip(groups, samples, strict=True)
     ]
     cautions = _warnings_of(groups, options)

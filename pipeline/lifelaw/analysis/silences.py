@@ -117,8 +117,8 @@ def _ages_predict_failures(histories: Histories, since: float) -> bool:
     return bool(histories.count @ (baseline(histories.exit) - baseline(before.exit)) >= MISSING)
 
 
-def with_silences_named(group: Group, sample: Sample | Fleet, words: Translator) -> Group:
-    """The group's result, with its gaps in logging listed and warned of."""
+def with_silences_named(group: Group, sample: Sample | Fleet, words: Translator, told: bool) -> Group:
+    """The group's result, with its gaps in logging listed and warned of, unless the reader `told` of the only one."""
     histories = sample.histories
     if not (sample.unlogged and histories):
         return group
@@ -129,6 +129,8 @@ def with_silences_named(group: Group, sample: Sample | Fleet, words: Translator)
         start, end = days.astype("datetime64[D]").astype(str)
         silences.append(Silence(start=start, end=end, unit=gap.unit))
         spans.append(f"{start} – {end}" if gap.unit is None else f"{start} – {end} ({gap.unit})")
+    if told and len(silences) == 1 and silences[0].unit is None:
+        return group.model_copy(update={"silences": silences})
     if len(spans) > _MOST_NAMED:
         spans[_MOST_NAMED:] = [words("report.more_rows", count=len(spans) - _MOST_NAMED)]
     warning = words(

@@ -28,7 +28,7 @@ class Audit:
     """`remedies` are options that may make the bad rows good. `fatal` faults are not cured by leaving rows out.
 
     `unlisted_rows` were set aside too, but are only counted. `open_ends` holds the last row of each file that stops
-    in the middle of a line.
+    in the middle of a line. An `absurd` reading is never offered. `overlap_remedies` are offered if outages overlap.
     """
 
     words: Translator
@@ -44,6 +44,12 @@ class Audit:
     sound_survivors: int = 0
     unlisted_rows: int = 0
     fatal: bool = False
+    absurd: bool = False
+    overlap_remedies: list[OptionValues] = field(default_factory=list)
+
+    def blank(self) -> "Audit":
+        """One for a part of the work, which knows what this one does of the tables."""
+        return Audit(self.words, sideways=self.sideways, overlap_remedies=self.overlap_remedies)
 
     def note(self, key: str, /, **fields: object) -> None:
         self.notes.append(Message(f"reading.note.{key}", fields))
@@ -58,11 +64,15 @@ class Audit:
         proposals: Iterable[OptionValues] = (),
         /,
         speculative: bool = False,
+        decisive: bool = False,
         **fields: object,
     ) -> None:
         """A warning that an option settles."""
         self.warn(key, **fields)
-        self.questions.append(Question(self.warnings[-1], option, tuple(proposals), speculative))
+        self.questions.append(Question(self.warnings[-1], option, tuple(proposals), speculative, decisive))
+
+    def decisive_questions(self) -> list[Question]:
+        return [question for question in self.questions if question.decisive]
 
     def propose(self, *remedies: OptionValues) -> None:
         self.remedies += [remedy for remedy in remedies if remedy not in self.remedies]
@@ -114,6 +124,8 @@ class Audit:
             self.sound_survivors += other.sound_survivors
             self.unlisted_rows += other.unlisted_rows
             self.fatal |= other.fatal
+            self.absurd |= other.absurd
+            self.overlap_remedies = self.overlap_remedies or other.overlap_remedies
 
     def _all(self) -> pd.DataFrame:
         entries = pd.concat(self.entries, ignore_index=True)

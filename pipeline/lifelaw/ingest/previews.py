@@ -5,15 +5,16 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from lifelaw.ingest.advice import Adviser, Sample
-from lifelaw.ingest.audit import Audit, BadRows
+from lifelaw.ingest.advice import Adviser
+from lifelaw.ingest.audit import Audit
 from lifelaw.ingest.columns.header_rows import HeaderRow, by_shape
 from lifelaw.ingest.formats import Source
+from lifelaw.ingest.kinds import Sample
 from lifelaw.ingest.layouts.registry import checked_reading
-from lifelaw.ingest.questions import Refusal
 from lifelaw.ingest.records.explanation import explanation
 from lifelaw.ingest.records.parsed import header_of
 from lifelaw.ingest.sources import expand, named_once
+from lifelaw.ingest.trials import Trials
 from lifelaw.options import Options
 from lifelaw.support.errors import Advice, InputError
 from lifelaw.support.translation import Translator
@@ -51,23 +52,26 @@ class Preview:
     refusal: str | None
     warnings: tuple[str, ...]
     advice: tuple[Advice, ...]
+    repairable: bool = False  # as given, or as the tables show
 
 
 def preview(given: Source | Sequence[Source], options: Options, rows: int = 20) -> Preview:
     """The first `rows` rows of each table and as many of its bad rows. Only unknown options raise `InputError`."""
     audit, options = Audit(Translator(options.lang)), checked_reading(options)
-    adviser, samples, whole = Adviser(named_once(expand(given), audit), options), [], False
+    trials = Trials(named_once(expand(given), audit), audit.words)
+    adviser = Adviser(trials, options, audit)
+    understood, refusal, warnings = None, None, tuple[str, ...]()
     try:
-        samples, whole = adviser.samples(options), adviser.sees_all(options)
-        dataset = adviser.advised(adviser.read_samples(options, audit), audit.questions)
+        dataset = adviser.read(trials.read)
+        understood, warnings, advice = explanation(dataset.reading, audit.words), dataset.warnings, dataset.advice
     except InputError as error:
-        set_aside = error.rows if isinstance(error, BadRows) else audit.rows_set_aside()
-        refused = adviser.refusal(error) if isinstance(error, Refusal) else error
-        tables = [_table(sample, options, set_aside, rows) for sample in samples]
-        return Preview(tables, whole, understood=None, refusal=str(refused), warnings=(), advice=refused.advice)
-    tables = [_table(sample, options, dataset.set_aside, rows) for sample in samples]
-    understood = explanation(dataset.reading, audit.words)
-    return Preview(tables, whole, understood, refusal=None, warnings=dataset.warnings, advice=dataset.advice)
+        refusal, advice = str(error), error.advice
+    try:
+        samples, whole = trials.samples(adviser.options), trials.sees_all(adviser.options)
+    except InputError:
+        samples, whole = [], False
+    tables = [_table(sample, adviser.options, adviser.set_aside, rows) for sample in samples]
+    return Preview(tables, whole, understood, refusal, warnings, advice, repairable=adviser.options.repairable)
 
 
 def _table(sample: Sample, options: Options, set_aside: pd.DataFrame, most: int) -> TablePreview:

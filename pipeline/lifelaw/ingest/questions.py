@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Self
 
 from lifelaw.support.errors import InputError, OptionValues
 from lifelaw.support.translation import Message, Translator
@@ -9,18 +10,28 @@ from lifelaw.support.translation import Message, Translator
 
 @dataclass(frozen=True)
 class Question:
-    """A warning that is `speculative` is dropped unless one of its proposals works."""
+    """A warning that is `speculative` is dropped unless one of its proposals works.
+
+    One that is `decisive` could change every figure, so it stops a reading that the user has not asked for.
+    """
 
     cause: Message
     option: str
     proposals: tuple[OptionValues, ...] = ()
     speculative: bool = False
+    decisive: bool = False
 
 
 class Refusal(InputError):
     def __init__(self, message: str, question: Question | None = None) -> None:
         super().__init__(message)
         self.question = question
+        self.unknown_kind = False
+
+    def of_unknown_kind(self) -> Self:
+        """Marks it as one that may come of taking the table for the wrong kind."""
+        self.unknown_kind = True
+        return self
 
 
 def refusal(

@@ -10,11 +10,11 @@ from lifelaw.ingest.audit import Audit
 from lifelaw.ingest.dataset import Dataset
 from lifelaw.ingest.formats import Source
 from lifelaw.ingest.layouts.registry import checked_reading
-from lifelaw.ingest.questions import Refusal
 from lifelaw.ingest.records.assembly import assembled
 from lifelaw.ingest.records.parsed import parse_source
 from lifelaw.ingest.records.streaming import FILES_IN_BATCH, Digest, is_streamed, read_streamed
 from lifelaw.ingest.sources import NamedSource, dataset_name, expand, is_file, named_once
+from lifelaw.ingest.trials import Trials
 from lifelaw.options import Options
 from lifelaw.support.parallel import local_workers
 from lifelaw.support.translation import Translator
@@ -48,8 +48,4 @@ def with_advice(
     """Advice is tried on the `sampled` sources, if the reading has named any there, and otherwise on all."""
     audit, options = Audit(Translator(options.lang)), checked_reading(options)
     named = named_once(sources, audit, copies_count=not is_streamed(options))
-    try:
-        dataset = reading(named, options, audit)
-    except Refusal as refused:
-        raise Adviser(named, options, sampled).refusal(refused) from None
-    return Adviser(named, options, sampled).advised(dataset, audit.questions)
+    return Adviser(Trials(named, audit.words, sampled), options, audit).read(partial(reading, named))

@@ -7,12 +7,13 @@ import re
 import sys
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import pandas as pd
 
 from lifelaw.ingest.audit import Audit
+from lifelaw.ingest.cells.block import Cells
 from lifelaw.ingest.formats import Source, shown_name
 from lifelaw.ingest.formats.database import is_url
 from lifelaw.support.errors import InputError
@@ -57,6 +58,8 @@ class NamedSource:
     source: Source | bytes
     path: str
     alone: bool
+    # The sheets that have been unpacked, by the name of their workbook.
+    workbooks: dict[str, list[Cells]] = field(default_factory=dict, compare=False, repr=False)
 
 
 def named_once(sources: Sequence[Source], audit: Audit, copies_count: bool = True) -> list[NamedSource]:

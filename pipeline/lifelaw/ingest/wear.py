@@ -11,7 +11,8 @@ from lifelaw.ingest.columns.given import check_roles, options_for
 from lifelaw.ingest.columns.header import find_header
 from lifelaw.ingest.columns.roles import Signature
 from lifelaw.ingest.columns.rows import record_rows
-from lifelaw.ingest.columns.values import ColumnReader, Dialect
+from lifelaw.ingest.columns.texts import Dialect
+from lifelaw.ingest.columns.values import ColumnReader
 from lifelaw.ingest.formats import Source
 from lifelaw.ingest.formats.opening import Opening, tables_in
 from lifelaw.ingest.formats.workbook import SheetContent

@@ -36,7 +36,7 @@ class ReadingOptions:
         selects_records=False,
     )
     layout: str | None = option(
-        None, "the kind of table, such as ages, dated, replacements or snapshots (default: detected)", "NAME"
+        None, "the kind of table, such as ages, dated, totals, replacements or snapshots (default: detected)", "NAME"
     )
     column: tuple[str, ...] = option(
         (), "give a column its role; ROLE= leaves it unused (repeatable)", "[FILE:]ROLE=HEADER"
@@ -55,11 +55,18 @@ class ReadingOptions:
     same_day: Literal["each", "one"] | None = option(
         None, "count each failure of a machine on one day, or all of them as one (default: each)"
     )
+    overlaps: Literal["each", "one"] | None = option(
+        None, "count each of a machine's outages that overlap, or a run of them as one (default: one)"
+    )
+    duration_unit: str | None = option(None, "the unit of downtime, such as minutes (default: the header's)", "UNIT")
+    stopped_at: float | None = option(
+        None, "the test ended at this age: units that reached it did not fail", "AGE", gt=0
+    )
     age_unit: str | None = option(
         None, "show ages in hours, days, years or another unit", "UNIT", selects_records=False
     )
     skip_invalid: bool = option(False, "set bad rows aside and list them, rather than stop", selects_records=False)
-    repairable: bool = option(False, "units are repaired and fail again: read events or outages")
+    repairable: bool = option(False, "units are repaired and fail again: read events or outages (default: detected)")
     sheet: tuple[str, ...] = option((), "the workbook's sheet, by name or number (repeatable)", "SHEET")
     query: str | None = option(None, "the SQL to run when the input is a database URL", "SQL")
     encoding: str | None = option(None, "the text encoding, such as cp1251 (default: detected)", "NAME")

@@ -1,7 +1,11 @@
 """How the input was read."""
 
+from typing import Literal
+
 from lifelaw.result.common import Record
 from lifelaw.result.warranty import Terms
+
+KindOfAge = Literal["restoration", "service_life", "storage_life"]
 
 
 class SetAside(Record):
@@ -44,6 +48,8 @@ class Reading(Record):
     `doubted_watches` are the groups whose machines seem not to have been watched for as long as was assumed.
     Parts that are `renewed` are replaced when they fail, so a forecast counts their successors too.
     `warranty` is set when the failures are warranty claims.
+    `totals` give the number of failures in a period, and neither their moments nor the length of each repair.
+    `ages_are` is set where the header says that they are not operating times to failure.
     """
 
     files: list[FileRead]
@@ -62,3 +68,5 @@ class Reading(Record):
     lives_left_out: list[LeftOut] = []
     renewed: bool = False
     warranty: Terms | None = None
+    totals: bool = False
+    ages_are: KindOfAge | None = None

@@ -55,7 +55,7 @@ def test_the_edges_of_the_calendar_and_of_the_clock():
 
 def test_what_no_calendar_or_clock_shows_is_no_date():
     texts = ["1900-01-01", "2200-01-01", "2023-02-29", "2024-04-31", "2024-13-01", "2024-00-10", "2024-01-00", "1.2.3"]
-    texts += [f"2024-01-01 {time}" for time in ("25:00", "10:60", "10:00:61", "13:00 pm")] + ["5 foo 2021", "45000"]
+    texts += [f"2024-01-01 {time}" for time in ("30:00", "10:60", "10:00:61", "13:00 pm")] + ["5 foo 2021", "45000"]
     assert all(np.isnan(found).all() for found in dates.readings(pa.array(texts), serials=False).values())
 
 

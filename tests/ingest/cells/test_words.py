@@ -85,7 +85,7 @@ def test_the_unit_of_age_is_found_among_other_words(header, unit):
         ("In service year", {"installed", "period"}, True),
         ("Hours in service", {"age", "filler"}, True),
         ("Наработка t", {"age"}, True),
-        ("Fan failure", {"failure"}, False),
+        ("Flange failure", {"failure"}, False),
         ("xy failure", {"failure"}, False),
         ("x", set(), False),
         ("failure " * 13, set(), False),
@@ -98,7 +98,7 @@ def test_each_word_speaks_of_a_topic(text, topics, understood):
 def test_has_only_needs_every_word_accounted_for():
     assert wording("Time to failure").has_only("age", "failure")
     assert not wording("Time to failure").has_only("age")
-    assert not wording("Fan failure").has_only("failure")
+    assert not wording("Flange failure").has_only("failure")
 
 
 @pytest.mark.parametrize(

@@ -3,7 +3,8 @@
 import pyarrow as pa
 import pytest
 
-from lifelaw.ingest.columns.concepts import Evidence, described
+from lifelaw.ingest.columns.column import Evidence
+from lifelaw.ingest.columns.concepts import described
 from lifelaw.ingest.columns.profile import Profile
 from lifelaw.options import Options
 
@@ -34,7 +35,6 @@ def column(header, cells, beside=(), **options):
         ("failure time", DATES, {"repairable": True}, "failed_on"),
         ("duration", AGES, {"beside": ["date"]}, "time"),
         ("duration", AGES, {"repairable": True}, "time"),
-        ("duration", AGES, {"repairable": True, "beside": ["date"]}, None),
         ("age", AGES, {"repairable": True, "beside": ["date"]}, "time"),
         ("start", DATES, {}, "installed"),
         ("start", DATES, {"repairable": True}, "start"),
@@ -131,11 +131,11 @@ def test_dates_are_told_apart_by_their_words(header, of_lives, of_repairs, evide
         ("Years xx", FLAGS, None, GUESS),
         ("Is planned", FLAGS, "kind", GUESS),
         ("Runout", FLAGS, "censored", CLEAR),
-        ("Fan runout", FLAGS, "flag", GUESS),
+        ("Flange runout", FLAGS, "flag", GUESS),
         ("Unit failed", FLAGS, "failed", CLEAR),
-        ("Fan failure", FLAGS, "flag", GUESS),
+        ("Flange failure", FLAGS, "flag", GUESS),
         ("Event flag", FLAGS, "status", CLEAR),
-        ("Fan event", FLAGS, "flag", GUESS),
+        ("Flange event", FLAGS, "flag", GUESS),
         ("Unit status", FLAGS, "state", WORDS),
         ("Indicator", "3,4,4", "state", WORDS),
         ("xx", "yes,no,no", "flag", GUESS),

@@ -206,19 +206,21 @@ def test_roles_go_to_the_columns_that_fit_best(table, options, expected):
 
 
 @cases(
-    "table, clocks",
+    "table, sources",
     {
-        "a time of day": ("unit,Failure date,Failure time\na,@0,10:30", {1: 2}),
-        "in the first columns": ("Date,Date time\n@0,10:30", {0: 1}),
-        "a length of time": ("unit,Failure date,Repair time\na,@0,10:30", {}),
-        "a number": ("unit,Failure date,Failure time\na,@0,10", {}),
-        "after no date": ("Failure date,Failure,Failure time\n@0,seal,10:30", {}),
+        "a time of day": ("unit,Failure date,Failure time\na,@0,10:30", {1, 2}),
+        "in the first columns": ("Date,Date time\n@0,10:30", {0, 1}),
+        "a length of time": ("unit,Failure date,Repair time\na,@0,10:30", {1}),
+        "further on": ("Failure date,Failure,Failure time\n@0,seal,10:30", {0, 2}),
+        "before the date": ("Time,Date\n10:30,@0", {0, 1}),
+        "a date in pieces": ("unit,Year,Month,Day\na,2024,3,17", {1, 2, 3}),
     },
 )
-def test_a_column_of_times_belongs_to_the_dates_before_it(table, clocks):
+def test_columns_that_make_one_moment_are_joined(table, sources):
     header = header_of(table, **REPAIRS)
-    assert header.clocks == clocks
-    assert all(header.role_of_each_column()[clock] == "time" for clock in clocks.values())
+    role = "down" if "down" in header.roles else "time"
+    assert header.column(role).sources == sources
+    assert all(header.role_of_each_column()[position] == role for position in sources)
 
 
 def given(*columns, **more):
@@ -248,11 +250,10 @@ def given(*columns, **more):
             "xx,yy,zz\n@0,@5,7.5\n@1,,8.5", {}, "no_layout", [given("installed=xx", "failed_on=yy")]
         ),
         "recurring units with dates": (
-            "unit,xx,yy\na,@0,@5\na,@1,", {}, "no_layout", [REPAIRS, given("installed=xx", "failed_on=yy")]
+            "unit,xx,yy\na,@0,@5\na,@1,", {}, "no_layout", [given("installed=xx", "failed_on=yy")]
         ),
-        "dates alone": ("date\n@0\n@1", {}, "no_layout", [REPAIRS]),
+        "dates alone": ("date\n@0\n@1", {}, "no_layout", []),
         "dates under a layout": ("date\n@0\n@1", {"layout": "ages"}, "no_layout", []),
-        "outages": ("down,up\n@0,@1", {}, "outage_log", [REPAIRS]),
         "a register": ("unit,installed,last_seen\na,@0,@5", {}, "lone_register", [given("failed_on=last_seen")]),
         "a misspelt column": ("xx,yy\n5,6", {"column": ["time=zz"]}, "no_column", []),
         "a role of another layout": ("time,yy\n5,6", {"column": ["shipped=yy"]}, "no_such_layout", []),

@@ -80,7 +80,11 @@ def test_in_a_log_of_repairs_all_but_the_end_may_be_failures():
         "one stray code": (table("status", "0,1,7"), {}, {4: "unknown_status"}),
         "two in a hundred": (table("status", "7,7" + ",0,1" * 49), {}, {2: "unknown_status", 3: "unknown_status"}),
         "a bound in a log": ("installed,last_seen,status\n@0,@1,left censored\n@0,@2,S", {}, {2: "bounds_not_held"}),
-        "a kind": ("down,up,kind\n1,2,repair\n3,4,odd", {"repairable": True}, {3: "unknown_kind"}),
+        "a kind": (
+            "down,up,kind\n1,2,repair\n3,4,odd",
+            {"repairable": True, "column": ["kind=kind"]},
+            {3: "unknown_kind"},
+        ),
     },
 )
 def test_a_status_that_does_not_say_is_a_bad_row(text, options, faults):

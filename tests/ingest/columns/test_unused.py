@@ -61,7 +61,7 @@ def doubts(table, **options):
         "a defect that some rows have": ("time,Defect\n5,rust\n7,", {}, {"unused_status?": ["status=Defect"]}),
         "a note that some rows have": ("time,note\n5,rust\n7,", {}, {}),
         "a cause of some repairs": ("time,mode\n5,seal\n7,", REPAIRS, {}),
-        "kinds of repairs": ("time,type\n5,red\n7,blue", REPAIRS, {"unused_kind": ["status=type"] * 2}),
+        "kinds of repairs": ("time,type\n5,red\n7,blue", REPAIRS, {"unused_kind?": ["status=type"] * 2}),
         "a count in words": ("time,Bolt count\n5,4", {}, {"unused_count": ["count=Bolt count"]}),
         "the only other numbers": ("time,xx\n5,4\n7,6", {}, {"unused_count?": ["count=xx"]}),
         "numbers of named units": ("unit,time,xx\na,5,4\nb,7,6", {}, {}),
@@ -85,7 +85,7 @@ def doubts(table, **options):
         "one label": ("xx,date\nv,@0\nv,@1", REPAIRS, {}),
         "crews": ("crew,date\nv,@0\nv,@1\nw,@2", REPAIRS, {}),
         "measures": ("xx,date\n5.5,@0\n5.5,@1\n7.5,@2", REPAIRS, {}),
-        "a date beside ages": ("time,date\n5,@0", REPAIRS, {"unused_time?": ["time=date"]}),
+        "a date beside ages": ("time,date\n5,@0\n9,@3", REPAIRS, {"unused_time?": ["time=date"]}),
         "a date beside dates": ("failed_on,date\n@1,@0", REPAIRS, {}),
     },
 )

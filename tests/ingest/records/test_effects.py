@@ -33,7 +33,7 @@ def test_what_cannot_be_done_is_refused(tables, options, kind):
 @cases(
     "tables, options, message",
     {
-        "dates and ages": (["date\n@1", "time\n5"], {"repairable": True}, "some of these hold dates"),
+        "dates and ages": (["date\n@1", "time\n5"], {"repairable": True}, "dates_and_ages"),
         "two units": (["Time (h)\n5", "Time (days)\n7"], {}, "in days and in hours"),
         "from distance": ("Time (km)\n5", {"age_unit": "days"}, "cannot be turned"),
         "to distance": ("Time (h)\n5", {"age_unit": "km"}, "cannot be turned"),

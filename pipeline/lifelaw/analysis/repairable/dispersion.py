@@ -18,6 +18,8 @@ _FEWEST_NEIGHBOURS = 15
 
 def clustering_in_age(fleet: Fleet, ages: Array) -> float:
     """The squared coefficient of variation of the gaps between the fleet's failures, from successive differences."""
+    if fleet.periods is not None:
+        return 1.0  # totals show no gaps
     ages = np.sort(_unrounded(fleet, ages))
     # Failures whose age was rounded to 0 are not among these, so the first gap starts a step later.
     gaps = np.diff(fleet.exposure(np.append(min(fleet.histories.resolution, ages[0]), ages)))
@@ -39,6 +41,9 @@ def clustering_in_calendar(fleet: Fleet) -> float:
 
     A storm stops many machines on one day, whatever their ages.
     """
+    if (periods := fleet.periods) is not None:
+        exposure = fleet.by_period_of_totals(periods, periods["end"] - periods["start"])
+        return _of_counts(fleet.by_period_of_totals(fleet.failures).to_numpy(), exposure.to_numpy())
     first, last = fleet.units["start"].min(), fleet.units["end"].max()
     if not fleet.days_per_unit:
         return _between_periods(fleet, np.linspace(first, last, _WEEKS + 1))
@@ -51,10 +56,14 @@ def clustering_in_calendar(fleet: Fleet) -> float:
 
 
 def _between_periods(fleet: Fleet, edges: Array) -> float:
-    """Variance over mean of the periods' counts."""
     moments = _unrounded(fleet, fleet.failures["start"].to_numpy())
     observed = np.histogram(moments[moments <= fleet.units["end"].max()], edges)[0]
     exposure = np.diff(covered(fleet.units["start"], fleet.units["end"], fleet.units["count"], edges))
+    return _of_counts(observed, exposure)
+
+
+def _of_counts(observed: Array, exposure: Array) -> float:
+    """Variance over mean of the counts of successive periods."""
     reach = max(int(_NEIGHBOURHOOD * observed.size / 2), 1)
     expected = exposure * _moving_sum(observed, reach) / np.maximum(_moving_sum(exposure, reach), 1e-300)
     # Successive differences leave a step in the level out too.

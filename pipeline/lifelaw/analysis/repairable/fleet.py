@@ -13,6 +13,7 @@ from lifelaw.ingest.layouts.repairs.watches import window_of
 from lifelaw.lifetimes import Array, Lifetimes
 
 _DAYS_UNTIL_RETIRED = 31
+_OUTAGES = ("repair", "maintenance")
 
 
 @dataclass(frozen=True)
@@ -21,7 +22,9 @@ class Fleet:
 
     `units` has a row for each window in which a unit was watched: `unit`, `origin`, `start`, `end` and `count`.
     `outages` has the window's `position`, `kind`, `mode`, `start`, `end` (cut at the end of the window), `open`,
-    `observed` (it began within the watch), and perhaps `cost`. All moments are on one clock.
+    `observed` (it began within the watch), `timed` (its own length is known), and perhaps `cost`. All moments are on
+    one clock. A table of totals has `periods`, each with its `start`, `end`, `name` and `order`; its failures are
+    spread evenly over them, so only their numbers mean anything.
 
     `days_per_unit` turns that clock into days since 1970, and is None when the log holds ages.
     """
@@ -33,6 +36,12 @@ class Fleet:
     days_per_unit: float | None
     watch_in_doubt: bool = False
     unlogged: tuple[Unlogged, ...] = ()
+    periods: pd.DataFrame | None = None
+
+    @property
+    def is_timeless(self) -> bool:
+        """Whether it has just one total for each machine, which cannot show any change with time."""
+        return self.periods is not None and len(self.periods) == len(self.units)
 
     @cached_property
     def logged(self) -> "Fleet":
@@ -134,6 +143,9 @@ class Fleet:
         """
         count = np.where(self.units.duplicated("unit", keep="last"), 0.0, self.watched[2])
         end = self.units["end"].to_numpy()
+        if self.periods is not None:
+            last = self.periods.groupby("position")["order"].max().to_numpy()
+            return np.where(last == last.max(), count, 0.0)
         if not self.days_per_unit:
             return count
         return np.where(end >= end.max() - _DAYS_UNTIL_RETIRED / self.days_per_unit, count, 0.0)
@@ -154,6 +166,15 @@ class Fleet:
         """For each outage, its cost if it is of this kind, and otherwise 0."""
         cost = self.outages["cost"].fillna(0) if self.has_costs else 0.0
         return cost * (self.outages["kind"] == kind)
+
+    def by_period_of_totals(self, rows: pd.DataFrame, values: pd.Series | float = 1.0) -> pd.Series:
+        """The sum of these rows' values in each period, under its name and in order of time."""
+        assert self.periods is not None
+        periods = self.periods[self.periods["end"] > self.periods["start"]].sort_values("start")
+        middles = rows[["position"]].assign(start=(rows["start"] + rows["end"]) / 2, value=values).sort_values("start")
+        placed = pd.merge_asof(middles, periods[["position", "start", "name"]], on="start", by="position")
+        names = self.periods.sort_values("order")["name"].unique()
+        return placed.groupby("name")["value"].sum().reindex(names, fill_value=0).astype(float)
 
     def exposure(self, ages: ArrayLike) -> Array:
         """The unit-time watched up to each age."""
@@ -199,8 +220,9 @@ class Fleet:
 
     def restorations(self) -> Lifetimes:
         """The lengths of the repairs, as lives. An unfinished one is a suspension, and one of no length is left out."""
-        length = (self.failures["end"] - self.failures["start"]).round(9)
-        return Lifetimes.from_ages(length[length > 0], ~self.failures["open"][length > 0])
+        timed = self.failures[self.failures["timed"]]
+        length = (timed["end"] - timed["start"]).round(9)
+        return Lifetimes.from_ages(length[length > 0], ~timed["open"][length > 0])
 
 
 def fleets_of(
@@ -213,30 +235,40 @@ def fleets_of(
 
     `factors` has a row for each group and unit. The time watched is in doubt in the `doubted` groups.
     """
-    has_downtime = bool(records["end"][records["kind"] != "watch"].notna().any())
+    has_downtime = bool(records["end"][records["kind"].isin(_OUTAGES)].notna().any())
     fleets = []
     for name, rows in records.groupby("group", sort=False):
         units = rows[rows["kind"] == "watch"].reset_index(drop=True)
         if factors is not None:
             units = units.merge(factors, on=["group", "unit"], how="left")
-        outages = rows[rows["kind"] != "watch"]
-        position = window_of(outages, units, "start")
-        first, last = units["start"].to_numpy()[position], units["end"].to_numpy()[position]
-        outages = outages.assign(
-            position=position,
-            observed=(outages["start"] >= first) & (outages["count"] > 0),
-            open=np.isinf(outages["end"]),
-            start=outages["start"].clip(lower=first),
-            end=outages["end"].fillna(outages["start"]).clip(lower=first, upper=last),
-        )
-        fleets.append(
-            Fleet(
-                str(name),
-                units,
-                outages.sort_values(["position", "start"], ignore_index=True),
-                has_downtime,
-                days_per_unit,
-                watch_in_doubt=name in doubted,
-            )
-        )
+        outages, periods = _outages(rows[rows["kind"].isin(_OUTAGES)], units), _periods(rows, units)
+        if periods is not None:
+            outages["timed"] = False
+        fleets.append(Fleet(str(name), units, outages, has_downtime, days_per_unit, name in doubted, periods=periods))
     return fleets
+
+
+def _outages(rows: pd.DataFrame, units: pd.DataFrame) -> pd.DataFrame:
+    """A repair of unknown length is given the mean length of the others, so that it does not flatter availability."""
+    position = window_of(rows, units, "start")
+    first, last = units["start"].to_numpy()[position], units["end"].to_numpy()[position]
+    length, is_failure = rows["end"] - rows["start"], (rows["kind"] == "repair") & (rows["count"] > 0)
+    known = length[is_failure & np.isfinite(length)]
+    usual_end = rows["start"] + is_failure * (known.mean() if len(known) else 0.0)
+    outages = rows.assign(
+        position=position,
+        observed=(rows["start"] >= first) & (rows["count"] > 0),
+        open=np.isinf(rows["end"]),
+        timed=rows["end"].notna(),
+        start=rows["start"].clip(lower=first),
+        end=rows["end"].fillna(usual_end).clip(lower=first, upper=last),
+    )
+    return outages.sort_values(["position", "start"], ignore_index=True)
+
+
+def _periods(rows: pd.DataFrame, units: pd.DataFrame) -> pd.DataFrame | None:
+    periods = rows[rows["kind"] == "period"].rename(columns={"mode": "name", "origin": "order"})
+    if periods.empty:
+        return None
+    position = pd.Index(units["unit"]).get_indexer(pd.Index(periods["unit"]))
+    return periods[["name", "order", "start", "end"]].assign(position=position).sort_values(["position", "start"])

@@ -39,7 +39,7 @@ def flow_of(fleet: Fleet, options: Options) -> Repairable | None:
     trend = fleet_trend(logged, options.alpha)
     edges = round_edges(entry.min(), exit_.max(), len(fleet.failures))
     edges[0], edges[-1] = entry.min(), exit_.max()
-    units = by_unit(fleet, words)
+    units, shows_ages = by_unit(fleet, words), not (fleet.watch_in_doubt or fleet.is_timeless)
     (whole,) = indicators(units.total(fleet.name), fleet, trend.dispersion, options, long_tail=True)
     model = Repairable(
         **vars(whole),
@@ -48,7 +48,7 @@ def flow_of(fleet: Fleet, options: Options) -> Repairable | None:
         mcf_curve=cumulative.mean_cumulative_curve(logged, confidence),
         flow=cumulative.failure_flow(logged, edges, trend.dispersion, confidence),
         trend=trend,
-        power_law=None if fleet.watch_in_doubt else process.power_law(logged, trend.dispersion, options),
+        power_law=process.power_law(logged, trend.dispersion, options) if shows_ages else None,
         restoration=None,
         causes=_causes(fleet, options),
         by_unit=sorted(indicators(units, fleet, 1, options), key=lambda unit: (-unit.failures, -unit.restoration_time)),
@@ -56,6 +56,8 @@ def flow_of(fleet: Fleet, options: Options) -> Repairable | None:
         logged=Logged(failures=len(logged.failures), time=logged.time_watched) if fleet.unlogged else None,
         operating_cost_ratio=_operating_cost_ratio(options),
     )
+    if fleet.is_timeless:
+        return model.model_copy(update={"mcf": [], "flow": [], "by_period": []})
     if fleet.watch_in_doubt:
         return model
     model = model.model_copy(update={"departure": process.departure(logged, model, options.seed)})
@@ -70,7 +72,7 @@ def _operating_cost_ratio(options: Options) -> float | None:
 
 def subjects_of(fleet: Fleet, model: Repairable | None, options: Options) -> list[Subject]:
     """The sets of lives in which a law is sought: the times between failures, and the restoration times."""
-    if model is None:
+    if model is None or fleet.periods is not None:
         return []
     subjects = []
     # With a trend the gaps do not share one law, so none is sought.

@@ -68,6 +68,8 @@ def by_unit(fleet: Fleet, words: Translator) -> Tally:
 def by_period(fleet: Fleet, age_edges: Array, words: Translator) -> Tally:
     """The totals of each calendar month of a dated log, and otherwise of each interval of its clock."""
     units, repairs = fleet.units, fleet.repairs
+    if fleet.periods is not None:
+        return _by_given_period(fleet, fleet.periods)
     if fleet.days_per_unit:
         edges, names = _months(units["start"].min(), units["end"].max(), fleet.days_per_unit)
     else:
@@ -89,6 +91,25 @@ def by_period(fleet: Fleet, age_edges: Array, words: Translator) -> Tally:
         restored=counted(repairs["end"], ~repairs["open"] * repairs["count"]),
         cost=counted(fleet.outages["start"], fleet.costs("repair")),
         maintenance_cost=counted(fleet.outages["start"], fleet.costs("maintenance")),
+    )
+
+
+def _by_given_period(fleet: Fleet, periods: pd.DataFrame) -> Tally:
+    """The totals of each period that a table of totals names."""
+
+    def summed(rows: pd.DataFrame, values: pd.Series | float = 1.0) -> Array:
+        return fleet.by_period_of_totals(rows, values).to_numpy()
+
+    watched = fleet.by_period_of_totals(periods, periods["end"] - periods["start"])
+    return Tally(
+        names=list(watched.index),
+        watched=watched.to_numpy(),
+        stopped=summed(fleet.outages, fleet.outages["end"] - fleet.outages["start"]),
+        repairing=summed(fleet.repairs, fleet.repairs["end"] - fleet.repairs["start"]),
+        failures=summed(fleet.failures),
+        restored=summed(fleet.failures),
+        cost=summed(fleet.outages, fleet.costs("repair")),
+        maintenance_cost=summed(fleet.outages, fleet.costs("maintenance")),
     )
 
 
@@ -145,7 +166,8 @@ def _bound_factors(
     Sums of times are taken as gamma variables, so the mean has χ² bounds and the total F bounds.
     """
     tail, ones = (1 - confidence) / 2, np.ones_like(tally.watched)
-    lengths = (fleet.failures["end"] - fleet.failures["start"])[~fleet.failures["open"]].to_numpy()
+    finished = fleet.failures[fleet.failures["timed"] & ~fleet.failures["open"]]
+    lengths = (finished["end"] - finished["start"]).to_numpy()
     restorations = _gamma_shape(tally.restored, _squared_variation(lengths))
     failures = _gamma_shape(tally.failures, dispersion)
     mean = np.array([ones, *(restorations / special.gammaincinv(restorations, side) for side in (1 - tail, tail))])

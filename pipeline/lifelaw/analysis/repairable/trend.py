@@ -51,6 +51,8 @@ def fleet_trend(fleet: Fleet, alpha: float) -> FleetTrend:
     free = (age > 0) & (age < exit_[position])
     machine, age = fleet.machine[position[free]], age[free]
     untested = TrendTest(statistic=None, p_value=None)
+    if fleet.is_timeless:
+        return FleetTrend(verdict="undecided", laplace=untested, robust=untested, dispersion=1)
     if age.size < _FEWEST_FAILURES:
         return FleetTrend(verdict="too_few_failures", laplace=untested, robust=untested, dispersion=1)
     in_age, in_calendar = clustering_in_age(fleet, age), clustering_in_calendar(fleet)

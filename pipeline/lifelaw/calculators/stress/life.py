@@ -10,7 +10,7 @@ from lifelaw.calculators.given_law import Calculation, GivenLaw
 from lifelaw.calculators.law import law_values
 from lifelaw.calculators.stress.levels import Request, Stress, stress_of
 from lifelaw.calculators.stress.regression import model_tests, regress
-from lifelaw.ingest.columns.values import GROUP_JOINT
+from lifelaw.ingest.cells.joining import NAME_JOINT
 from lifelaw.ingest.dataset import Dataset
 from lifelaw.laws import LAWS
 from lifelaw.laws.plausible import PlausibleLaws
@@ -94,7 +94,7 @@ def _by_level(
 ) -> tuple[list[Stress], Array, pd.DataFrame]:
     """The stresses; their distinct combinations, a row for each; and the lives, each with its `level`'s number."""
     group, names = pd.factorize(dataset.records["group"])
-    texts = [name.split(GROUP_JOINT, len(requests) - 1) for name in names]
+    texts = [name.split(NAME_JOINT, len(requests) - 1) for name in names]
     if len(names) > _MOST_LEVELS:
         raise InputError(f"{dataset.name}: a test may have up to {_MOST_LEVELS} levels of stress. Round the stresses.")
     stresses = [stress_of(request, [text[at] for text in texts], calculation) for at, request in enumerate(requests)]

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime, timedelta
 from itertools import zip_longest
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import pyarrow as pa
@@ -14,7 +14,7 @@ from lifelaw.ingest import limits
 from lifelaw.ingest.cells.vocabulary import spellings
 
 SPACES = " \t\r\n\u00a0\u2007\u2009\u202f\u200b\ufeff\u3000\x1a\x00"
-MISSING = rf"^(|\*|[-–—]+|{spellings('missing')})$"
+MISSING = rf"^(|[*#]|[-–—]+|{spellings('missing')})$"
 # What people write in place of a date that has not come.
 NOT_YET = rf"{MISSING}|^{spellings('not_yet')}$"
 # What a spreadsheet shows in place of a value that it could not work out.
@@ -41,6 +41,8 @@ class Cells:
     has_siblings: bool = False
     # By column, the row numbers of cells that only repeat the merged cell above them.
     merged: Mapping[int, Sequence[int]] = field(default_factory=dict)
+    # Every reading that is tried needs them, so the blocks cut from one table share those that were worked out.
+    profiles: dict[tuple[bool, int, int], list[Any]] = field(default_factory=dict, compare=False, repr=False)
 
     @classmethod
     def of_rows(cls, name: str, format: str, rows: Sequence[Sequence[str]], stores_numbers: bool = False) -> Self:

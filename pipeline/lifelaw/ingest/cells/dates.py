@@ -27,6 +27,7 @@ _NAMED_MONTH = re.compile(
 _OTHER_PERIOD = re.compile(r"(?i)(?<![^\W\d_])(q|h|w|wk|cw)(?![^\W\d_])")
 _SPREADSHEET_1970 = 25569
 DAY_SECONDS = 86_400
+_HOURS_IN_WORKING_DAY = 30  # timetables and shift logs go on counting past midnight
 _LAST_CENTURY_FROM = 69  # two-digit years turn here, as in POSIX
 _FIRST_SERIAL, _LAST_SERIAL = 10_000, 80_000  # 1927 to 2119
 # Exports fill unknown dates with 1900-01-01 or 9999-12-31; neither may pass for a real one.
@@ -62,7 +63,9 @@ def readings(texts: pa.Array, serials: bool) -> dict[Order, Array]:
     hour = np.where(has("half", "m"), np.where(hour > 12, np.nan, hour % 12 + 12 * has("half", "p")), hour)
     zone = (60 * field("zone_hour") + field("zone_minute")) * np.where(has("sign", "-"), -1, 1)
     time = np.where(
-        (hour <= 24) & (minute < 60) & (second < 61), (60 * (60 * hour + minute - zone) + second) / DAY_SECONDS, np.nan
+        (hour < _HOURS_IN_WORKING_DAY) & (minute < 60) & (second < 61),
+        (60 * (60 * hour + minute - zone) + second) / DAY_SECONDS,
+        np.nan,
     )
     long_first, long_last = has("a", r"\d{4}"), has("c", r"\d{4}")
     year_last = np.where(long_last, c, np.where(has("c", r"\d\d"), _century(c), np.nan))
@@ -87,6 +90,21 @@ def possible_orders(by_order: dict[Order, Array]) -> list[Order]:
     return (
         best[:1] if all(np.array_equal(by_order[best[0]], by_order[order], equal_nan=True) for order in best) else best
     )
+
+
+def are_dotted(texts: pa.Array) -> bool:
+    """Whether all are written as 01.03.2025, which is day first wherever dots are used."""
+    return bool(len(texts)) and bool(matches(texts, r"^\d\d?\.\d\d?\.").all())
+
+
+def lone_date(text: str, order: Order | None) -> float:
+    """A date given in an option. NaN if it is none, or could be read in two orders."""
+    texts = pa.array([text.strip()])
+    by_order = readings(texts, serials=False)
+    orders = [order] if order else possible_orders(by_order)
+    if len(orders) > 1 and not are_dotted(texts):
+        return np.nan
+    return float(by_order[orders[0]][0])
 
 
 def month_number(text: str) -> int | None:

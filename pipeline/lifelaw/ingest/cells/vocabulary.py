@@ -35,6 +35,7 @@ class Heading:
     unit: str | None = None
 
 
+@lru_cache(maxsize=1 << 14)
 def plain(text: str) -> str:
     """Lower-case words with single spaces between them, and Latin letters without their accents."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", unicodedata.normalize("NFKC", text)).casefold()

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from functools import cache, lru_cache
 
-from lifelaw.ingest.cells.vocabulary import entries, heading, meaning_of, meanings, plain
+from lifelaw.ingest.cells.vocabulary import entries, heading, meaning_of, meanings, mentions, plain
 
 _LONGEST_TEXT = 100  # anything longer is prose
 _NUMBER_WORDS = entries("spellings", "number")
@@ -22,6 +22,9 @@ class Wording:
 
     def has(self, *topics: str) -> bool:
         return not self.topics.isdisjoint(topics)
+
+    def mentions(self, topic: str) -> bool:
+        return mentions(" ".join(self.words), topic)
 
     def has_only(self, *topics: str) -> bool:
         return self.understood and self.topics <= {*topics, "filler", *_MULTIPLES}

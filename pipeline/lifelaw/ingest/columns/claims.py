@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from lifelaw.ingest.cells.vocabulary import heading, meaning_of, mentions
-from lifelaw.ingest.columns.concepts import STATUS, Column, Evidence
+from lifelaw.ingest.columns.column import STATUS, Column, Evidence
+from lifelaw.ingest.columns.roles import Given
 from lifelaw.options import Options
 from lifelaw.options.warranty import WarrantyOptions
 
@@ -20,10 +21,8 @@ def claim_meaning(header: str) -> str | None:
     return meaning_of(header, "claim_headers")
 
 
-def with_claim_concepts(columns: Sequence[Column], options: Options) -> list[Column]:
-    """The columns, with those of sales and claims marked as such if the table is of lives."""
-    if options.repairable or options.layout not in (None, "dated", "ages"):
-        return list(columns)
+def with_claim_concepts(columns: Sequence[Column], given: Given, options: Options) -> list[Column]:
+    """The columns, with those of sales and claims marked as such."""
     dated = _with_dates(columns)
     of_claims = dated != list(columns) or bool(options.given(WarrantyOptions))
     found = _with_meter(dated, of_claims)

@@ -1,5 +1,6 @@
 """The columns that the user names, in `--column`, `--by` and `--where`."""
 
+import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
@@ -11,7 +12,12 @@ from lifelaw.ingest.questions import refusal
 from lifelaw.options import Options
 from lifelaw.support.errors import suggest
 
+# The roles whose columns are joined into one by +. In a log of repairs, `time` is a moment too.
+MOMENT_ROLES = ("installed", "failed_on", "last_seen", "down", "up", "month", "date", "reported", "produced")
+NAME_ROLES = ("unit", "order")
 _LONGEST_HEADER = 200
+_LETTER = re.compile(r"[^\W\d_]")
+_JOINT = re.compile(r"[,+]")
 
 
 @dataclass(frozen=True)
@@ -68,28 +74,35 @@ def given_roles(options: Options) -> dict[str, list[str]]:
 
 def named_columns(row: Sequence[str], options: Options) -> int:
     """How many different things the cells of a row name, were it the header."""
-    by = options.by or ""
-    wanted = {plain(header) for header in (by, *by.split(","), *(each.header for each in assignments(options)))}
+    headers = [options.by or "", *(assignment.header for assignment in assignments(options))]
+    wanted = {plain(piece) for header in headers for piece in (header, *_JOINT.split(header))}
     texts = {text.strip() for text in row if len(text) < _LONGEST_HEADER}
+    if not any(map(str.isdigit, "".join(wanted))):
+        texts = set(filter(_LETTER.search, texts))
     return len({plain(text) if plain(text) in wanted else heading(text).concept for text in texts} - {None, ""})
 
 
 def locate(header: str, texts: Sequence[str], name: str, lang: str) -> list[int]:
-    """The column of this header, or #3 for the third; or the columns of several headers with commas between them."""
-    for same in (str.strip, plain):
-        found = [column for column, text in enumerate(texts) if text and same(text) == same(header) != ""]
+    """The column of this header, or #3 for the third; or the columns of several with commas or + between them."""
+    if found := _one_column(header, texts, name, lang):
+        return found
+    # A header may hold such a sign of its own, so the longest first one is tried first.
+    for joint in reversed(list(_JOINT.finditer(header))):
+        first = _one_column(header[: joint.start()], texts, name, lang)
+        if first and (rest := locate(header[joint.end() :], texts, name, lang)):
+            return first + rest
+    return []
+
+
+def _one_column(header: str, texts: Sequence[str], name: str, lang: str) -> list[int]:
+    for spelling in (str.strip, plain):
+        wanted = spelling(header)
+        found = [position for position, text in enumerate(texts) if wanted and spelling(text) == wanted]
         if len(found) > 1:
             raise refusal(lang, "same_header", file=name, count=len(found), column=header)
         if found:
             return found
-        if (place := header.strip()).startswith("#") and place[1:].isdecimal() and 1 <= int(place[1:]) <= len(texts):
-            return [int(place[1:]) - 1]
-    # A header may hold a comma of its own, so the longest first one is tried first.
-    pieces = header.split(",")
-    for cut in range(len(pieces) - 1, 0, -1):
-        first = ",".join(pieces[:cut])
-        if first.strip().startswith("#") or plain(first) in map(plain, texts):
-            rest = locate(",".join(pieces[cut:]), texts, name, lang)
-            if rest and (leading := locate(first, texts, name, lang)):
-                return leading + rest
+        place = re.fullmatch(r"#(\d+)", header.strip())
+        if place and 1 <= int(place[1]) <= len(texts):
+            return [int(place[1]) - 1]
     return []

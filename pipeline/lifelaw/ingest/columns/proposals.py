@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice, product
 
 from lifelaw.ingest.cells.senses import FAILING, NOT_FAILING, sense_of
-from lifelaw.ingest.columns.concepts import Column
+from lifelaw.ingest.columns.column import Column
 from lifelaw.ingest.columns.roles import Match
 from lifelaw.ingest.questions import roles_given
 from lifelaw.support.errors import OptionValues
@@ -61,7 +61,7 @@ def completions(matches: Sequence[Match], columns: Sequence[Column]) -> Iterator
 
 def _suits(column: Column, role: str, match: Match, dated: bool) -> bool:
     if role in _DATE_ROLES or (match.signature.repairable and column.profile.content == "date"):
-        return column.profile.content == "date"
+        return column.profile.content == "date" and not column.mentions("foreseen")
     if role == "failed":
         return column.concept in ("number", "count") and column.profile.whole
     # Beside dates, a number that no word calls an age is more likely a size or a price.

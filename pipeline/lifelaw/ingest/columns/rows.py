@@ -69,7 +69,7 @@ def _why_not_a_record(row: list[str], header: Header, first: bool) -> str | None
 
 def _is_a_name(row: list[str], header: Header) -> bool:
     """A maker may be called Total; its rows have dates or status words, which a row of sums has not."""
-    needed = [columns[0] for role, columns in header.roles.items() if role in ("installed", "down", "status")]
+    needed = [header.first_cell(role) for role in ("installed", "down", "status") if role in header.roles]
     labelled = next(column for column, text in enumerate(row) if text)
     return any(
         column != labelled and column < len(row) and re.search(r"\d[./-]\d+[./-]\d|^[^\W\d]", row[column])
@@ -80,7 +80,7 @@ def _is_a_name(row: list[str], header: Header) -> bool:
 def _is_full(row: list[str], header: Header) -> bool:
     """Whether it has all that a record must have."""
     roles = [role for role in (*header.match.signature.needs, "status") if role in header.roles]
-    positions = {role: header.roles[role][0] for role in roles if role not in ("failed_on", "up", "upper", "unit")}
+    positions = {role: header.first_cell(role) for role in roles if role not in ("failed_on", "up", "upper", "unit")}
     written = {role: row[at] if at < len(row) else "" for role, at in positions.items()}
     return bool(written) and all(text and (role == "status" or _is_value(text)) for role, text in written.items())
 
@@ -106,7 +106,7 @@ def _adds_up(position: int, totals: list[int], header: Header, cells: Cells) -> 
         return True
     above = np.setdiff1d(np.arange(position), totals)
     for role in {"time", "count", "failed", "shipped"}.intersection(header.roles):
-        texts = trimmed(cells.columns[header.roles[role][0]].take(np.append(above, position))).to_pylist()
+        texts = trimmed(cells.columns[header.first_cell(role)].take(np.append(above, position))).to_pylist()
         *values, total = pd.to_numeric([re.sub(r"\s", "", text).replace(",", ".") for text in texts], errors="coerce")
         if np.isclose(np.nancumsum(values[::-1])[1:], total, rtol=_ROUNDED_SUM).any():
             return True
@@ -118,7 +118,7 @@ def _footer(
 ) -> dict[int, str]:
     """Lines of prose at the very end, set off from the table by a blank row or a totals row."""
     prose: list[int] = []
-    numeric = {columns[0] for role, columns in header.roles.items() if role not in ("unit", "group", "mode")}
+    numeric = {header.first_cell(role) for role in header.roles if role not in ("unit", "group", "mode")}
     for position in reversed(tail):
         if position in reasons:
             continue

@@ -45,7 +45,7 @@ REPAIRS = pa.DataFrameSchema(
     {
         "group": pa.Column(str),
         "unit": pa.Column(str),
-        "kind": pa.Column(str, pa.Check.isin(["watch", "repair", "maintenance"])),
+        "kind": pa.Column(str, pa.Check.isin(["watch", "repair", "maintenance", "period"])),
         "mode": pa.Column(str),
         "start": pa.Column(float),
         "end": pa.Column(float, nullable=True),

@@ -4,7 +4,6 @@ import operator
 from dataclasses import replace
 
 import numpy as np
-import pyarrow as pa
 import pyarrow.compute as pc
 
 from lifelaw.ingest.cells import dates
@@ -62,9 +61,7 @@ def _contains(table: ColumnReader, condition: Condition) -> np.ndarray:
 
 def _compared(table: ColumnReader, condition: Condition) -> np.ndarray:
     if table.column("where").profile.content == "date" or dates.looks_like_date(condition.value):
-        by_order = dates.readings(pa.array([condition.value]), serials=False)
-        orders = [table.options.date_order] if table.options.date_order else dates.possible_orders(by_order)
-        limit, values = by_order[orders[0]][0] if len(orders) == 1 else np.nan, table.date("where")
+        limit, values = dates.lone_date(condition.value, table.options.date_order), table.date("where")
         if ":" not in condition.value:
             values = np.floor(values)  # a bare date stands for its whole day
     else:

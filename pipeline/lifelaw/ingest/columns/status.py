@@ -20,6 +20,7 @@ from lifelaw.ingest.questions import quoted, refusal, roles_given
 from lifelaw.lifetimes import Array
 from lifelaw.support.errors import OptionValues
 
+_OFTEN_BLANK = 0.1
 _STRAY_SHARE = 0.02  # among 0s and 1s, rarer codes are slips
 
 
@@ -30,7 +31,7 @@ class StatusColumn:
         self.table, self.role, self.title = table, role, table.title(role)
         self.codes, self.texts = table.distinct(role)
         # In a log of work, a word that is not known may as well name planned work as a failure.
-        self._of_work = table.options.repairable or table.header.layout == "replacements"
+        self._of_work = table.options.repairable or table.header.match.signature.of_work
         self._account = "event_types" if self._of_work else "status"
         self.missing = matches(self.texts, MISSING)
         self.words = [status_word(text) for text in self.texts.to_pylist()]
@@ -69,6 +70,9 @@ class StatusColumn:
         unknown = (np.isnan(failed) & ~self.missing)[self.codes] & required
         table.fault(self.role, (np.isnan(failed) & self.missing)[self.codes] & required, "empty")
         table.fault(self.role, unknown, "unknown_kind" if self.role == "kind" else "unknown_status")
+        if unknown.any() and 2 * self.missing[self.codes].sum() > self.codes.size:
+            # Where most cells are blank, whatever is written marks a failure.
+            table.audit.propose({"failed_value": tuple(np.array(self.words)[~self.missing].tolist())})
         if unknown.any():
             table.audit.propose(*self._proposals())
         return failed[self.codes]
@@ -102,7 +106,10 @@ class StatusColumn:
             raise refusal(table.options.lang, "no_failed_value", **values)
         say = table.audit.warn if several or (others & self._meaning(*FAILING)).any() else table.audit.note
         say(self._account, column=self.title, failed=self._shown(failed), working=self._shown(others))
-        # Where failures are marked and all other cells are left empty, empty means working.
+        # Where failures are marked and all other cells are left empty, empty means working. So it does in a log
+        # that often has no reason to give.
+        if self._of_work and np.mean(self.missing[self.codes]) > _OFTEN_BLANK:
+            return failed.astype(float)
         return np.where(self.missing & ~failed & others.any(), np.nan, failed)
 
     def _holds_modes(self) -> bool:
@@ -125,7 +132,9 @@ class StatusColumn:
         if required:
             self._refuse_unknown_codes(counts=concept == "failed")
         flags = self._meaning("yes", "no")
-        if flags.any() and (concept in ("censor", "state") or self.role == "kind"):
+        if flags.any() and (
+            concept in ("censor", "state") or (self.role == "kind" and concept not in ("failed", "censored"))
+        ):
             if not required:
                 return np.full(len(self.words), np.nan)
             raise self.table.refusal(self.role, int(flags.argmax()), "either_code", "failed_value", self._proposals())

@@ -3,7 +3,7 @@
 import io
 import zipfile
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import IO, TypeAlias
 
@@ -51,6 +51,7 @@ class Opening:
     content: Callable[[Cells], workbook.SheetContent | None]
     sample: bool = False
     shortcuts: Shortcuts | None = None
+    workbooks: dict[str, list[Cells]] = field(default_factory=dict)
 
 
 def shown_name(source: Source) -> str:
@@ -92,7 +93,7 @@ def _tables_in_file(file: IO[bytes], size: int, name: str, opening: Opening, nes
             for pieces in _tables_in_file(member.file, member.size, f"{name} [{member.name}]", opening, nested=True):
                 yield (_as_member(cells, member) for cells in pieces)
     elif start.startswith((_ZIP, _OLD_WORKBOOK)):
-        sheets = workbook.sheets(file, size, name, opening.options)
+        sheets = _sheets(file, size, name, opening)
         opening.audit.options_used.add("sheet")
         if not opening.options.sheet:
             sheets = workbook.chosen(sheets, name, opening.content, opening.audit)
@@ -111,6 +112,18 @@ def _tables_in_file(file: IO[bytes], size: int, name: str, opening: Opening, nes
         else:
             blocks = iter(lambda: file.read(block_bytes), b"")
         yield text.pieces(blocks, name, opening.options, opening.shortcuts or Shortcuts(), opening.audit)
+
+
+def _sheets(file: IO[bytes], size: int, name: str, opening: Opening) -> list[Cells]:
+    """Unpacking a workbook is slow, and it may be read in several ways."""
+    loaded = opening.workbooks.get(name, [])
+    wanted = [sheet for title in opening.options.sheet for sheet in loaded if sheet.member == title]
+    if loaded and len(wanted) == len(opening.options.sheet):
+        return wanted or loaded
+    sheets = workbook.sheets(file, size, name, opening.options)
+    if not opening.options.sheet:
+        opening.workbooks[name] = sheets
+    return sheets
 
 
 def _as_member(cells: Cells, member: packed.Member) -> Cells:

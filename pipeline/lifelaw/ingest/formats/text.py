@@ -7,7 +7,8 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import chain, islice
+from itertools import chain, islice, takewhile
+from typing import NamedTuple
 
 import pyarrow as pa
 import pyarrow.csv
@@ -135,36 +136,64 @@ def _find_delimiter(start: str, options: Options) -> str:
     """The one under which most headers are known; then the one that gives most rows the same width."""
     if declared := re.match(r'"?sep=(.)"?\s', start):
         return declared[1]
-
-    def merit(delimiter: str) -> tuple[int, int]:
-        try:
-            rows = list(filter(any, islice(_records(io.StringIO(start, newline=""), delimiter), _SNIFFED_ROWS)))
-        except csv.Error:
-            return -1, 0
-        if not rows:
-            return 0, 0
-        header = max(rows[:HEADER_ROWS], key=lambda row: named_columns(row, options))
-        known = max(named_columns(header, options), named_columns([row[0] for row in rows if len(row) > 2], options))
-        width, alike = Counter(map(len, rows)).most_common(1)[0]
-        if not named_columns(header, options):
-            header = next(row for row in rows if len(row) == width)
-        body = rows[rows.index(header) + 1 :]
-        if delimiter.isspace() and delimiter != "\t":
-            even = 2 * sum(len(row) == len(header) for row in body) > len(body)
-            # "Life hours" over "1 200" is one column.
-            thousands = known < 2 and any(re.fullmatch(r"\d{1,3}( \d{3})+([.,]\d+)?", " ".join(row)) for row in body)
-            if not even or len(header) < 2 or thousands or re.search("[,;\t]", " ".join(header)):
-                return -1, 0
-        # A decimal comma in a lone column splits its records, but not its header.
-        splits_header = len(rows[0]) > 1 or any(len(row) == width and not any(map(is_value, row)) for row in rows)
-        return known, width if splits_header and 2 * alike > len(rows) else 0
-
-    merits = {delimiter: merit(delimiter) for delimiter in _DELIMITERS}
-    most_known = max(known for known, _ in merits.values())
+    merits = {delimiter: _merit(start, delimiter, options) for delimiter in _DELIMITERS}
+    most_known = max(merit.known_headers for merit in merits.values())
     if most_known:
-        return next(delimiter for delimiter, (known, _) in merits.items() if known == most_known)
+        return next(delimiter for delimiter, merit in merits.items() if merit.known_headers == most_known)
     # Where a rarer sign splits the rows evenly, commas are decimal marks.
-    return next((delimiter for delimiter, (_, width) in merits.items() if width > 1), _DELIMITERS[0])
+    return next((delimiter for delimiter, merit in merits.items() if merit.even_width > 1), _DELIMITERS[0])
+
+
+class _Merit(NamedTuple):
+    known_headers: int = -1
+    even_width: int = 0
+
+
+def _merit(start: str, delimiter: str, options: Options) -> _Merit:
+    try:
+        rows = list(filter(any, islice(_records(io.StringIO(start, newline=""), delimiter), _SNIFFED_ROWS)))
+    except csv.Error:
+        return _Merit()
+    if not rows:
+        return _Merit(0, 0)
+    rows = _with_remark_as_header(rows)
+    header = max(rows[:HEADER_ROWS], key=lambda row: named_columns(row, options))
+    down_the_side = [row[0] for row in rows if len(row) > 2]
+    known = max(named_columns(header, options), named_columns(down_the_side, options))
+    width, alike = Counter(map(len, rows)).most_common(1)[0]
+    if not named_columns(header, options):
+        header = next(row for row in rows if len(row) == width)
+    body = rows[rows.index(header) + 1 :]
+    if _splits_only_the_header(header, body) or (delimiter.strip(" ") == "" and not _spaces_split(header, body, known)):
+        return _Merit()
+    # A decimal comma in a lone column splits its records, but not its header.
+    splits_header = len(rows[0]) > 1 or any(len(row) == width and not any(map(is_value, row)) for row in rows)
+    return _Merit(known, width if splits_header and 2 * alike > len(rows) else 0)
+
+
+def _splits_only_the_header(header: list[str], body: list[list[str]]) -> bool:
+    """As the comma does in "Δt, h;R, pcs", where the records hold another delimiter."""
+    return len(header) > 1 and 2 * sum(len(row) == 1 and bool(re.search("[;\t]", row[0])) for row in body) > len(body)
+
+
+def _spaces_split(header: list[str], body: list[list[str]], known_headers: int) -> bool:
+    if len(header) < 2 or re.search("[,;\t]", " ".join(header)):
+        return False
+    # "Life hours" over "1 200" is one column.
+    if known_headers < 2 and any(re.fullmatch(r"\d{1,3}( \d{3})+([.,]\d+)?", " ".join(row)) for row in body):
+        return False
+    return 2 * sum(len(row) == len(header) for row in body) > len(body)
+
+
+def _with_remark_as_header(rows: list[list[str]]) -> list[list[str]]:
+    """Programs head their tables with remarks, of which the last may list the columns: "# stress, runout, cycles"."""
+    last = len(list(takewhile(lambda row: row and row[0].startswith("# "), rows))) - 1
+    if last < 0 or last + 1 == len(rows) or len(rows[last]) > 1 or not any(map(is_value, rows[last + 1])):
+        return rows
+    names = [name.strip() for name in rows[last][0].removeprefix("# ").split(",")]
+    if len(names) != len(rows[last + 1]) or len(names) < 2:
+        return rows
+    return [*rows[:last], names, *rows[last + 1 :]]
 
 
 def _parse(text: str, first_row: int, like: Cells, needed: set[int] | None) -> Cells:
@@ -172,16 +201,15 @@ def _parse(text: str, first_row: int, like: Cells, needed: set[int] | None) -> C
     lines = io.StringIO(text[: _KNOWN_HEAD_CHARACTERS if needed else _HEAD_CHARACTERS], newline="")
     head = _rows(islice(_records(lines, like.delimiter), 2 * HEADER_ROWS), first_row, like)
     rest = text[lines.tell() :]
-    cells = Cells.of_rows(like.name, like.format, head)
+    cells = Cells.of_rows(like.name, like.format, _with_remark_as_header(head))
     bulk = (
         _bulk(rest, len(head[-1]), like.delimiter, needed)
         if len(rest) > _LEAST_BULK_CHARACTERS and lines.read(1)
         else None
     )
     if bulk is None:
-        cells = Cells.of_rows(
-            like.name, like.format, _rows(_records(io.StringIO(text, newline=""), like.delimiter), first_row, like)
-        )
+        rows = _rows(_records(io.StringIO(text, newline=""), like.delimiter), first_row, like)
+        cells = Cells.of_rows(like.name, like.format, _with_remark_as_header(rows))
         return replace(like, columns=cells.columns, first_row=first_row)
     blank = pa.repeat("", bulk.num_rows)
     below = (

@@ -21,6 +21,7 @@ from lifelaw.support.errors import InputError, suggest
 if TYPE_CHECKING:
     from python_calamine import CalamineSheet
 
+_TIMES_LONGER = 20
 _CELL_ADDRESS = re.compile(rb'<(?:\w+:)?c r="([A-Z]+)(\d+)"[^>]*(?<!/)>')
 
 
@@ -30,6 +31,7 @@ class SheetContent:
 
     is_register: bool
     listed: bool
+    headers: tuple[str, ...] = ()
 
 
 def is_workbook(file: IO[bytes]) -> bool:
@@ -131,6 +133,7 @@ def chosen(
     readable = {sheet.member: found for sheet in sheets if (found := content(sheet))}
     listed = {title: found for title, found in readable.items() if found.listed}
     likely = listed if any(not found.is_register for found in listed.values()) else readable
+    likely = _without_summaries(likely, {sheet.member: sheet.height for sheet in sheets})
     if len(likely) == 1 or (len(likely) == 2 and sum(found.is_register for found in likely.values()) == 1):
         if others := [sheet.member for sheet in sheets if sheet.member not in likely]:
             if readable.keys() - likely.keys():
@@ -140,6 +143,21 @@ def chosen(
             else:
                 audit.note("other_sheets", file=name, names=quoted(others))
         return [sheet for sheet in sheets if sheet.member in likely]
-    titles = tuple(likely or (sheet.member for sheet in sheets))
-    proposals = [{"sheet": each} for each in (titles, *((title,) for title in titles))]
+    candidates = [sheet for sheet in sheets if sheet.member in likely] or sheets
+    titles = tuple(sheet.member for sheet in candidates)
+    longest_first = sorted(candidates, key=lambda sheet: -sheet.height)
+    proposals: list[dict[str, tuple[str, ...]]] = [{"sheet": (sheet.member,)} for sheet in longest_first]
+    alike = len({found.headers for found in likely.values() if not found.is_register}) <= 1
+    proposals.insert(0 if alike else len(proposals), {"sheet": titles})
     raise refusal(audit.words.lang, "several_sheets", "sheet", proposals, file=name, names=quoted(titles))
+
+
+def _without_summaries(likely: dict[str, SheetContent], heights: dict[str, int]) -> dict[str, SheetContent]:
+    """Beside one long sheet of records, short ones are tables that were worked out from it."""
+    longest = max(likely, key=heights.__getitem__, default="")
+    kept = {
+        title: found
+        for title, found in likely.items()
+        if title == longest or found.is_register or _TIMES_LONGER * heights[title] > heights[longest]
+    }
+    return kept if sum(not found.is_register for found in kept.values()) == 1 else likely

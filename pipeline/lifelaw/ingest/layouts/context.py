@@ -121,13 +121,12 @@ def moment_of(flag: str, text: str | None, calendar: bool, options: Options, aud
         except ValueError:
             pass
         raise InputError(f"{flag} {text}: these records hold ages, not dates, so give an age of 0 or more.")
-    by_order = dates.readings(pa.array([text.strip()]), serials=False)
-    if len(dates.possible_orders(by_order)) > 1:
+    if len(dates.possible_orders(dates.readings(pa.array([text.strip()]), serials=False))) > 1:
         audit.options_used.add("date_order")
-    orders = [options.date_order] if options.date_order else dates.possible_orders(by_order)
-    if len(orders) > 1 or np.isnan(by_order[orders[0]][0]):
+    day = dates.lone_date(text, options.date_order)
+    if np.isnan(day):
         raise InputError(f"{flag} {text}: these records hold dates, so give a date, written as 2024-03-31.")
-    return float(by_order[orders[0]][0])
+    return day
 
 
 def as_lives(lives: pd.DataFrame, context: Context) -> pd.DataFrame:

@@ -8,8 +8,8 @@ from lifelaw.ingest.columns.roles import Signature
 from lifelaw.ingest.layouts.counts import grouped, grouped_rows, warranty
 from lifelaw.ingest.layouts.histories import machines, replacements, snapshots
 from lifelaw.ingest.layouts.layout import Layout
-from lifelaw.ingest.layouts.lives import age_lists, ages, dated
-from lifelaw.ingest.layouts.repairs import logs
+from lifelaw.ingest.layouts.lives import age_columns, age_lists, ages, dated
+from lifelaw.ingest.layouts.repairs import logs, operating_time, totals
 from lifelaw.ingest.questions import refusal
 from lifelaw.options import Options
 from lifelaw.support.errors import suggest
@@ -22,16 +22,18 @@ _IN_ORDER = (
     ages.INTERVALS,
     age_lists.AGE_LISTS,
     ages.AGES,
+    age_columns.AGE_COLUMNS,
+    totals.TOTALS,
     logs.OUTAGES,
     logs.EVENTS,
     replacements.REPLACEMENTS,
     snapshots.SNAPSHOTS,
     machines.MACHINES,
+    operating_time.OPERATING_TIME,
     dated.REGISTER,
     dated.FAILURE_LIST,
 )
 LAYOUTS = {layout.name: layout for layout in _IN_ORDER}
-REGISTERS = (dated.REGISTER.name, machines.MACHINES.name)
 
 
 def checked_reading(options: Options) -> Options:
@@ -55,7 +57,7 @@ def signatures_for(options: Options) -> list[Signature]:
         asked = LAYOUTS[options.layout]
         layouts = [asked, *(LAYOUTS[name] for name in asked.joins if not LAYOUTS[name].reduce)]
     return [
-        replace(signature, layout=layout.name)
+        replace(signature, layout=layout.name, refine=layout.refine)
         for layout in layouts
         for signature in layout.signatures
         if signature.repairable == options.repairable

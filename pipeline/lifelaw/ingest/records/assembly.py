@@ -15,7 +15,7 @@ from lifelaw.ingest.columns.schemas import validated
 from lifelaw.ingest.dataset import Dataset
 from lifelaw.ingest.layouts.context import Context, factors_in
 from lifelaw.ingest.layouts.layout import Layout
-from lifelaw.ingest.layouts.registry import LAYOUTS, REGISTERS, leading_layout
+from lifelaw.ingest.layouts.registry import LAYOUTS, leading_layout
 from lifelaw.ingest.questions import quoted, refusal, roles_given
 from lifelaw.ingest.records.details import factor_values, records_and_details
 from lifelaw.ingest.records.effects import refuse_unknown_columns, warn_of_idle_options, warn_of_selection
@@ -57,26 +57,28 @@ def layout_of(tables: Sequence[ParsedTable], options: Options) -> Layout:
             "file": ", ".join(table.file.name for table in tables),
             "columns": quoted(filter(None, first.headers)),
         }
-        raise refusal(options.lang, f"lone_{first.file.layout}", "column", first.completions, **values)
+        raise refusal(
+            options.lang, f"lone_{first.file.layout}", "column", first.completions, **values
+        ).of_unknown_kind()
     if layout := leading_layout(layouts, options):
         return layout
     words = Translator(options.lang)
     described = "; ".join(f"{table.file.name} ({words(f'reading.layout.{table.file.layout}')})" for table in tables)
-    raise refusal(options.lang, "mixed_layouts", files=described)
+    raise refusal(options.lang, "mixed_layouts", files=described).of_unknown_kind()
 
 
 def context_for(tables: Sequence[ParsedTable], layout: Layout, options: Options, audit: Audit) -> Context:
     audit.absorb(table.audit for table in tables)
     names = [table.file.name for table in tables]
-    logs = [table for table in tables if table.file.layout != "machines"]
-    timed = [table for table in logs if table.file.rows and (table.file.layout != "register" or table.latest)]
+    logs = [table for table in tables if table.layout.sets_clock]
+    timed = [table for table in logs if table.file.rows and (not table.layout.lists_units or table.latest)]
     if len({table.dialect.metered for table in timed}) > 1:
         lacking = next(table.file.name for table in timed if not table.dialect.metered)
         raise refusal(options.lang, "no_meter", "column", [roles_given(time="")], file=lacking)
     if len({table.dialect.calendar for table in timed}) > 1:
-        raise InputError(f"{', '.join(names)}: some of these hold dates and some hold ages. Give all in one way.")
+        raise refusal(options.lang, "dates_and_ages", files=", ".join(names)).of_unknown_kind()
     latest = [max(table.latest, default=-np.inf) for table in tables]
-    exports = [end if table.file.layout == "dated" else -np.inf for table, end in zip(tables, latest, strict=True)]
+    exports = [end if table.layout.exports_fleet else -np.inf for table, end in zip(tables, latest, strict=True)]
     return Context(
         options,
         audit,
@@ -92,9 +94,7 @@ def context_for(tables: Sequence[ParsedTable], layout: Layout, options: Options,
         or layout.condense is not None
         or sum(table.file.rows for table in tables) <= _MOST_NAMES_UNASKED,
         successors=successors([table.working for table in tables], exports, options.missing_units),
-        unselected_units={
-            unit for table in tables if table.file.layout in REGISTERS for unit in table.unselected_units
-        },
+        unselected_units={unit for table in tables if table.layout.lists_units for unit in table.unselected_units},
     )
 
 
@@ -145,7 +145,7 @@ def finish(name: str, records: pd.DataFrame, tables: Sequence[ParsedTable], cont
     set_aside = audit.rows_set_aside()
     invalid, rows_read = int(set_aside["invalid"].sum()), sum(table.file.rows for table in tables)
     left_out = lives_left_out(context)
-    warn_of_traps(records, tables, context)
+    warn_of_traps(records, details, tables, context)
     warn_of_selection(tables, options, audit)
     if options.skip_invalid and not invalid:
         audit.note("idle_skip_invalid")
@@ -166,8 +166,10 @@ def finish(name: str, records: pd.DataFrame, tables: Sequence[ParsedTable], cont
         possible_factors=list(dict.fromkeys(title for table in tables for title in table.possible_factors)),
         varying_factors=sorted(context.varying_factors),
         lives_left_out=left_out,
-        renewed=options.layout == "replacements",
+        renewed=any(table.layout.renews for table in tables),
         warranty=terms,
+        totals=any(table.layout.gives_totals for table in tables),
+        ages_are=tables[0].dialect.ages_are,
         doubted_watches=sorted(name or audit.words("reading.unnamed_group") for name in context.doubted_watches),
     )
     warnings = tuple(dict.fromkeys([*first, *map(audit.words.say, audit.warnings)]))

@@ -61,11 +61,12 @@ def _through_buckets(
         # A population is shared among all the units.
         if not layout.unit_by_unit or options.population or any("population" in table.file.columns for table in tables):
             spills = [[each for bucket in spills for each in bucket]]
-        blank = replace(context, audit=Audit(audit.words, sideways=audit.sideways))
+        blank = replace(context, audit=audit.blank())
         results = list(mapper(partial(_reduce_bucket, layout=layout.name, blank=blank), list(filter(None, spills))))
     for _, own in results:
         audit.absorb([own.audit])
         context.tally.update(own.tally)
+        context.metered |= own.metered
         context.varying_factors |= own.varying_factors
         context.doubted_watches |= own.doubted_watches
         context.latest = min(context.latest, own.latest)
@@ -92,7 +93,7 @@ def _spill_source(
 
 
 def _reduce_bucket(bucket: Sequence[Spill], layout: str, blank: Context) -> tuple[pd.DataFrame, Context]:
-    context = replace(blank, audit=Audit(blank.audit.words, sideways=blank.audit.sideways), tally=Counter())
+    context = replace(blank, audit=blank.audit.blank(), tally=Counter())
     rows = joined_rows([(index, pd.read_feather(path)) for index, path in bucket])
     return reduced(
         rows.sort_values(["file", "row"], kind="stable", ignore_index=True), LAYOUTS[layout], context

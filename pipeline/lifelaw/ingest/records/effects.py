@@ -6,7 +6,7 @@ import numpy as np
 
 from lifelaw.ingest.audit import Audit
 from lifelaw.ingest.columns.given import assignments, locate
-from lifelaw.ingest.layouts.registry import LAYOUTS, REGISTERS
+from lifelaw.ingest.layouts.registry import signatures_for
 from lifelaw.ingest.questions import quoted, refusal
 from lifelaw.ingest.records.parsed import ParsedTable
 from lifelaw.options import Options
@@ -24,6 +24,9 @@ _MAY_BE_IDLE = (
     "missing_units",
     "watch",
     "same_day",
+    "overlaps",
+    "duration_unit",
+    "stopped_at",
 )
 
 
@@ -48,9 +51,9 @@ def refuse_unknown_columns(tables: Sequence[ParsedTable], options: Options) -> N
             raise refusal(lang, "no_factor", file=", ".join(names), column=factor, remedy=suggest(factor, headers))
     for condition in options.conditions():
         having = [table for table in tables if condition.written in table.dialect.conditions]
-        by_register = any(table.file.layout in REGISTERS for table in having)
+        by_register = any(table.layout.lists_units for table in having)
         for table in tables:
-            excused = "unit" in table.file.columns if by_register else bool(having) and table.file.layout in REGISTERS
+            excused = "unit" in table.file.columns if by_register else bool(having) and table.layout.lists_units
             if table not in having and not excused:
                 remedy = suggest(condition.header, filter(None, table.headers))
                 raise refusal(lang, "no_where", file=table.file.name, column=condition.header, remedy=remedy)
@@ -63,7 +66,10 @@ def warn_of_idle_options(tables: Sequence[ParsedTable], options: Options, audit:
     met = {value for table in tables for value in table.dialect.values_met}
     if "failed_value" in audit.options_used and len(met) < len(options.failed_value):
         audit.warn("idle_value", values=quoted(value for value in options.failed_value if value.casefold() not in met))
-    roles = {role for table in tables for each in LAYOUTS[table.file.layout].signatures for role in each.roles}
+    # Among logs of repairs, leaving a role out is what makes one layout of another.
+    signatures = [signature for table in tables for signature in table.layout.signatures]
+    signatures += signatures_for(options) if options.repairable else []
+    roles = {role for signature in signatures for role in signature.roles}
     for each in assignments(options):
         if not each.header and each.role not in roles:
             audit.warn("idle_role", written=each.written)

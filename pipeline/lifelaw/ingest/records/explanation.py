@@ -1,12 +1,17 @@
 """One plain sentence on how a table was understood."""
 
+from collections.abc import Iterator, Mapping, Sequence
+
 from lifelaw.ingest.questions import quoted
 from lifelaw.result.reading import FileRead, Reading
 from lifelaw.support.translation import Translator
 
 _MOST_SENTENCES = 4
 _MOST_NAMES = 8
-_NO_MOMENTS = ("unit", "status", "kind", "count", "group", "mode", "factor", "order", "cost", "part", "usage")
+# Roles that get a clause of their own, before and after that on failures, and those that get none.
+_EARLIER_ROLES = ("unit", "part", "time", "count", "failed", "duration", "planned")
+_LATER_ROLES = ("order", "cost", "usage")
+_NO_MOMENTS = {*_EARLIER_ROLES, *_LATER_ROLES, "status", "kind", "group", "mode", "factor"} - {"time", "failed"}
 
 
 def explanation(reading: Reading, words: Translator) -> str:
@@ -29,41 +34,40 @@ def explanation(reading: Reading, words: Translator) -> str:
 
 def _clauses(file: FileRead, words: Translator) -> str:
     """What a row is, what the unit is, what counts as a failure, and what went unused."""
-    columns = file.columns
-    titles = {role: quoted([title]) for role, title in columns.items()}
-    moments = [titles[role] for role in titles if role not in _NO_MOMENTS]
+    titles = {role: quoted([title]) for role, title in file.columns.items()}
+    moments = [title for role, title in titles.items() if role not in _NO_MOMENTS]
     clauses = [words(f"reading.row.{file.layout}", columns=", ".join(moments))]
-    if "unit" in columns:
-        clauses.append(words("reading.understood.unit", column=titles["unit"]))
-    elif words.knows(key := f"reading.no_unit.{file.layout}") and (file.layout == "events" or "count" not in columns):
+    counts_units = "count" in titles and not words.knows(f"reading.role.{file.layout}.count")
+    if "unit" not in titles and not counts_units and words.knows(key := f"reading.no_unit.{file.layout}"):
         clauses.append(words(key))
-    if "part" in columns:
-        clauses.append(words("reading.understood.part", column=titles["part"]))
-    if "time" in columns and file.layout in ("replacements", "snapshots"):
-        clauses.append(words("reading.understood.meter", column=titles["time"]))
-    if "count" in columns:
-        key = "event_count" if file.layout == "events" else "count"
-        clauses.append(words(f"reading.understood.{key}", column=titles["count"]))
-    status = titles.get("status") or titles.get("kind")
-    if "failed_on" in columns:
-        clauses.append(words("reading.understood.failed_on", column=titles["failed_on"]))
-    elif status and file.failed_values:
-        clauses.append(
-            words("reading.understood.status", column=status, values=quoted(file.failed_values, _MOST_NAMES))
-        )
-    elif status:
-        clauses.append(words("reading.understood.status_alone", column=status))
-    elif words.knows(key := f"reading.failure.{file.layout}"):
-        clauses.append(words(key))
-    clauses += [
-        words(f"reading.understood.{role}", column=titles[role])
-        for role in ("order", "cost", "usage")
-        if role in titles
-    ]
-    if "factor" in columns:
-        clauses.append(words("reading.understood.factors", columns=quoted(columns["factor"].split(" + "), _MOST_NAMES)))
+    clauses += _of_roles(_EARLIER_ROLES, file, words)
+    clauses += _of_failures(file, titles, words)
+    clauses += _of_roles(_LATER_ROLES, file, words)
+    if "factor" in titles:
+        factors = file.columns["factor"].split(" + ")
+        clauses.append(words("reading.understood.factors", columns=quoted(factors, _MOST_NAMES)))
     if file.unused:
         clauses.append(words("reading.understood.unused", columns=quoted(file.unused, _MOST_NAMES)))
     else:
         clauses.append(words("reading.understood.all_used"))
     return "; ".join(clauses)
+
+
+def _of_roles(roles: Sequence[str], file: FileRead, words: Translator) -> Iterator[str]:
+    """In the layout's own words for the role, if it has any, or else in the general ones."""
+    for role in filter(file.columns.__contains__, roles):
+        keys = filter(words.knows, (f"reading.role.{file.layout}.{role}", f"reading.understood.{role}"))
+        if key := next(keys, None):
+            yield words(key, column=quoted([file.columns[role]]))
+
+
+def _of_failures(file: FileRead, titles: Mapping[str, str], words: Translator) -> list[str]:
+    status = titles.get("status") or titles.get("kind")
+    if "failed_on" in titles:
+        return [words("reading.understood.failed_on", column=titles["failed_on"])]
+    if status and file.failed_values:
+        return [words("reading.understood.status", column=status, values=quoted(file.failed_values, _MOST_NAMES))]
+    if status:
+        return [words("reading.understood.status_alone", column=status)]
+    key = f"reading.failure.{file.layout}"
+    return [words(key)] if words.knows(key) else []

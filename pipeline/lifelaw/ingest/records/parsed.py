@@ -1,8 +1,8 @@
 """One table parsed into rows, piece by piece, with what the whole data set needs to know of it."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import chain
 from typing import Generic, TypeVar
 
@@ -12,19 +12,21 @@ import pandas as pd
 from lifelaw.ingest import limits
 from lifelaw.ingest.audit import Audit
 from lifelaw.ingest.cells.block import Cells
-from lifelaw.ingest.columns.concepts import Evidence
+from lifelaw.ingest.columns.column import Evidence
 from lifelaw.ingest.columns.factors import FACTOR, factor_columns, possible_factors
-from lifelaw.ingest.columns.given import assignments, options_for
+from lifelaw.ingest.columns.given import Assignment, assignments, options_for
 from lifelaw.ingest.columns.header import Header, find_header
 from lifelaw.ingest.columns.rows import record_rows
 from lifelaw.ingest.columns.selection import selected
-from lifelaw.ingest.columns.unused import unused_columns, warn_of_doubts
-from lifelaw.ingest.columns.values import ColumnReader, Dialect
+from lifelaw.ingest.columns.texts import Dialect
+from lifelaw.ingest.columns.unused import unused_columns
+from lifelaw.ingest.columns.values import ColumnReader
 from lifelaw.ingest.formats.opening import Opening, Pieces, tables_in
 from lifelaw.ingest.formats.shortcuts import Shortcuts
 from lifelaw.ingest.formats.workbook import SheetContent
-from lifelaw.ingest.layouts.registry import LAYOUTS, REGISTERS, signatures_for
-from lifelaw.ingest.questions import refusal
+from lifelaw.ingest.layouts.layout import Layout
+from lifelaw.ingest.layouts.registry import LAYOUTS, signatures_for
+from lifelaw.ingest.questions import Question, Refusal, refusal
 from lifelaw.ingest.records.exports import working_sketch
 from lifelaw.ingest.sources import NamedSource
 from lifelaw.options import Options
@@ -63,6 +65,10 @@ class ParsedTable(Generic[Kept]):
     unselected_failures: float = 0
     unselected_units: set[str] = field(default_factory=set)
 
+    @property
+    def layout(self) -> Layout:
+        return LAYOUTS[self.file.layout]
+
     def notice_end(self, rows: pd.DataFrame) -> None:
         for column in rows.columns.intersection(["last"] if "first_rows" in rows else _MOMENTS):
             days = pd.unique(rows[column].to_numpy())
@@ -81,15 +87,46 @@ def opening_for(
 ) -> Opening:
     def content(cells: Cells) -> SheetContent | None:
         own, _ = options_for(cells, source.path, options)
-        try:
-            match = find_header(cells, own, signatures_for(own), alone=False).match
-        except InputError:
-            return None
-        if match.weakest == Evidence.GUESS:
-            return None
-        return SheetContent(match.signature.layout in REGISTERS, listed=match.weakest == Evidence.EXACT)
+        if own.layout or own.repairable:
+            return _sheet_content(cells, own, asked_for=True)
+        return _sheet_content(cells, own, asked_for=True) or _sheet_content(cells, replace(own, repairable=True), False)
 
-    return Opening(options, audit, content, sample, shortcuts)
+    return Opening(options, audit, content, sample, shortcuts, source.workbooks if source.alone else {})
+
+
+def _sheet_content(cells: Cells, options: Options, asked_for: bool) -> SheetContent | None:
+    """None if the sheet holds no records. Those of a kind that was not `asked_for` must be clear."""
+    try:
+        header = find_header(cells, options, signatures_for(options), alone=False)
+    except InputError:
+        return None
+    layout, evidence = LAYOUTS[header.layout], header.match.weakest
+    if evidence == Evidence.GUESS or (layout.absurdity(header, options) and not _is_chosen(header, options)):
+        return None
+    clear = layout.is_clear(header)
+    if not (asked_for or clear):
+        return None
+    return SheetContent(layout.lists_units, clear or evidence == Evidence.EXACT, tuple(filter(None, header.texts)))
+
+
+def _is_chosen(header: Header, options: Options) -> bool:
+    """Whether the user has said what this table is, and not just the reader."""
+    return bool(options.layout) or Evidence.GIVEN in (
+        header.match.evidence[role] for role in header.match.signature.needs
+    )
+
+
+def _check_sense(header: Header, options: Options, audit: Audit) -> None:
+    """An absurd reading is refused, unless it is the user's own."""
+    cause = LAYOUTS[header.layout].absurdity(header, options)
+    if cause is None:
+        return
+    if not _is_chosen(header, options):
+        values = {"file": header.body.name, "cause": audit.words.say(cause), "layout": header.layout}
+        text = audit.words("reading.refusal.absurd", **values)
+        raise Refusal(text, Question(cause, "repairable", ({"repairable": True},))).of_unknown_kind()
+    audit.warnings.append(cause)
+    audit.absurd = True
 
 
 def parse_source(
@@ -122,12 +159,10 @@ def parse_table(
     if shortcuts and layout.condense:
         shortcuts.learn(first, header)
     options, assigned = options_for(first, source.path, options)
-    for each in assigned:
-        if each.header and each.role not in header.roles:
-            remedy = suggest(each.header, filter(None, header.texts))
-            raise refusal(options.lang, "no_column", file=first.name, column=each.header, role=each.role, remedy=remedy)
+    _refuse_missing_columns(header, assigned, options)
     audit = Audit(Translator(options.lang))
-    parsed = ParsedTable[Kept](audit, header.texts, [each.written for each in assigned], header.completions)
+    _check_sense(header, options, audit)
+    parsed = ParsedTable[Kept](audit, header.texts, [given.written for given in assigned], header.completions)
     parsed.dialect.alone, rows_read = alone, 0
     for cells in chain([header.body], pieces):
         kept, filled = record_rows(header, cells, audit)
@@ -136,21 +171,34 @@ def parse_table(
         if options.where:
             kept = _selection(ColumnReader(header, cells, kept, options, audit, parsed.dialect), parsed)
         table = ColumnReader(header, cells, kept, options, audit, parsed.dialect)
-        rows = layout.parse(table)
-        if layout.condense:
-            audit.list_at_most(_SNAPSHOTS_LISTED)
-        if options.factors and not header.body.sideways:
-            rows = rows.assign(
-                **{FACTOR + each.title: table.cells_of(each, rows["row"]) for each in factor_columns(table)}
-            )
-        if parsed.dialect.calendar:
-            parsed.notice_end(rows)
-            parsed.notice_start(rows)
-        if not alone and header.layout == "dated":
-            parsed.working = working_sketch(rows, parsed.working)
-        parsed.pieces.append(keep(rows))
-    parsed.file, parsed.possible_factors = _account(table, rows_read, alone), possible_factors(table)
+        parsed.pieces.append(keep(_parsed_rows(table, parsed)))
+    layout.doubt(table)
+    parsed.file, parsed.possible_factors = _account(table, rows_read), possible_factors(table)
     return parsed
+
+
+def _refuse_missing_columns(header: Header, assigned: Sequence[Assignment], options: Options) -> None:
+    for given in assigned:
+        if given.header and given.role not in header.roles:
+            remedy = suggest(given.header, filter(None, header.texts))
+            values = {"file": header.body.name, "column": given.header, "role": given.role, "remedy": remedy}
+            raise refusal(options.lang, "no_column", **values)
+
+
+def _parsed_rows(table: ColumnReader, parsed: ParsedTable[Kept]) -> pd.DataFrame:
+    layout = LAYOUTS[table.header.layout]
+    rows = layout.parse(table)
+    if layout.condense:
+        table.audit.list_at_most(_SNAPSHOTS_LISTED)
+    if table.options.factors and not table.header.body.sideways:
+        factors = {FACTOR + column.title: table.cells_of(column, rows["row"]) for column in factor_columns(table)}
+        rows = rows.assign(**factors)
+    if parsed.dialect.calendar:
+        parsed.notice_end(rows)
+        parsed.notice_start(rows)
+    if layout.exports_fleet and not parsed.dialect.alone:
+        parsed.working = working_sketch(rows, parsed.working)
+    return rows
 
 
 def _selection(table: ColumnReader, parsed: ParsedTable[Kept]) -> np.ndarray:
@@ -163,7 +211,7 @@ def _selection(table: ColumnReader, parsed: ParsedTable[Kept]) -> np.ndarray:
         layout = LAYOUTS[table.header.layout]
         dialect = Dialect(marks=parsed.dialect.marks, orders=parsed.dialect.orders, alone=parsed.dialect.alone)
         rest = ColumnReader(table.header, table.cells, others, table.options, Audit(table.audit.words), dialect)
-        if table.header.layout in REGISTERS:
+        if layout.lists_units:
             parsed.unselected_units.update(rest.unit_names().unique().to_pylist())
         try:
             rows = layout.parse(rest)
@@ -176,36 +224,31 @@ def _selection(table: ColumnReader, parsed: ParsedTable[Kept]) -> np.ndarray:
     return table.kept[chosen & ~table.bad]
 
 
-def _account(table: ColumnReader, rows_read: int, alone: bool) -> FileRead:
+def _account(table: ColumnReader, rows_read: int) -> FileRead:
     header, audit = table.header, table.audit
-    warn_of_doubts(table, alone)
     if header.body.sideways:
         audit.sideways.add(table.name)
         audit.note("sideways", file=table.name)
     elif header.made_up:
         audit.note("no_header", file=table.name)
-    shown = {
-        role: " + ".join(_titles(header, table.roles[role]))
-        for role in table.roles
-        if role in header.roles or role == "date"
-    }
-    selecting = {condition.header.casefold() for condition in table.options.conditions()}
-    if factors := [column.title for column in factor_columns(table)]:
-        shown["factor"] = " + ".join(factors)
-    unused = [each.title for each in unused_columns(table) if header.texts[each.position] and each.title not in factors]
+    known = {*header.roles, "date", "time"}
+    shown = {role: _titles(header, positions) for role, positions in table.roles.items() if role in known}
+    factors = factor_columns(table)
+    if factors:
+        shown["factor"] = " + ".join(column.title for column in factors)
+    unused = [column for column in unused_columns(table) if column.is_headed and column not in factors]
     return FileRead(
         name=table.name,
         format=table.cells.format,
         layout=header.layout,
         columns=shown,
-        unused=[title for title in unused if title.casefold() not in selecting],
+        unused=[column.title for column in unused if column.position not in header.selecting],
         failed_values=sorted(table.dialect.failed_values)[:_FAILED_VALUES_KEPT],
         rows=rows_read,
     )
 
 
-def _titles(header: Header, positions: list[int]) -> Iterator[str]:
-    for position in positions:
-        yield header.columns[position].title
-        if position in header.clocks:
-            yield header.columns[header.clocks[position]].title
+def _titles(header: Header, positions: list[int]) -> str:
+    columns = [header.columns[position] for position in positions]
+    own = [part.position for column in columns for part in column.parts or [column]]
+    return " + ".join(header.columns[position].title for position in own)

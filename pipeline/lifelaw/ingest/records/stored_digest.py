@@ -17,7 +17,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from lifelaw.ingest.audit import Audit
-from lifelaw.ingest.columns.values import Dialect
+from lifelaw.ingest.columns.texts import Dialect
 from lifelaw.ingest.questions import Question
 from lifelaw.ingest.records.parsed import ParsedTable
 from lifelaw.ingest.records.streaming import Digest
@@ -30,7 +30,7 @@ _DAMAGE = (pa.ArrowException, OSError, KeyError, ValueError, TypeError, Attribut
 
 def as_parquet(digest: Digest, label: Mapping[str, object]) -> bytes:
     """`label` says what it was made from. Sources with a register are left out, to be read each time."""
-    tables = {name: own for name, own in digest.tables.items() if all(it.file.layout != "machines" for it in own)}
+    tables = {name: own for name, own in digest.tables.items() if not any(it.layout.lists_units for it in own)}
     table = pa.Table.from_pandas(digest.rows[0], preserve_index=False) if digest.rows else pa.table({})
     metadata = {_LABEL: json.dumps(label), _TABLES: json.dumps(_plain(tables))}
     content = io.BytesIO()

@@ -19,7 +19,9 @@ _MOST_SLIPS = 2  # more units at one age are no slip of the pen
 _FEWEST_UNITS = 5  # fewer may well have started together
 _FAR_DAYS = 730
 _NAMES_SHOWN = 6
-_WARNED = ("duplicate", "failure_withdrawn", "replaced", "overlapping", "touching", "open_outages")
+_MOST_NAMES_COMPARED = 100_000  # longer lists of lives come from systems, and not from typists
+_WARNED = ("duplicate", "failure_withdrawn", "replaced", "open_outages", "after_last_seen")
+_WARNED_FOR_FAILURES = ("overlapping", "touching")  # planned stops that run together change no figure
 # Reasons for setting rows aside that are warned of when failures go with them, and the option behind each.
 _SETTLED_BY = {"installed_later": "as_of", "ended_earlier": "since", "outside_watch": "as_of", "unselected": "where"}
 _NOTED = (
@@ -35,38 +37,64 @@ _NOTED = (
     "order_line",
     "same_renewal",
     "after_end",
+    "stopped",
 )
 
 
-def warn_of_traps(records: pd.DataFrame, tables: Sequence[ParsedTable], context: Context) -> None:
+def warn_of_traps(
+    records: pd.DataFrame, details: pd.DataFrame | None, tables: Sequence[ParsedTable], context: Context
+) -> None:
     audit, options = context.audit, context.options
+    _tell_the_tally(context)
+    _missing_units(context)
+    _alike_names(records, details, context)
+    if options.repairable:
+        return
+    sees_ends = any(table.layout.shows_last_sight for table in tables)
+    all_must_end = options.population or sees_ends or tables[0].dialect.ages_are == "restoration"
+    if not records["count"][np.isinf(records["upper"])].any() and not all_must_end:
+        audit.ask("no_survivors", "population")
+    _far_age(records[records["count"] > 0], context)
+    # A meter says how far a unit got.
+    if context.calendar and np.isfinite(context.latest) and not (context.metered or sees_ends):
+        _dates(int(records["count"].sum()), tables, context)
+
+
+def _tell_the_tally(context: Context) -> None:
+    audit = context.audit
     for keys, say in ((_WARNED, audit.warn), (_NOTED, audit.note)):
         for key in keys:
             if context.tally[key]:
                 say(key, count=context.tally[key])
+    for key in _WARNED_FOR_FAILURES:
+        if context.tally[f"{key}_failures"]:
+            audit.warn(key, count=context.tally[f"{key}_failures"])
     for key, option in _SETTLED_BY.items():
         if failures := context.tally[f"{key}_failures"]:
             audit.ask(f"{key}_failures", option, count=failures)
+
+
+def _missing_units(context: Context) -> None:
+    audit, settled = context.audit, context.options.missing_units
     if count := context.tally["missing_units"]:
-        ends = sorted({shown_date(each.end) for each in context.successors.values() if each.full})
-        proposals = [] if options.missing_units else [{"missing_units": "working"}]
+        ends = sorted({shown_date(successor.end) for successor in context.successors.values() if successor.full})
+        proposals = [] if settled else [{"missing_units": "working"}]
         audit.ask("missing_units", "missing_units", proposals, count=count, dates=", ".join(ends[-_NAMES_SHOWN:]))
-    if (count := context.tally["unlisted_units"]) and not options.missing_units:
+    if (count := context.tally["unlisted_units"]) and not settled:
         audit.ask("unlisted_units", "missing_units", [{"missing_units": "left"}], count=count)
-    for label in ("group", "mode"):
-        names = pd.Series(records[label].unique())
-        if (alike := names[names.str.casefold().duplicated(keep=False)]).size:
-            audit.warn("alike_names", names=", ".join(alike[:_NAMES_SHOWN]))
-    if options.repairable:
-        return
-    if not records["count"][np.isinf(records["upper"])].any() and not (
-        options.population or options.layout == "snapshots"
-    ):
-        audit.ask("no_survivors", "population")
-    _far_age(records[records["count"] > 0], context)
-    # Snapshots say of each unit when it was last seen, and a meter says how far it got.
-    if context.calendar and np.isfinite(context.latest) and not context.metered and options.layout != "snapshots":
-        _dates(int(records["count"].sum()), tables, context)
+
+
+def _alike_names(records: pd.DataFrame, details: pd.DataFrame | None, context: Context) -> None:
+    """P1 beside p1."""
+    columns = [records["group"], records["mode"]]
+    named = records if details is None or "unit" in records else details
+    if "unit" in named and (context.options.repairable or len(named) <= _MOST_NAMES_COMPARED):
+        columns.append(named["unit"].dropna())
+    for column in columns:
+        names = pd.Series(column.unique(), dtype=object)
+        alike = names[names.str.casefold().duplicated(keep=False)].sort_values(key=lambda names: names.str.casefold())
+        if alike.size:
+            context.audit.warn("alike_names", names=", ".join(alike[:_NAMES_SHOWN]))
 
 
 def lives_left_out(context: Context) -> list[LeftOut]:
@@ -96,12 +124,8 @@ def _dates(units: int, tables: Sequence[ParsedTable], context: Context) -> None:
     audit = context.audit
     first_days = sum((table.first_days for table in tables), Counter[float]())
     rows = sum(table.file.rows for table in tables if table.first_days)
-    if (
-        first_days
-        and context.options.layout != "replacements"
-        and units >= _FEWEST_UNITS
-        and first_days[min(first_days)] > rows / 2
-    ):
+    renewed = any(table.layout.renews for table in tables)
+    if first_days and not renewed and units >= _FEWEST_UNITS and first_days[min(first_days)] > rows / 2:
         audit.ask(
             "first_day",
             "since",

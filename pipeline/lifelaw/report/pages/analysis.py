@@ -19,6 +19,7 @@ from lifelaw.report.pages.verdict import verdict
 from lifelaw.report.pages.warranty import warranty_overview, warranty_section, warranty_summary
 from lifelaw.report.render.pictures import GREY
 from lifelaw.result import Group, Result
+from lifelaw.result.reading import Reading
 from lifelaw.support.storage import safe_name
 from lifelaw.support.translation import Translator
 
@@ -32,13 +33,22 @@ def page_of(result: Result) -> Page:
     """The language, units and confidence in which a result is shown."""
     settings, reading = result.settings, result.reading
     return Page(
-        Translator(settings.lang, "warranty" if reading.warranty else ""),
+        Translator(settings.lang, _wording_of(reading)),
         reading.age_unit,
         settings.confidence,
         settings.alpha,
         one_sided=settings.one_sided,
         years_per_unit=DAYS_IN[reading.age_unit or "days"] / DAYS_IN["years"] if reading.calendar else None,
     )
+
+
+def _wording_of(reading: Reading) -> str:
+    """The catalogue whose entries take the place of the general ones."""
+    if reading.warranty:
+        return "warranty"
+    if reading.totals:
+        return "totals"
+    return f"ages.{reading.ages_are}" if reading.ages_are else ""
 
 
 def result_document(result: Result, all_pages: bool = False) -> Document:

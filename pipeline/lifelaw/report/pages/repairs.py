@@ -55,6 +55,8 @@ def _source_of_mtbf_now(model: Repairable) -> str:
 
 
 def fleet_figures(page: Page, model: Repairable) -> list[Block]:
+    if not model.flow:
+        return []
     return [
         Figure(f"{page.prefix}mcf", page.words("repair.caption.mcf"), partial(_draw_mcf, page, model)),
         Figure(
@@ -218,7 +220,7 @@ def _periods(page: Page, model: Repairable) -> list[Block]:
 
 def _law_of(page: Page, subject: str, lives: Lives) -> list[Block]:
     """The law of the times between failures, or of the restoration times, in the words of that `subject`."""
-    page = replace(page, prefix=f"{page.prefix}{subject}_", words=replace(page.words, context=f"repair.{subject}"))
+    page = replace(page, prefix=f"{page.prefix}{subject}_", words=replace(page.words, context=f"ages.{subject}"))
     if not (lives.shown and lives.selection and lives.selection.verdict != "too_few_failures"):
         return [Paragraph(page.words("report.headline.too_few_failures") + ".")]
     figures = [survival_figure(page, lives, wide=False), *probability_figure(page, lives)]

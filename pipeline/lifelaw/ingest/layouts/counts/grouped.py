@@ -9,11 +9,12 @@ import pyarrow as pa
 
 from lifelaw.ingest.cells.numbers import RANGE, RANGE_ABOVE, RANGE_BELOW
 from lifelaw.ingest.cells.vocabulary import meaning_of, mentions
-from lifelaw.ingest.columns.concepts import Column
+from lifelaw.ingest.columns.column import Column
 from lifelaw.ingest.columns.roles import Signature
 from lifelaw.ingest.columns.values import ColumnReader
 from lifelaw.ingest.layouts.context import Context, as_lives
 from lifelaw.ingest.layouts.layout import MODE, POPULATION, Layout
+from lifelaw.ingest.layouts.lives.sense import absurd_counts
 from lifelaw.ingest.layouts.survivors import add_survivors
 from lifelaw.ingest.questions import refusal
 from lifelaw.lifetimes import Array
@@ -195,6 +196,13 @@ def _is_binned(columns: Sequence[Column], options: Options) -> bool:
     return bool(options.bins or options.layout) and all(column.concept != "status" for column in columns)
 
 
+def _is_bare(columns: Sequence[Column], options: Options) -> bool:
+    """Beside intervals of age, a lone column of whole numbers counts failures, whatever its header."""
+    others = [column for column in columns if column.profile.filled and not column.profile.numbers_the_rows]
+    others = [column for column in others if column.concept != "interval"]
+    return len(others) == 1 and others[0].profile.whole
+
+
 _COUNTS = {"withdrawn": ("withdrawn", "censored", "removed"), **MODE, **POPULATION}
 _FAILED = {"failed": ("failures", "failed", "count"), **_COUNTS}
 _ENDS = {"start": ("start", "lower"), "end": ("end", "upper")}
@@ -205,10 +213,14 @@ GROUPED = Layout(
         Signature(("start", "end", "failed"), {**_ENDS, "failed": ("failures", "failed"), **_COUNTS}),
         Signature(("start", "end", "failed"), _ENDS | _FAILED, fits=lambda columns, options: bool(options.layout)),
         Signature(("interval", "failed"), {"interval": ("interval",), **_FAILED}, proposed=True),
+        Signature(
+            ("interval", "failed"), {"interval": ("interval",), "failed": ("number",)}, _is_bare, outranks=("ages",)
+        ),
         Signature(("time", "failed"), {"time": ("time",), "failed": ("failures",), **_COUNTS}),
         Signature(("time", "failed"), {"time": ("time", "end", "start"), **_FAILED}, fits=_is_binned),
     ),
     parse_table,
     failures_in,
     reduce,
+    absurdity=absurd_counts,
 )

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from lifelaw.ingest.columns.concepts import Column
+from lifelaw.ingest.columns.column import Column
 from lifelaw.ingest.columns.roles import Signature
 from lifelaw.ingest.columns.values import ColumnReader
 from lifelaw.ingest.layouts.counts import grouped

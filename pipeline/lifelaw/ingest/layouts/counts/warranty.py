@@ -13,7 +13,7 @@ import pyarrow as pa
 from lifelaw.ingest.cells import dates
 from lifelaw.ingest.cells.periods import MONTHS_IN, Period, period_of
 from lifelaw.ingest.cells.vocabulary import DAYS_IN, spellings
-from lifelaw.ingest.columns.concepts import Column
+from lifelaw.ingest.columns.column import Column
 from lifelaw.ingest.columns.roles import Signature
 from lifelaw.ingest.columns.values import ColumnReader
 from lifelaw.ingest.layouts.context import Context, as_lives

@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from lifelaw.ingest.columns.concepts import STATUS, Column
+from lifelaw.ingest.cells.joining import NAME_JOINT
+from lifelaw.ingest.columns.column import STATUS, Column
 from lifelaw.ingest.columns.given import given_roles, locate
 from lifelaw.ingest.columns.roles import Signature
-from lifelaw.ingest.columns.values import GROUP_JOINT, ColumnReader
+from lifelaw.ingest.columns.values import ColumnReader
 from lifelaw.ingest.layouts.context import Context
 from lifelaw.ingest.layouts.layout import UNIT, WATCH, Layout
 from lifelaw.ingest.questions import refusal
@@ -17,7 +18,7 @@ from lifelaw.lifetimes import Array
 from lifelaw.options import Options
 
 BY = "by:"  # in front of each name in --by, among the columns of parsed rows
-# The roles of a row's moment, as `columns/histories.py` finds them.
+# The roles of a row's moment, as `columns.py` finds them.
 MOMENT = {"date": ("date",), "time": ("meter",)}
 HISTORY_STATUS = {"status": ("order_type", *STATUS)}
 
@@ -80,7 +81,7 @@ def groups_of(lives: pd.DataFrame, names: Sequence[str], context: Context) -> pd
         return "all"
     blank = context.audit.words("reading.unnamed_group")
     first, *others = (filled(lives[name]).fillna(blank) for name in names)
-    return first.str.cat(others, sep=GROUP_JOINT) if others else first
+    return first.str.cat(others, sep=NAME_JOINT) if others else first
 
 
 def filled(cells: pd.Series) -> pd.Series:
@@ -112,4 +113,6 @@ MACHINES = Layout(
     parse,
     lambda rows: 0,
     on_request=True,
+    lists_units=True,
+    sets_clock=False,
 )

@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from lifelaw.ingest.cells.block import MISSING, matches
+from lifelaw.ingest.cells.joining import NAME_JOINT
 from lifelaw.ingest.cells.vocabulary import meaning_of
 from lifelaw.ingest.cells.words import wording
-from lifelaw.ingest.columns.concepts import Column
+from lifelaw.ingest.columns.column import Column
 from lifelaw.ingest.columns.given import given_roles
 from lifelaw.ingest.columns.roles import Signature
 from lifelaw.ingest.columns.status import StatusColumn
@@ -16,6 +17,8 @@ from lifelaw.ingest.columns.values import ColumnReader
 from lifelaw.ingest.layouts.context import Context, as_lives
 from lifelaw.ingest.layouts.future import without_future
 from lifelaw.ingest.layouts.histories import machines
+from lifelaw.ingest.layouts.histories.columns import of_replacements
+from lifelaw.ingest.layouts.histories.likeness import like_replacements
 from lifelaw.ingest.layouts.histories.meters import backward_readings
 from lifelaw.ingest.layouts.histories.part_lives import POSITION, part_lives
 from lifelaw.ingest.layouts.layout import MODE, UNIT, WATCH, Layout
@@ -110,7 +113,7 @@ def reduce(rows: pd.DataFrame, context: Context) -> pd.DataFrame:
     lives = part_lives(_each_renewal_once(rows, context), context)
     if lives.groupby("group")["part"].nunique().max() > 1 and not context.options.by:
         context.audit.ask("pooled_parts", "by", [{"by": "part"}], parts=quoted(sorted(lives["part"].unique()), 4))
-    names = lives["unit"].str.cat(lives["part"], sep=" / ").str.strip(" /")
+    names = lives["unit"].str.cat(lives["part"], sep=NAME_JOINT).str.strip(" /")
     return as_lives(lives.assign(unit=names), context)
 
 
@@ -179,7 +182,7 @@ _ROLES = {
 REPLACEMENTS = Layout(
     "replacements",
     tuple(
-        Signature((owner, moment), _ROLES, fits, shares_groups=True)
+        Signature((owner, moment), _ROLES, fits, shares_groups=True, of_work=True)
         for owner, fits in (("unit", machines.is_log), ("part", _of_one_machine))
         for moment in ("date", "failed_on", "time")
     ),
@@ -187,5 +190,8 @@ REPLACEMENTS = Layout(
     failures_in,
     reduce,
     joins=("machines",),
+    refine=of_replacements,
     on_request=True,
+    resembles=like_replacements,
+    renews=True,
 )

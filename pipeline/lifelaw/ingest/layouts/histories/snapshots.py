@@ -13,6 +13,8 @@ from lifelaw.ingest.columns.status import StatusColumn
 from lifelaw.ingest.columns.values import ColumnReader
 from lifelaw.ingest.layouts.context import Context, as_lives, factors_in, moment_of
 from lifelaw.ingest.layouts.histories import machines
+from lifelaw.ingest.layouts.histories.columns import of_snapshots
+from lifelaw.ingest.layouts.histories.likeness import like_snapshots
 from lifelaw.ingest.layouts.histories.spans import joined_spans, single_spans, source_code
 from lifelaw.ingest.layouts.layout import MODE, UNIT, Layout
 from lifelaw.ingest.questions import refusal, roles_given
@@ -189,6 +191,9 @@ SNAPSHOTS = Layout(
     failures_in,
     reduce,
     joins=("machines",),
+    refine=of_snapshots,
     on_request=True,
+    resembles=like_snapshots,
+    shows_last_sight=True,
     condense=joined_spans,
 )

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from lifelaw.ingest.columns.concepts import Column
+from lifelaw.ingest.columns.column import Column
 from lifelaw.ingest.columns.roles import Signature
 from lifelaw.ingest.columns.values import ColumnReader
 from lifelaw.ingest.layouts.layout import Layout

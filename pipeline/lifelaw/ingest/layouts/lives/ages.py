@@ -6,8 +6,8 @@ import pyarrow.compute as pc
 
 from lifelaw.ingest.cells.block import NOT_YET, matches
 from lifelaw.ingest.cells.vocabulary import meaning_of
-from lifelaw.ingest.columns.claims import USAGE
-from lifelaw.ingest.columns.concepts import STATUS, Column, Evidence
+from lifelaw.ingest.columns.claims import USAGE, with_claim_concepts
+from lifelaw.ingest.columns.column import STATUS, Column, Evidence
 from lifelaw.ingest.columns.given import given_roles
 from lifelaw.ingest.columns.roles import Signature
 from lifelaw.ingest.columns.status import StatusColumn
@@ -16,21 +16,25 @@ from lifelaw.ingest.columns.values import ColumnReader
 from lifelaw.ingest.layouts.context import Context, as_lives
 from lifelaw.ingest.layouts.layout import MODE, POPULATION, UNIT, Layout
 from lifelaw.ingest.layouts.lives.claims import claim_columns
+from lifelaw.ingest.layouts.lives.doubts import doubt_ages
 from lifelaw.ingest.layouts.lives.repeats import clashing_rows, refuse_repeated_failures, split_repeated
+from lifelaw.ingest.layouts.lives.sense import absurd_ages
 from lifelaw.ingest.layouts.survivors import add_survivors
 from lifelaw.ingest.questions import refusal, roles_given
 from lifelaw.lifetimes import Array
+from lifelaw.result.reading import KindOfAge
 
 _FEWEST_SUMMED = 4  # among fewer ages, one is the sum of the others by chance
 _TELLING_UNITS = 20
-_STILL_WORKING = r"^[>≥]=? ?|( ?\+)$"
+STILL_WORKING = r"^[>≥]=? ?|( ?\+)$"
 
 
 def parse_ages(table: ColumnReader) -> pd.DataFrame:
+    table.dialect.ages_are = _kind_of_age(table.column("time"))
     codes, texts = table.distinct("time")
-    marked = matches(texts, _STILL_WORKING)
+    marked = matches(texts, STILL_WORKING)
     time = table.number(
-        "time", "age", texts=pc.replace_substring_regex(texts, _STILL_WORKING, "") if marked.any() else None
+        "time", "age", texts=pc.replace_substring_regex(texts, STILL_WORKING, "") if marked.any() else None
     )
     inspected = table.number("last_inspected", "age", blank=np.nan)
     left = np.zeros(table.size, dtype=bool)
@@ -57,6 +61,14 @@ def parse_ages(table: ColumnReader) -> pd.DataFrame:
         table.audit.propose(*(roles_given(time=column.title) for column in others if not column.profile.has_blanks))
     lower = np.where(failed & ~np.isnan(inspected), inspected, time)
     return _lives(table, np.where(left, -np.inf, lower), np.where(failed, time, np.inf))
+
+
+def _kind_of_age(age: Column) -> KindOfAge | None:
+    if age.times_repairs and not (age.mentions("life", "between") or age.words.has("since")):
+        return "restoration"
+    if age.mentions("storage_life"):
+        return "storage_life"
+    return "service_life" if age.mentions("service_life") else None
 
 
 def parse_intervals(table: ColumnReader) -> pd.DataFrame:
@@ -125,7 +137,18 @@ def reduce(rows: pd.DataFrame, context: Context) -> pd.DataFrame:
     once, repeated = split_repeated(rows)
     if not repeated.empty:
         rows = pd.concat([once, _latest_states(repeated, context)])
-    return as_lives(add_survivors(rows, context), context)
+    return as_lives(add_survivors(_stopped(rows, context), context), context)
+
+
+def _stopped(rows: pd.DataFrame, context: Context) -> pd.DataFrame:
+    """Units that reached --stopped-at were still working there."""
+    if context.options.stopped_at is None:
+        return rows
+    reached = (rows["lower"] >= context.options.stopped_at) & (rows["upper"] < np.inf)
+    if reached.any():
+        context.audit.options_used.add("stopped_at")
+        context.tally["stopped"] += int(rows["count"][reached].sum())
+    return rows.assign(upper=rows["upper"].mask(reached, np.inf))
 
 
 def _latest_states(rows: pd.DataFrame, context: Context) -> pd.DataFrame:
@@ -155,6 +178,9 @@ AGES = Layout(
     failures_in,
     reduce,
     joins=("intervals",),
+    refine=with_claim_concepts,
+    absurdity=absurd_ages,
+    doubt=doubt_ages,
     unit_by_unit=True,
 )
 INTERVALS = Layout(

@@ -30,7 +30,7 @@ def claim_columns(table: ColumnReader, failed_on: Array | None = None) -> dict[s
         columns["usage"] = table.number("usage", "age", blank=np.nan)
         table.dialect.units = units_of_age  # the meter's unit is not one of them
     if "cost" in table:
-        costs = np.sum([costs_in(table, position) for position in table.roles["cost"]], axis=0)
+        costs = costs_in(table)
         columns["cost"] = np.where(matches(table.texts("cost"), MISSING) & (costs == 0), np.nan, costs)
     named = any(claim_meaning(table.title(role)) for role in ("installed", "failed_on") if role in table)
     if columns or named or table.options.given(WarrantyOptions):

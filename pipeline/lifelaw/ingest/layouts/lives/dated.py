@@ -5,15 +5,18 @@ import pandas as pd
 
 from lifelaw.ingest.cells.block import NOT_YET, matches
 from lifelaw.ingest.cells.dates import DAY_SECONDS
-from lifelaw.ingest.columns.claims import CLAIM, PRODUCED
-from lifelaw.ingest.columns.concepts import STATUS
+from lifelaw.ingest.columns.claims import CLAIM, PRODUCED, with_claim_concepts
+from lifelaw.ingest.columns.column import STATUS
 from lifelaw.ingest.columns.roles import Signature
 from lifelaw.ingest.columns.status import StatusColumn
+from lifelaw.ingest.columns.unused import doubt_roles
 from lifelaw.ingest.columns.values import ColumnReader
 from lifelaw.ingest.layouts.context import Context, as_lives, factors_in
 from lifelaw.ingest.layouts.layout import MODE, UNIT, WATCH, Layout
 from lifelaw.ingest.layouts.lives import claims
+from lifelaw.ingest.layouts.lives.doubts import doubt_dated_lives
 from lifelaw.ingest.layouts.lives.repeats import clashing_rows, refuse_repeated_failures, split_repeated
+from lifelaw.ingest.layouts.lives.sense import absurd_dates
 from lifelaw.lifetimes import Array
 from lifelaw.support.errors import InputError
 
@@ -179,6 +182,8 @@ def _lives(units: pd.DataFrame, context: Context) -> pd.DataFrame:
     installed, failed_on, last_seen, count = (units[column].to_numpy() for column in (*DATE_COLUMNS, "count"))
     failed, not_yet = failed_on <= as_of, failed_on > as_of
     context.tally["not_yet_known"] += int(count[not_yet].sum())
+    # A bare date stands for the whole of its day.
+    context.tally["after_last_seen"] += int(count[failed & (np.floor(failed_on) > last_seen)].sum())
     age = np.where(failed, failed_on, np.where(not_yet, as_of, np.fmin(last_seen, as_of))) - installed
     same_day = failed & (age <= 0) & (failed_on == np.floor(failed_on))
     context.tally["same_day"] += int(count[same_day].sum())
@@ -214,6 +219,10 @@ DATED = Layout(
     failures_in,
     reduce,
     joins=("register", "failure_list"),
+    refine=with_claim_concepts,
+    absurdity=absurd_dates,
+    doubt=doubt_dated_lives,
+    exports_fleet=True,
     unit_by_unit=True,
 )
 REGISTER = Layout(
@@ -224,6 +233,8 @@ REGISTER = Layout(
     ),
     parse_register,
     failures_in,
+    doubt=doubt_roles,
+    lists_units=True,
 )
 FAILURE_LIST = Layout(
     "failure_list",

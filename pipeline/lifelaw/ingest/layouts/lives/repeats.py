@@ -47,7 +47,7 @@ def refuse_repeated_failures(failures: pd.DataFrame, by: list[str], context: Con
         first = again[again["key"] == again["key"].iloc[0]]
         proposals: list[OptionValues] = [{"repairable": True}, roles_given(unit="")]
         values = {"place": context.place(first), "unit": first["unit"].iloc[0]}
-        raise refusal(context.options.lang, "fails_again", "repairable", proposals, **values)
+        raise refusal(context.options.lang, "fails_again", "repairable", proposals, **values).of_unknown_kind()
 
 
 def clashing_rows(rows: pd.DataFrame, clash: pd.Series, key: str, context: Context) -> pd.DataFrame:

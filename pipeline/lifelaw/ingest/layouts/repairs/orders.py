@@ -10,7 +10,7 @@ from lifelaw.ingest.cells.vocabulary import meaning_of, spellings
 from lifelaw.ingest.columns.unused import unused_columns
 from lifelaw.ingest.columns.values import ColumnReader
 from lifelaw.ingest.layouts.context import Context
-from lifelaw.ingest.layouts.repairs.watches import MACHINE
+from lifelaw.ingest.layouts.repairs.machines import MACHINE
 from lifelaw.ingest.questions import quoted
 from lifelaw.lifetimes import Array
 
@@ -28,7 +28,7 @@ def order_columns(table: ColumnReader, start: Array) -> dict[str, object]:
         numbers = table.texts("order")
         columns["order"] = np.where(matches(numbers, MISSING), "", numbers.to_numpy(zero_copy_only=False))
     if "cost" in table:
-        columns["cost"] = np.sum([costs_in(table, position) for position in table.roles["cost"]], axis=0)
+        columns["cost"] = costs_in(table)
     warn_of_cancelled(table)
     return columns
 
@@ -42,10 +42,14 @@ def _contents(table: ColumnReader, start: Array) -> np.ndarray:
     return content
 
 
-def costs_in(table: ColumnReader, position: int) -> Array:
+def costs_in(table: ColumnReader) -> Array:
+    return np.sum([_costs(table, position) for position in table.roles["cost"]], axis=0)
+
+
+def _costs(table: ColumnReader, position: int) -> Array:
     """A cost that cannot be read spoils no failure, so its row is kept, with a warning."""
     title, cells = table.header.columns[position].title, table.cells
-    encoded = trimmed(cells.columns[position].take(table.kept)).dictionary_encode()
+    encoded = trimmed(table.raw(position)).dictionary_encode()
     codes, texts = encoded.indices.to_numpy(), pc.replace_substring_regex(encoded.dictionary, _CURRENCY, "")
     if table.options.decimal:
         table.audit.options_used.add("decimal")
@@ -114,7 +118,9 @@ def by_day(outages: pd.DataFrame, context: Context) -> pd.DataFrame:
     if further.any() and context.calendar:
         telling = not context.has_times or further.mean() > _SHARE_WORTH_A_WARNING
         if telling and context.options.same_day is None:
-            context.audit.ask("same_day_each", "same_day", [{"same_day": "one"}], speculative=False, **counts)
+            context.audit.ask(
+                "same_day_each", "same_day", [{"same_day": "one"}], speculative=False, decisive=False, **counts
+            )
         else:
             context.audit.note("same_day_each", **counts)
     return outages

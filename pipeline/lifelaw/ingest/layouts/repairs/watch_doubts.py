@@ -6,7 +6,9 @@ from scipy import special
 
 from lifelaw.ingest.cells.dates import shown_date
 from lifelaw.ingest.layouts.context import Context
+from lifelaw.ingest.layouts.repairs.machines import MACHINE
 from lifelaw.ingest.questions import quoted
+from lifelaw.support.errors import OptionValues
 
 # Records of one unit within one of this many periods count once, so that a burst is no evidence.
 _PERIODS = 50
@@ -17,8 +19,13 @@ _STRICTER, _LEAST_EXCESS = 0.02, 0.05
 _TREND_Z = 2
 _UNITS_NAMED = 4
 # Of the time watched, the share before the log's first record that is warned of, and that which bars a verdict.
+_STRAY_SHARE = 0.1
 _SILENT_SHARE, _SILENT_SHARE_IN_DOUBT = 0.15, 0.5
 _FAILURES_MISSED = 10
+_FEWEST_DAYS = 20
+_SILENCE_LEVEL, _TIMES_NEXT_LONGEST = 1e-4, 3
+# Absent machines are spoken of if they would lengthen the time between failures by over a quarter.
+_FEWEST_SINGLES, _ABSENT_SHARE = 8, 0.25
 
 
 def doubt_common_watch(rows: pd.DataFrame, starting: pd.DataFrame, ending: pd.DataFrame, context: Context) -> None:
@@ -71,6 +78,45 @@ def doubt_early_years(rows: pd.DataFrame, watches: pd.DataFrame, context: Contex
     failures = (rows["kind"] == "repair").sum()
     if silent > _SILENT_SHARE * whole and failures * silent > _FAILURES_MISSED * (whole - silent):
         since = shown_date(np.floor(first))
-        context.audit.ask("silent_years", "since", [{"since": since}], percent=round(100 * silent / whole), date=since)
-        if silent > _SILENT_SHARE_IN_DOUBT * whole:
+        in_doubt, percent = bool(silent > _SILENT_SHARE_IN_DOUBT * whole), round(100 * silent / whole)
+        context.audit.ask("silent_years", "since", [{"since": since}], decisive=in_doubt, percent=percent, date=since)
+        if in_doubt:
             context.doubted_watches.update(watches["group"][watches["from"] < first])
+
+
+def doubt_silence(failures: pd.DataFrame, watches: pd.DataFrame, context: Context) -> None:
+    """A stretch with no failure that is far longer than chance allows is likelier a gap in the log than a good spell.
+
+    At a steady flow, the chance that any of n gaps passes k times the mean of the others is about n·exp(−k). Real logs
+    have bursts and holidays, so it must also be several times the next longest, and a good share of the log.
+    """
+    days = np.unique(np.floor(failures["start"]))
+    if not context.calendar or days.size < _FEWEST_DAYS or context.options.watch == "log":
+        return
+    edges = np.concatenate([days, [max(watches["to"].max(), days[-1])]])
+    gaps = np.diff(edges)
+    longest = int(gaps.argmax())
+    others = np.delete(gaps, longest)
+    by_chance = others.mean() * np.log(gaps.size / _SILENCE_LEVEL)
+    if gaps[longest] < max(by_chance, _TIMES_NEXT_LONGEST * others.max(), _SILENT_SHARE * gaps.sum()):
+        return
+    first, last = shown_date(edges[longest]), shown_date(np.floor(edges[longest + 1]))
+    # Whichever side has more of the failures is likelier to be the log, and a few stray rows are none.
+    sides = sorted([(longest + 1, "as_of", first), (days.size - longest - 1, "since", last)], reverse=True)
+    proposals: list[OptionValues] = [{name: day} for size, name, day in sides if size >= _STRAY_SHARE * days.size]
+    option = next(iter(proposals[0]))
+    context.audit.ask("silence", option, proposals, days=int(gaps[longest]), first=first, last=last)
+
+
+def doubt_absent_machines(failures: pd.DataFrame, watches: pd.DataFrame, context: Context) -> None:
+    """A log names only the machines that failed. If most did so just once, many more must not have at all.
+
+    With f₁ machines that failed once and f₂ twice, at least f₁(f₁ − 1) / 2(f₂ + 1) never did (Chao, 1987).
+    """
+    counts = failures.groupby(MACHINE).size()
+    if watches["count"].sum() > len(counts) or context.options.population:
+        return
+    once, twice = int((counts == 1).sum()), int((counts == 2).sum())
+    unseen = once * (once - 1) / (2 * (twice + 1))
+    if once >= _FEWEST_SINGLES and unseen > _ABSENT_SHARE * len(counts):
+        context.audit.ask("absent_machines", "population", once=once, machines=len(counts))

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from lifelaw.ingest.layouts.context import Context
+from lifelaw.ingest.layouts.repairs.machines import MACHINE
 from lifelaw.ingest.layouts.repairs.watch_doubts import doubt_common_watch, doubt_early_years
 from lifelaw.ingest.layouts.survivors import populations
 from lifelaw.support.errors import InputError
 
-MACHINE = ["group", "unit"]
 # Where more of the units go on after such a row, it is no slip.
 _FEW_GO_ON = 0.2
 

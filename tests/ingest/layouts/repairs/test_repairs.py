@@ -85,7 +85,7 @@ def test_events_give_watches_and_repairs(table, options, watches, repairs, count
     "rows, repairs, counts",
     {
         "apart": ("a,1,2\na,4,4\nb,1,3", [("a", 1, 2), ("a", 4, 4), ("b", 1, 3)], {"zero_length": 1}),
-        "overlapping": ("a,1,6\na,2,3\na,5,8", [("a", 1, 8)], {"overlapping": 2}),
+        "overlapping": ("a,1,6\na,2,3\na,5,8", [("a", 1, 8)], {"overlapping": 2, "many_overlaps": 2}),
         "touching": ("a,1,3\na,3,5", [("a", 1, 5)], {"touching": 1}),
         "touching one of no length": (
             "a,1,1\na,1,3\na,3,3",

@@ -1,11 +1,15 @@
-"""Tables that look like histories, and those that do not."""
+"""Tables that are clearly logs, those that look like histories, and those that are neither."""
 
-from lifelaw.ingest.resemblance import resemblance
+from lifelaw.ingest.kinds import Sample, clear_kind, likely_history
 from lifelaw.ingest.sources import NamedSource
 from lifelaw.options import Options
 from tests.ingest.tables import cases, cells_of
 
-PARTS, SNAPSHOTS, ORDERS = {"layout": "replacements"}, {"layout": "snapshots"}, {"repairable": True}
+PARTS, SNAPSHOTS, LOG = {"layout": "replacements"}, {"layout": "snapshots"}, {"repairable": True}
+
+
+def samples_of(table):
+    return [Sample(NamedSource("a.csv", b"", "a.csv", alone=True), cells_of(table), whole=True)]
 
 
 def daily(header, row, days):
@@ -16,16 +20,6 @@ def daily(header, row, days):
     "table, proposals",
     {
         "lives": ("unit,time,status\na,5,F\nb,7,S", None),
-        "orders of known types": ("unit,date,work type\na,@0,repair\na,@9,planned", [ORDERS]),
-        "orders of coded types": (
-            "unit,date,auart\na,@0,ZA\na,@9,ZB",
-            [ORDERS | {"failed_value": (code,)} for code in ("zb", "za")],
-        ),
-        "orders with hours": (
-            "unit,date,hours,work type\na,@0,2,repair\na,@9,3,planned",
-            [ORDERS | {"column": ("time=date",)}],
-        ),
-        "one order of each unit": ("unit,date,auart\na,@0,ZA\nb,@9,ZB", None),
         "one part": ("unit,part,date\na,seal,@0\na,seal,@9", [PARTS]),
         "two parts": ("unit,part,date\na,seal,@0\na,seal,@9\na,belt,@3", [PARTS | {"by": "part"}]),
         "parts changed once": ("unit,part,date\na,seal,@0\nb,seal,@9", None),
@@ -40,10 +34,26 @@ def daily(header, row, days):
         "a meter at uneven dates": (daily("unit,date,meter,failed", "a,@{day},{day},{failed}", (0, 3, 9)), [SNAPSHOTS]),
         "the same without a status": (daily("unit,date,meter", "a,@{day},{day}", (0, 3, 9)), None),
         "most units come once": (daily("unit,date,failed", "a,@{day},{failed}", range(5)) + "\nb,@0,0", None),
-        "units that fail again": ("unit,date,failed\na,@0,1\na,@1,0\na,@2,1\na,@3,0\na,@4,0", [PARTS]),
+        "units that fail again": ("unit,date,failed\na,@0,1\na,@1,0\na,@2,1\na,@3,0\na,@4,0", None),
         "nothing but failures": ("unit,date,failed\na,@0,1\na,@3,1", None),
     },
 )
 def test_the_layout_that_a_table_resembles_is_proposed(table, proposals):
-    found = resemblance([(NamedSource("a.csv", b"", "a.csv", alone=True), cells_of(table))], Options())
+    found = likely_history(samples_of(table), Options())
     assert (found and list(found.proposals)) == proposals
+
+
+@cases(
+    "table, options",
+    {
+        "outages": ("down,up\n@0,@1", LOG),
+        "units that recur": ("unit,date\na,@0\na,@9\nb,@4", LOG),
+        "one date for each unit": ("unit,date\na,@0\nb,@9", {}),
+        "orders of known types": ("unit,date,work type\na,@0,repair\na,@9,planned", LOG),
+        "parts that are changed": ("unit,part,date\na,seal,@0\na,seal,@9", {}),
+        "a cycle in each row": (daily("engine,cycle", "a,{day}", range(1, 20)), {}),
+        "a clock that only rises": (daily("engine,hours", "a,{day}", [age * age for age in range(1, 20)]), LOG),
+    },
+)
+def test_a_clear_log_needs_no_option(table, options):
+    assert clear_kind(samples_of(table), Options()) == options
