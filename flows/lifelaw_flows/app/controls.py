@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import Field, dataclass, fields
+from dataclasses import Field, dataclass, field, fields, replace
 
 from lifelaw.analysis.run import inapplicable
 from lifelaw.ingest.layouts.registry import LAYOUTS
@@ -15,10 +15,13 @@ from lifelaw_flows.app.typed_numbers import is_ambiguous
 from lifelaw_flows.app.wording import option_name, value_name
 from lifelaw_flows.saved.reuse import OF_THE_READING
 
-OPERATORS = {"=": "=", "!=": "≠", "<": "<", "<=": "≤", ">": ">", ">=": "≥"}
+OPERATORS = {"=": "=", "!=": "≠", "<": "<", "<=": "≤", ">": ">", ">=": "≥", "~": "∋", "!~": "∌"}
 BESIDE_TABLE = ("layout", "repairable")
 IN_SIGHT = ("by", "factors", "where", "title", "at", "min_b10", "min_survival", "min_mtbf", "min_availability", "lang")
-IN_AGE_UNIT = ("at", "min_b10", "min_mtbf", "horizon", "mission", "restore_within", "warranty", "delay")
+IN_AGE_UNIT = (
+    *("at", "min_b10", "min_mtbf", "horizon", "mission", "restore_within", "warranty", "delay"),
+    *("period", "given", "test_time", "interval", "lead_time"),
+)
 _LIMITS = ("gt", "ge", "lt", "le")
 
 
@@ -29,14 +32,18 @@ class Control:
     name: str
     widget: form.Widget
     label: str
-    hint: str
-    values: list[str]
-    repeated: bool
-    live: bool
-    hidden: bool
-    fault: str
-    placeholder: str
-    choices: dict[str, str]
+    hint: str = ""
+    values: list[str] = field(default_factory=list)
+    repeated: bool = False
+    live: bool = False
+    hidden: bool = False
+    fault: str = ""
+    placeholder: str = ""
+    choices: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def without_fault(self) -> "Control":
+        return replace(self, fault="")
 
     @property
     def takes_reply(self) -> bool:
@@ -49,23 +56,27 @@ def controls_of(values: form.Values, columns: Sequence[str], words: Translator) 
     parsed = form.parse(values, words.lang)
     for_other_units = inapplicable(parsed.repairable)
     controls = {}
-    for name, declared in form.OFFERED.items():
+    for name in form.OFFERED:
         typed = values.get(name, [])
-        controls[name] = Control(
-            name=name,
-            widget=form.widget_of(declared),
-            label=option_name(name, words),
-            hint=_hint(declared, words),
-            values=typed,
-            repeated=form.is_repeated(declared),
-            live=name in OF_THE_READING,
-            hidden=name in for_other_units and not typed,
-            fault=fault_of(declared, typed, words) if name in parsed.faults else "",
-            placeholder=_placeholder(declared, words),
-            choices=_choices(declared, typed, columns, words),
-        )
+        control = control_of(name, typed, columns, words, is_faulty=name in parsed.faults)
+        controls[name] = replace(control, live=name in OF_THE_READING, hidden=name in for_other_units and not typed)
     del controls["column"]
     return controls
+
+
+def control_of(name: str, typed: list[str], columns: Sequence[str], words: Translator, is_faulty: bool) -> Control:
+    declared = form.OFFERED[name]
+    return Control(
+        name=name,
+        widget=form.widget_of(declared),
+        label=option_name(name, words),
+        hint=_hint(declared, words),
+        values=typed,
+        repeated=form.is_repeated(declared),
+        fault=fault_of(declared, typed, words) if is_faulty else "",
+        placeholder=_placeholder(declared, words),
+        choices=_choices(declared, typed, columns, words),
+    )
 
 
 def folded(controls: Mapping[str, Control]) -> dict[str, list[Control]]:
@@ -80,7 +91,7 @@ def folded(controls: Mapping[str, Control]) -> dict[str, list[Control]]:
 
 def condition_parts(written: str) -> Sequence[str]:
     """The column, the operator and the value of a `where` condition."""
-    match = re.fullmatch(r"(.*?)(!=|<=|>=|=|<|>)(.*)", written, re.DOTALL)
+    match = re.fullmatch(r"(.*?)(!=|!~|<=|>=|=|<|>|~)(.*)", written, re.DOTALL)
     return match.groups() if match else (written, "=", "")
 
 

@@ -16,11 +16,21 @@ from lifelaw_flows.app.wording import as_typed
 
 # Each option's values as they were typed, which is also how the command line takes them.
 Values = dict[str, list[str]]
-Widget = Literal["switch", "choice", "choices", "conditions", "pairs", "number", "text"]
+Widget = Literal["switch", "choice", "choices", "conditions", "pairs", "number", "text", "file"]
+
+
+def names_a_file(metavar: object) -> bool:
+    """Whether an argument that `--help` shows under this word takes a path."""
+    return bool(re.fullmatch(r"FILES?|DIR|FOLDER|PATH|[A-Z]+\.[a-z]+", str(metavar)))
+
 
 # A database and the machine's processes are not a visitor's to name; files are made when they are downloaded.
-_WITHHELD = ("query", "workers", "png", "pdf", "xlsx")
-OFFERED = {declared.name: declared for declared in fields(Options) if declared.name not in _WITHHELD}
+WITHHELD = ("query", "workers", "png", "pdf", "xlsx", "docx")
+OFFERED = {
+    declared.name: declared
+    for declared in fields(Options)
+    if declared.name not in WITHHELD and not names_a_file(declared.metadata["metavar"])
+}
 NAMING_COLUMNS = ("by", "factors")
 # Marks a query that holds all the settings of a page, even if there are none.
 IN_QUERY = "settings"
@@ -47,7 +57,7 @@ def parse(values: Values, lang: str) -> ParsedForm:
     given: dict[str, object] = {"lang": lang}
     faults = []
     for name, typed in values.items():
-        texts = [_as_option_takes_it(OFFERED[name], text, lang) for text in typed]
+        texts = [as_option_takes_it(OFFERED[name], text, lang) for text in typed]
         value = texts if is_repeated(OFFERED[name]) else texts[-1]
         try:
             Options.parse({name: value})
@@ -57,7 +67,7 @@ def parse(values: Values, lang: str) -> ParsedForm:
     return ParsedForm(Options.parse(given), faults)
 
 
-def _as_option_takes_it(declared: Field[object], text: str, lang: str) -> str:
+def as_option_takes_it(declared: Field[object], text: str, lang: str) -> str:
     widget = widget_of(declared)
     if widget == "number":
         return with_point(text, lang)

@@ -27,6 +27,8 @@ from lifelaw_flows.saved.shelf import REPORT_FILES, SavedAnalysis, Shelf
 KEPT_HOURS = 24
 # Enough for a few tabs, each with its own settings.
 _MOST_PREVIEWS = 3
+# An older one is calculated again when its address is opened.
+_MOST_CALCULATIONS = 20
 
 
 @dataclass
@@ -97,7 +99,8 @@ class Analysis:
 class Site:
     """The state of the pages. `config` may not exist yet.
 
-    `service_problems` is given when this process also keeps the schedules.
+    `service_problems` is given when this process also keeps the schedules. `attachments` are the files that were
+    sent to calculators, and `calculations` holds the job and the folder for each of their latest tasks.
     """
 
     config: Path
@@ -107,6 +110,8 @@ class Site:
     workers: Workers = field(default_factory=Workers)
     analyses: dict[str, Analysis] = field(default_factory=dict)
     runs: dict[str, Job[tasks.DatasetRun]] = field(default_factory=dict)
+    attachments: dict[str, list[RenamedFile]] = field(default_factory=dict)
+    calculations: dict[str, tuple[Job[tasks.Written], Path]] = field(default_factory=dict)
     _lock: threading.RLock = field(default_factory=threading.RLock)
 
     def new_analysis(self, sent: Sequence[tuple[str, IO[bytes]]], origin: str, values: Values) -> Analysis:
@@ -196,6 +201,41 @@ class Site:
             job = self.workers.start(task, answer_type)
             owner.jobs[purpose] = job
             return job
+
+    def attach(self, sent: Sequence[tuple[str, IO[bytes]]]) -> str:
+        """Keeps files for a calculator, and gives the name under which they are kept."""
+        name = uploads.new_name()
+        self.attachments[name] = uploads.keep(self.scratch / name, sent)
+        return name
+
+    def files_named(self, name: str) -> list[RenamedFile]:
+        """The files that were attached under this name, or those of the open analysis that has it."""
+        analysis = self.use(name)
+        return analysis.files if analysis else self.attachments.get(name, [])
+
+    def calculation(self, task: tasks.Calculate) -> Job[tasks.Written]:
+        """The job that has this task, which is started if there is none. The oldest makes room."""
+        key = task.model_dump_json()
+        with self._lock:
+            if key not in self.calculations:
+                folder = self.scratch / uploads.new_name()
+                job = self.workers.start(task.model_copy(update={"folder": folder}), tasks.Written)
+                self.calculations[key] = job, folder
+            if len(self.calculations) > _MOST_CALCULATIONS:
+                self._forget_calculation(next(iter(self.calculations)))
+            return self.calculations[key][0]
+
+    def forget_ended_calculations(self, calculator: str) -> None:
+        """Lets this calculator's questions be tried again: one may have been cancelled, or a result have changed."""
+        with self._lock:
+            for key, (job, _) in list(self.calculations.items()):
+                if job.ending and isinstance(job.task, tasks.Calculate) and job.task.calculator == calculator:
+                    self._forget_calculation(key)
+
+    def _forget_calculation(self, key: str) -> None:
+        job, folder = self.calculations.pop(key)
+        job.cancel()
+        shutil.rmtree(folder, ignore_errors=True)
 
     def start_run(self, task: tasks.RunDataset) -> bool:
         """Starts a run unless the data set has one going, and says whether it did. Its uploads go when it ends."""

@@ -1,4 +1,4 @@
-"""Uploaded files, which are kept in a private temporary folder under generated names."""
+"""The files that a visitor sends or names. Uploads are kept in a private temporary folder under generated names."""
 
 import re
 import secrets
@@ -67,3 +67,17 @@ def file_name(sent: str) -> str:
     name = name[-_LONGEST_NAME:].strip(" .~") or "data"
     is_device = safe_name(name) != plain_name(name)
     return f"_{name}" if is_device else name
+
+
+def file_within(folder: Path, steps: tuple[str, ...]) -> Path | None:
+    """The file that the steps lead to, unless it is hidden, or a step or a link leads out of the folder."""
+    for step in steps:
+        if step.startswith((".", "/")) or set(step) & set("\\:\0"):
+            return None
+    try:
+        file = folder.joinpath(*steps).resolve(strict=True)
+    except (OSError, RuntimeError):
+        return None
+    if file.is_relative_to(folder.resolve()) and file.is_file():
+        return file
+    return None

@@ -57,8 +57,11 @@ class _Visit:
 
     @property
     def files(self) -> list[tuple[str, IO[bytes]]]:
-        """The name and content of each uploaded file. Too many, or too much, is refused."""
-        files = [file for file in self.sent.getlist("files") if isinstance(file, UploadFile) and file.filename]
+        return self.files_in("files")
+
+    def files_in(self, field: str) -> list[tuple[str, IO[bytes]]]:
+        """The name and content of each file uploaded in this field. Too many, or too much, is refused."""
+        files = [file for file in self.sent.getlist(field) if isinstance(file, UploadFile) and file.filename]
         size = sum(file.size or 0 for file in files)
         if len(files) > uploads.MOST_FILES or size > uploads.MOST_BYTES:
             raise Refused(413, "too_large")

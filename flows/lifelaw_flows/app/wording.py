@@ -4,7 +4,7 @@ import html
 import os
 import re
 import shlex
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import fields
 
 from markupsafe import Markup
@@ -58,16 +58,24 @@ def without_flags(text: str, words: Translator) -> str:
     return _FLAG.sub(control, _ASSIGNMENT.sub(role, text))
 
 
+def with_word_replaced(text: str, word: str, replacement: str) -> str:
+    return re.sub(rf"(?<![\w-]){re.escape(word)}(?![\w-])", lambda _: replacement, text)
+
+
 def page_without_flags(page: Markup, words: Translator) -> Markup:
-    """A report with the flags in its paragraphs, where the warnings are, replaced by the names of controls.
+    return with_paragraphs_reworded(page, lambda text: without_flags(text, words))
+
+
+def with_paragraphs_reworded(page: Markup, reworded: Callable[[str], str]) -> Markup:
+    """A report with its paragraphs, where the warnings are, in other words.
 
     Headings and tables are left alone, since they hold the user's own names.
     """
 
     def paragraph(found: re.Match[str]) -> str:
-        return Markup("<p>{}</p>").format(without_flags(html.unescape(found[1]), words))
+        return Markup("<p>{}</p>").format(reworded(html.unescape(found[1])))
 
-    return Markup(re.sub(r"<p>([^<]*--[^<]*)</p>", paragraph, page))
+    return Markup(re.sub(r"<p>([^<]*(?:--|=)[^<]*)</p>", paragraph, page))
 
 
 def described(options: Answer, words: Translator) -> str:
@@ -118,8 +126,17 @@ def _assignment_in_words(written: str, words: Translator) -> str:
 
 def command_line(command: str, arguments: Sequence[str], options: Mapping[str, object]) -> str:
     """The `lifelaw` command with these arguments and options, quoted for the shell of this machine."""
-    tokens = [f"./{argument}" if argument.startswith("-") else argument for argument in arguments]
-    return " ".join(filter(None, ["lifelaw", command, *map(_quoted, tokens), flags_of(options)]))
+    opening = shell_line(["lifelaw", command, *map(as_positional, arguments)])
+    return f"{opening} {flags_of(options)}".rstrip()
+
+
+def as_positional(argument: str) -> str:
+    """A file's name, made safe from being taken for a flag."""
+    return f"./{argument}" if argument.startswith("-") else argument
+
+
+def shell_line(tokens: Sequence[str]) -> str:
+    return " ".join(map(_quoted, tokens))
 
 
 def flags_of(options: Mapping[str, object]) -> str:
@@ -127,8 +144,8 @@ def flags_of(options: Mapping[str, object]) -> str:
     for name, value in options.items():
         items = value if isinstance(value, list) else [value]
         for item in items:
-            tokens += _flag_with_value(name, item)
-    return " ".join(map(_quoted, tokens))
+            tokens += flag_with_value(f"--{name.replace('_', '-')}", item)
+    return shell_line(tokens)
 
 
 def settings_in_words(values: Mapping[str, Sequence[str]], words: Translator) -> str:
@@ -137,8 +154,7 @@ def settings_in_words(values: Mapping[str, Sequence[str]], words: Translator) ->
     return described({name: name in switches or typed for name, typed in values.items()}, words)
 
 
-def _flag_with_value(name: str, value: object) -> list[str]:
-    flag = f"--{name.replace('_', '-')}"
+def flag_with_value(flag: str, value: object) -> list[str]:
     if value is True:
         return [flag]
     text = as_typed(value)

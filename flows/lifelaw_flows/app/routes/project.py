@@ -1,7 +1,7 @@
 """The project's data sets, their stored reports, new exports, and runs that are asked for."""
 
 from dataclasses import dataclass
-from pathlib import Path, PurePosixPath
+from pathlib import PurePosixPath
 from urllib.parse import quote
 
 from fastapi import APIRouter
@@ -181,7 +181,7 @@ def stored_file(visit: Visit, place: str) -> Response:
     if not visit.site.config.exists():
         raise Refused(404, "missing")
     steps = PurePosixPath(place).parts
-    file = _file_within(visit.site.config.parent / "reports", steps)
+    file = uploads.file_within(visit.site.config.parent / "reports", steps)
     if file is None:
         raise Refused(404, "missing")
     headers = {"Content-Security-Policy": _STORED_PAGE}
@@ -197,17 +197,3 @@ def _with_navigation(visit: Visit, page: bytes) -> bytes:
         return page
     links = TEMPLATES.get_template("stored_page_links.html").render(words=visit.words, right=right)
     return page.replace(b"<body>", f"<body>{links}".encode(), 1)
-
-
-def _file_within(folder: Path, steps: tuple[str, ...]) -> Path | None:
-    """The file that the steps lead to, unless it is hidden, or a step or a link leads out of the folder."""
-    for step in steps:
-        if step.startswith((".", "/")) or set(step) & set("\\:\0"):
-            return None
-    try:
-        file = folder.joinpath(*steps).resolve(strict=True)
-    except (OSError, RuntimeError):
-        return None
-    if file.is_relative_to(folder.resolve()) and file.is_file():
-        return file
-    return None

@@ -75,7 +75,7 @@ def download(visit: Visit, name: str, number: str, file: str) -> Response:
     if kind := _MADE_ON_REQUEST.get(file):
         options = report.options
         task = tasks.ExportReport(lang=options.lang, folder=report.folder, kind=kind, all_pages=options.all_pages)
-        job = visit.site.job_for(report, file, task, tasks.HtmlPage)
+        job = visit.site.job_for(report, file, task, tasks.Written)
         job.wait(None)
         if job.answer is None:
             report.jobs.pop(file, None)

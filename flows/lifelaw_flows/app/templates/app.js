@@ -12,6 +12,9 @@ for (const input of document.querySelectorAll("[data-most-bytes]")) input.addEve
 if (byId("upload")) takeFiles(byId("upload"), byId("files"));
 if (byId("settings")) keepReadingFresh(byId("settings"));
 for (const form of document.querySelectorAll("[data-keep]")) keepTyped(form);
+// The choice of a law or a result decides which fields follow it.
+byId("calculator")?.addEventListener("change", ({ target }) => target.closest("[data-live]") && target.form.requestSubmit());
+byId("answer")?.scrollIntoView({ block: "nearest" });
 if (byId("timezone") && !byId("timezone").value) {
   const zone = Intl.DateTimeFormat().resolvedOptions().timeZone;
   if ([...byId("zones").options].some((option) => option.value === zone)) byId("timezone").value = zone;
@@ -83,7 +86,7 @@ function takeFiles(form, input) {
 
 // What is typed but not yet sent outlasts a reload and a change of language, in this tab alone.
 function keepTyped(form) {
-  const key = `typed ${location.pathname} ${form.getAttribute("action")}`;
+  const key = `typed ${location.pathname} ${new URLSearchParams(location.search)} ${form.getAttribute("action")}`;
   const fields = () => [...form.elements].filter((field) => field.id && field.name && field.type !== "file");
   const kept = JSON.parse(sessionStorage.getItem(key) ?? "{}");
   for (const field of fields().filter((field) => field.id in kept)) [field.value, field.checked] = kept[field.id];

@@ -6,31 +6,22 @@ from importlib import import_module
 from typing import Any
 
 from lifelaw.analysis.run import analyze_dataset, checked
-from lifelaw.api.calculation import calculated, law_from
-from lifelaw.calculators.given_law import Calculation
-from lifelaw.calculators.plans.renewal import DRAWS
-from lifelaw.calculators.plans.replacement import replacement
-from lifelaw.calculators.plans.spares import spares
 from lifelaw.ingest import preview, read
 from lifelaw.ingest.previews import TablePreview
 from lifelaw.ingest.records.explanation import explanation
 from lifelaw.options import Options
-from lifelaw.report.document import Callout
 from lifelaw.report.exports import tables_of
 from lifelaw.report.files import report_files
 from lifelaw.report.pages.analysis import result_document
-from lifelaw.report.pages.answers import answer_document
-from lifelaw.report.pages.page import Page
-from lifelaw.report.render.html import as_html
 from lifelaw.report.render.pdf import as_pdf
 from lifelaw.report.render.pictures import draw_all
 from lifelaw.report.render.workbook import as_workbook
 from lifelaw.result import Result
-from lifelaw.result.answers import Answer, Spares
 from lifelaw.result.common import Record
 from lifelaw.support.errors import Advice, InputError
 from lifelaw.support.storage import write_file, write_folder
 from lifelaw.support.translation import Translator
+from lifelaw_flows.app.calculators.running import run_calculator
 from lifelaw_flows.app.project_edits import add_export
 from lifelaw_flows.app.wording import role_name
 from lifelaw_flows.app.workers import tasks
@@ -151,36 +142,20 @@ def find_settings(task: tasks.FindSettings, progress: Progress) -> tasks.FoundSe
     return tasks.FoundSettings(reused=reuse_whole(shelf.named(task.name), task.files))
 
 
-def export_report(task: tasks.ExportReport, progress: Progress) -> tasks.HtmlPage:
+def export_report(task: tasks.ExportReport, progress: Progress) -> tasks.Written:
     result = Result.load(task.folder / "result.json")
     document = result_document(result, task.all_pages)
     pictures = {figure.stem: {"svg": figure.read_bytes()} for figure in task.folder.glob("figures/*.svg")}
     pictures = pictures or draw_all(document)  # A saved analysis keeps none.
     content = as_pdf(document, pictures) if task.kind == "pdf" else as_workbook(document, tables_of(result))
     write_file(task.folder / f"report.{task.kind}", content)
-    return tasks.HtmlPage()
+    return tasks.Written(folder=task.folder)
 
 
-def calculate_plan(task: tasks.CalculatePlan, progress: Progress) -> tasks.HtmlPage:
+def calculate(task: tasks.Calculate, progress: Progress) -> tasks.Written:
     progress("calculating", None)
-    numbers = task.numbers
-
-    def plan(calculation: Calculation) -> Answer:
-        laws = law_from(Result.load(task.folder / "result.json"), task.law, calculation).laws
-        if task.kind == "spares":
-            return spares(laws, int(numbers["units"]), numbers["period"], numbers["probability"], calculation)
-        return replacement(laws, numbers["planned_cost"], numbers["failure_cost"], task.policy, calculation)
-
-    answer = calculated(plan, DRAWS, lang=task.lang, confidence=task.confidence)
-    words = Translator(task.lang)
-    # The warnings name the command's argument, for which the page has a control.
-    control = words("app.quoted", text=words("app.plan.law"))
-    answer = answer.model_copy(update={"warnings": [text.replace("law=", control) for text in answer.warnings]})
-    document = answer_document(Page(words, answer.age_unit, task.confidence), task.kind, "", answer)
-    if isinstance(answer, Spares):
-        headline = Callout(words("app.plan.spares.headline", count=answer.spares), tone="good")
-        document = replace(document, blocks=[headline, *document.blocks])
-    return tasks.HtmlPage(text=as_html(document, draw_all(document)))
+    run_calculator(task)
+    return tasks.Written(folder=task.answer_folder)
 
 
 def run_dataset(task: tasks.RunDataset, progress: Progress) -> tasks.DatasetRun:
@@ -205,6 +180,6 @@ HANDLERS: dict[type[tasks.Task], Callable[[Any, Progress], Record]] = {
     tasks.ReadHeaders: read_headers,
     tasks.FindSettings: find_settings,
     tasks.ExportReport: export_report,
-    tasks.CalculatePlan: calculate_plan,
+    tasks.Calculate: calculate,
     tasks.RunDataset: run_dataset,
 }

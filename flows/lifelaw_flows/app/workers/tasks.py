@@ -10,8 +10,6 @@ from lifelaw.result.common import Record
 from lifelaw_flows.saved.reuse import Reused
 from lifelaw_flows.saved.shelf import Headers
 
-PlanKind = Literal["spares", "replace"]
-
 
 class Task(Record):
     """What a worker is asked to do. `handlers.py` has the function for each kind."""
@@ -82,14 +80,12 @@ class MakeReport(Task):
 class ReportFacts(Record):
     """What the pages need to know of a finished report.
 
-    `laws` are those that were fitted to each group that has any, and the groups `without_law` accepted none.
+    `laws` are those that were fitted to each group that has any.
     """
 
     title: str
     age_unit: str | None
-    confidence: float
     laws: dict[str, list[str]]
-    without_law: list[str]
     groups: int
 
     @classmethod
@@ -98,9 +94,7 @@ class ReportFacts(Record):
         return cls(
             title=result.name,
             age_unit=result.reading.age_unit,
-            confidence=result.settings.confidence,
             laws={name: laws for name, laws in fitted.items() if laws},
-            without_law=[group.name for group in result.groups if not group.chosen],
             groups=len(result.groups),
         )
 
@@ -136,19 +130,28 @@ class ExportReport(Task):
     all_pages: bool
 
 
-class CalculatePlan(Task):
-    """Calculates a plan from the result in `folder`. `law` holds the `group` and the `law` to take from it."""
+class Calculate(Task):
+    """Runs a calculator's command with these `arguments`, in a new `folder`.
+
+    `files` holds the path of each file that they name. The `models` among those may name results of the project `root`.
+    """
+
+    calculator: str
+    arguments: list[str]
+    files: dict[str, Path]
+    models: list[str]
+    root: Path
+    folder: Path = Path()
+
+    @property
+    def answer_folder(self) -> Path:
+        return self.folder / "answer"
+
+
+class Written(Record):
+    """The folder into which a task has written its files."""
 
     folder: Path
-    kind: PlanKind
-    law: dict[str, str]
-    numbers: dict[str, float]
-    policy: Literal["age", "calendar"]
-    confidence: float
-
-
-class HtmlPage(Record):
-    text: str = ""
 
 
 class RunDataset(Task):
