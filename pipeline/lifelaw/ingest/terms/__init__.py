@@ -1,0 +1,1 @@
+"""Parts, problems and actions, read from the free text of work orders."""
