@@ -154,7 +154,7 @@ def fault_of(declared: Field[object], typed: Sequence[str], words: Translator) -
     """What the option takes, for a visitor who has typed something else."""
     if any(is_ambiguous(part, words.lang) for text in typed for part in text.split("=")):
         return words("app.fault.ambiguous")
-    if form.widget_of(declared) != "number":
+    if form.widget_of(declared) != "number" or declared.metadata["check"]:
         key = f"app.fault.{declared.name}"
         return words(key if words.knows(key) else "app.fault.other")
     limits = [words(f"app.fault.{key}", limit=declared.metadata[key]) for key in _LIMITS if key in declared.metadata]

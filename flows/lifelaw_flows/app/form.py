@@ -70,7 +70,7 @@ def parse(values: Values, lang: str) -> ParsedForm:
 def as_option_takes_it(declared: Field[object], text: str, lang: str) -> str:
     widget = widget_of(declared)
     if widget == "number":
-        return with_point(text, lang)
+        return ":".join(with_point(end.strip(), lang) for end in text.split(":"))  # It may be a range.
     if widget != "pairs":
         return text
     key, equals, number = text.rpartition("=")

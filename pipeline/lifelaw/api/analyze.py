@@ -52,7 +52,7 @@ def analyze(
     decimal: Literal["point", "comma"] | None = None,
     date_order: Literal["dmy", "mdy", "ymd"] | None = None,
     laws: Texts | None = None,
-    shape: float | None = None,
+    shape: float | str | tuple[float, float] | None = None,
     at: float | Sequence[float] | None = None,
     gamma: float | Sequence[float] | None = None,
     confidence: float | None = None,

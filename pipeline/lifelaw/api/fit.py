@@ -11,7 +11,7 @@ from lifelaw.fitting.fitted import Maximum
 from lifelaw.fitting.search import NoFit, find_maximum
 from lifelaw.laws.registry import candidate
 from lifelaw.lifetimes import Array, Lifetimes, Numbers
-from lifelaw.options.limits import check_limits
+from lifelaw.options.shape import Shape, checked_shape
 from lifelaw.result.lives import FitTest, Status
 from lifelaw.support.errors import InputError
 
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from lifelaw.api.result import Result
 
 
-def fit(lifetimes: Lifetimes | ArrayLike, law: str, *, shape: float | None = None) -> "Fit":
+def fit(lifetimes: Lifetimes | ArrayLike, law: str, *, shape: Shape | tuple[float, float] | None = None) -> "Fit":
     """Fit one law by maximum likelihood. The law is taken as right; `analyze` allows for the doubt about it.
 
     Parameters
@@ -30,15 +30,15 @@ def fit(lifetimes: Lifetimes | ArrayLike, law: str, *, shape: float | None = Non
     lifetimes : Lifetimes, or ages at which units failed
     law : str
         Such as "weibull", "lognormal" or "exponential".
-    shape : float, optional
-        Fixes the shape of the Weibull law.
+    shape : float, or a pair of them, optional
+        Fixes the shape of the Weibull law. A pair, or "LOW:HIGH", is what experience says of it as a 95% range.
 
     Examples
     --------
     >>> round(lifelaw.fit([100, 200, 600], "exponential").mean)
     300
     """
-    check_limits(shape=shape)
+    shape = None if shape is None else checked_shape(shape)
     if shape is not None and law != "weibull":
         raise InputError("shape fixes the shape of the law 'weibull' only.")
     lives = lifetimes if isinstance(lifetimes, Lifetimes) else Lifetimes.from_ages(lifetimes)
@@ -61,7 +61,7 @@ class Fit:
     status: Status
     _maximum: Maximum | None
     _lifetimes: Lifetimes = field(compare=False)
-    _shape: float | None = None
+    _shape: Shape | None = None
 
     @property
     def params(self) -> dict[str, float]:

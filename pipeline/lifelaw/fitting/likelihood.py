@@ -9,7 +9,7 @@ import numpy as np
 
 from lifelaw.laws import autodiff
 from lifelaw.laws.autodiff import Value
-from lifelaw.laws.law import Formulas, Law, Params
+from lifelaw.laws.law import Formulas, Law, Params, Prior
 from lifelaw.lifetimes import Array, Indices, Lifetimes, run_starts
 
 # Terms are summed this many at a time, which keeps the intermediate arrays in the processor's cache.
@@ -129,6 +129,8 @@ class Likelihood:
         total = np.zeros(len(free))
         for term in self._chunks(len(free)):
             total += np.vecdot(term.evaluate(formulas), term.weight)
+        if prior := self.law.prior:
+            total -= ((free[:, prior.coordinate] - prior.centre) / prior.spread) ** 2 / 2
         return np.where(np.isnan(total), -np.inf, total)
 
     def derivatives(self, free: Array) -> tuple[Array, Array, Array]:
@@ -136,7 +138,7 @@ class Likelihood:
         samples, size = free.shape
         # Arithmetic on scalars is ten times quicker than on arrays of one element.
         formulas = self.law.differentiated(free[0] if samples == 1 else free.T[..., None], self.reference_age)
-        sums: dict[_Derivative, Array] = {}
+        sums = _log_prior(self.law.prior, free) if self.law.prior else {}
         for term in self._chunks(samples):
             dual = term.evaluate(formulas)
             for key, values in (("value", dual.value), *dual.first.items(), *dual.second.items()):
@@ -158,6 +160,11 @@ class Likelihood:
                 yield term
             else:
                 yield from (term.cut(columns=slice(first, first + width)) for first in range(0, columns, width))
+
+
+def _log_prior(prior: Prior, free: Array) -> dict[_Derivative, Array]:
+    at, score = prior.coordinate, (free[:, prior.coordinate] - prior.centre) / prior.spread
+    return {"value": -(score**2) / 2, at: -score / prior.spread, (at, at): np.full(len(free), -(prior.spread**-2))}
 
 
 @cache

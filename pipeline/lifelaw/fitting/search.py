@@ -71,7 +71,7 @@ class Search:
             return NoFit("no_finite_maximum", "no_failures")
         if lifetimes.failures < law.min_failures:
             return NoFit("too_few_failures", "too_few")
-        if law.size > 1 and not ((lifetimes.lower > self.first_failure) & (lifetimes.count > 0)).any():
+        if law.unknowns > 1 and not ((lifetimes.lower > self.first_failure) & (lifetimes.count > 0)).any():
             return NoFit("no_finite_maximum", "one_age")
         return None
 

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 from scipy import special
@@ -19,11 +19,20 @@ _ROOT_STEPS = 80
 _LOG_HAZARDS = np.linspace(-36, 4, 321)  # log cumulative hazards that carry all of a law's mass
 
 
+class Prior(NamedTuple):
+    """A normal law for one of the solver's coordinates, which multiplies the likelihood."""
+
+    coordinate: int
+    centre: float
+    spread: float
+
+
 class Law(ABC):
     name: str
     formula: str
     parameters: Mapping[str, Range]
     fixed: tuple[str, ...] = ()
+    prior: Prior | None = None
     composite = False
     special_case_of: str | None = None  # the law that holds this one, and speaks for it in the figures
     fails_when_new = False  # its density at age 0 is never 0, which seldom suits early lives
@@ -36,6 +45,11 @@ class Law(ABC):
     def size(self) -> int:
         """The number of fitted parameters."""
         return len(self.parameters) - len(self.fixed)
+
+    @property
+    def unknowns(self) -> int:
+        """The number of parameters that the records alone must fix."""
+        return self.size - (self.prior is not None)
 
     @abstractmethod
     def log_density(self, t: Numbers, *params: Value) -> Value: ...

@@ -2,8 +2,10 @@
 
 from importlib import import_module
 
+from lifelaw.laws.expected_shape import ExpectedShape
 from lifelaw.laws.known_shape import KnownShape
 from lifelaw.laws.law import Law
+from lifelaw.options.shape import Shape, ends_of
 from lifelaw.support.errors import InputError, suggest
 
 _NAMES = (
@@ -32,6 +34,9 @@ def law_named(name: str) -> Law:
     return LAWS[name]
 
 
-def candidate(name: str, shape: float | None) -> Law:
-    """A given `shape` fixes that of the Weibull law."""
-    return KnownShape(shape) if name == "weibull" and shape is not None else law_named(name)
+def candidate(name: str, shape: Shape | None) -> Law:
+    """A given `shape` fixes that of the Weibull law, or is a range for it."""
+    if name != "weibull" or shape is None:
+        return law_named(name)
+    ends = ends_of(shape)
+    return KnownShape(*ends) if len(ends) == 1 else ExpectedShape(*ends)

@@ -70,6 +70,8 @@ def _pair(key: object, value: object) -> str:
 
 
 def _parse(field: Field[object], value: object) -> Any:
+    if check := field.metadata["check"]:
+        return check(value)
     if field.metadata["joined"] and isinstance(value, list | tuple):
         return ",".join(dict.fromkeys(_parse_item(field, str, item) for item in value)) or None
     if get_origin(field.type) is not tuple:

@@ -1,5 +1,6 @@
 """An option is declared once, and serves as a flag, a keyword of `analyze` and a key of `lifelaw.toml`."""
 
+from collections.abc import Callable
 from dataclasses import field, fields
 from typing import Any
 
@@ -14,16 +15,17 @@ def option(
     comma_list: bool = False,
     joined: bool = False,
     selects_records: bool | None = None,
+    check: Callable[[object], object] | None = None,
     **limits: float,
 ) -> Any:
-    """`limits` are pydantic's: gt, ge, lt, le. They apply to each item of a list.
+    """`limits` are pydantic's: gt, ge, lt, le. They apply to each item of a list. A `check` reads the value instead.
 
     A `joined` option takes several values, and holds them as one text with commas between.
     One that `selects_records` decides which records are counted, or how: after a change of it, more failures are no
     alarm and fewer are no loss. Unless it says otherwise, an option of the reading does, and any other does not.
     Like `dataclasses.field`, this stands in for a value of any type.
     """
-    traits = {"comma_list": comma_list, "joined": joined, "selects_records": selects_records}
+    traits = {"comma_list": comma_list, "joined": joined, "selects_records": selects_records, "check": check}
     return field(default=default, metadata={"help": help, "metavar": metavar, **traits, **limits})
 
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from lifelaw.options.declaration import option
+from lifelaw.options.shape import checked_shape
 
 MAX_RESAMPLES = 100_000
 
@@ -11,7 +12,9 @@ MAX_RESAMPLES = 100_000
 @dataclass(frozen=True, kw_only=True)
 class FittingOptions:
     laws: tuple[str, ...] = option((), "the candidate laws (default: all)", "A,B", comma_list=True)
-    shape: float | None = option(None, "fix the Weibull shape, when it is known from experience", "B", ge=0.01, le=100)
+    shape: float | str | None = option(
+        None, "the Weibull shape as known from experience, or a 95% range for it", "B|LOW:HIGH", check=checked_shape
+    )
     at: tuple[float, ...] = option((), "give P, f and λ at this age (repeatable)", "AGE", ge=0)
     gamma: tuple[float, ...] = option((), "add this γ-percent life to the 90% one (repeatable)", "G", gt=0, lt=100)
     confidence: float = option(0.95, "confidence level of the bounds", "C", ge=0.5, lt=1)

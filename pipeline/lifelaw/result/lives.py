@@ -217,6 +217,7 @@ class Lives(Record):
     trend: HazardTrend | None = None
     curves: LawCurves | None = None
     assumed_shapes: list[AssumedShape] = []
+    expected_shape: list[float] = []  # the ends of the range that was given for the Weibull shape
 
     @property
     def shown(self) -> LawFit | None:

@@ -39,7 +39,7 @@ def _before_any_choice(fitted: Mapping[str, Distribution], failures: int) -> lis
     """No test has any power, so every simple law stands, if there is a failure for each of its parameters."""
     names = [_general_form(name, fitted) for name, distribution in fitted.items() if not distribution.law.composite]
     usual = [name for name in names if not fitted[name].law.fails_when_new]
-    return [name for name in dict.fromkeys(usual or names) if fitted[name].law.size <= failures]
+    return [name for name in dict.fromkeys(usual or names) if fitted[name].law.unknowns <= failures]
 
 
 def plausible_fits(lives: Lives) -> list[LawFit]:

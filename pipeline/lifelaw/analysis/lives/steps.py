@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import TypeVar
 
 import numpy as np
 
 from lifelaw.analysis.lives import estimates
-from lifelaw.analysis.lives.cautions import cautions
+from lifelaw.analysis.lives.cautions import cautions, shape_cautions
 from lifelaw.analysis.lives.curves import largest_gap, law_curves
 from lifelaw.analysis.lives.nonparametric import Nonparametric, estimate
 from lifelaw.analysis.lives.plausible import laws_of, plausible_names
@@ -26,11 +27,14 @@ from lifelaw.laws.known_shape import KnownShape
 from lifelaw.laws.registry import candidate
 from lifelaw.lifetimes import Lifetimes
 from lifelaw.options import Options
+from lifelaw.options.shape import ends_of
+from lifelaw.result.common import Quantity
 from lifelaw.result.lives import Estimates, FitTest, LawFit, Lives, Selection
 from lifelaw.support.translation import Translator
 
 # Told the share of the work that has just been done.
 Progress = Callable[[float], object]
+Floor = TypeVar("Floor", bound=Quantity)
 
 
 @dataclass(frozen=True, eq=False)
@@ -146,11 +150,13 @@ def _result(subject: Subject, choice: _Choice, fits: list[LawFit]) -> Lives:
         rounding_step=rounding.step if rounding else None,
         fits=fits,
         selection=choice.selection,
+        expected_shape=_expected_shape(options),
     )
     if subject.nonparametric:
         result = _with_figures(result, subject, subject.nonparametric, choice.selection, choice.plausible)
     words = Translator(options.lang)
-    return result.model_copy(update={"warnings": [words.say(caution) for caution in cautions(lifetimes, result)]})
+    doubts = [*cautions(lifetimes, result), *shape_cautions(lifetimes, subject.maxima.get("weibull"), options.alpha)]
+    return result.model_copy(update={"warnings": list(map(words.say, doubts))})
 
 
 def _with_figures(
@@ -194,10 +200,26 @@ def _with_no_fit(subject: Subject, seen: Nonparametric) -> Estimates:
     """From the records alone; but with no failures, a law that was named with its shape still sets floors."""
     options, lives = subject.options, subject.lives
     law, *others = candidates(options)
-    if lives.failures or others or not isinstance(law, KnownShape):
+    shapes = [law.shape] if isinstance(law, KnownShape) else _expected_shape(options)
+    if lives.failures or others or not shapes:
         return estimates.from_records(lives, seen.curve, options)
-    floors = assume_shape(lives, law.shape, (1 + options.two_sided_confidence) / 2, gammas_of(options), options.at)
-    return Estimates(laws=[law.name], gamma_life=floors.gamma_life, survival=floors.survival, mean=floors.mean)
+    confidence = (1 + options.two_sided_confidence) / 2
+    floors = [assume_shape(lives, shape, confidence, gammas_of(options), options.at) for shape in shapes]
+    return Estimates(
+        laws=[law.name],
+        gamma_life=[_lowest(lives) for lives in zip(*(floor.gamma_life for floor in floors), strict=True)],
+        survival=[_lowest(points) for points in zip(*(floor.survival for floor in floors), strict=True)],
+        mean=_lowest([floor.mean for floor in floors]),
+    )
+
+
+def _lowest(floors: Sequence[Floor]) -> Floor:
+    return min(floors, key=lambda floor: floor.lower or 0)
+
+
+def _expected_shape(options: Options) -> list[float]:
+    """The ends of the range that --shape gives, if it gives one."""
+    return ends_of(options.shape) if isinstance(options.shape, str) else []
 
 
 def _shapes_to_assume(subject: Subject, selection: Selection) -> list[float]:
@@ -205,8 +227,9 @@ def _shapes_to_assume(subject: Subject, selection: Selection) -> list[float]:
     shapes = []
     if selection.verdict == "too_few_failures" and not _rate_changes(subject):
         shapes.append(1.0)
-    if subject.options.shape and subject.options.shape not in shapes:
-        shapes.append(subject.options.shape)
+    # With any failure, a range gives a fit and figures of its own.
+    if (shape := subject.options.shape) and not (_expected_shape(subject.options) and subject.lives.failures):
+        shapes += [end for end in ends_of(shape) if end not in shapes]
     return shapes
 
 

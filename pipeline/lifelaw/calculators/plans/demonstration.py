@@ -9,6 +9,7 @@ from scipy import special
 
 from lifelaw.calculators.given_law import Calculation
 from lifelaw.laws.plausible import PlausibleLaws
+from lifelaw.options.shape import Shape, ends_of
 from lifelaw.result.answers import Demonstration, Duration
 from lifelaw.support.errors import InputError
 
@@ -24,14 +25,17 @@ class Claim:
     confidence: float = 0.9
     failures: int = 0
     mission: float | None = None
-    shape: float | None = None
+    shape: Shape | None = None
     units: int | None = None
     test_time: float | None = None
 
 
 def demonstrate(claim: Claim) -> Demonstration:
     if claim.survival and not claim.mean:
-        return _for_survival(claim.survival, claim)
+        # The test must prove its claim at any shape in a range, and one of the ends asks the most.
+        shapes = [None] if claim.shape is None else ends_of(claim.shape)
+        tests = [_for_survival(claim.survival, shape, claim) for shape in shapes]
+        return max(tests, key=lambda test: test.total_time or 0)
     if not claim.mean or claim.survival or claim.mission or claim.shape or claim.test_time:
         raise InputError("Give --survival; or --mean, which takes only --confidence, --failures and --units.")
     # For a constant rate, with failed units replaced.
@@ -40,9 +44,9 @@ def demonstrate(claim: Claim) -> Demonstration:
     return Demonstration(allowed_failures=claim.failures, units=claim.units, test_time=each, total_time=total)
 
 
-def _for_survival(survival: float, claim: Claim) -> Demonstration:
+def _for_survival(survival: float, shape: float | None, claim: Claim) -> Demonstration:
     """A test longer than the mission needs fewer units, by a Weibull law of known shape."""
-    confidence, failures, mission, shape = claim.confidence, claim.failures, claim.mission, claim.shape
+    confidence, failures, mission = claim.confidence, claim.failures, claim.mission
     units, test_time = claim.units, claim.test_time
     if units and test_time:
         raise InputError("Give --units or --test-time, and the other is found.")

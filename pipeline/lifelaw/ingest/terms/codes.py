@@ -124,7 +124,7 @@ def _head(words: Sequence[Word], with_fluids: bool) -> Term | None:
 
 
 def _first_run(words: Sequence[Word]) -> list[Word]:
-    """The parts that are named, up to the problem of the first small one. In "hose burst brake side" that is the hose."""
+    """The parts that are named before the problem of the first small one: in "hose burst brake side", the hose."""
     small = next((at for at, word in enumerate(words) if word.kind == "part"), len(words))
     run = [*words[:small], *takewhile(lambda word: word.kind != "problem", words[small:])]
     return [word for word in run if word.kind in PART_KINDS]

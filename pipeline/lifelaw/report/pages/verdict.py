@@ -45,6 +45,9 @@ def _source(page: Page, lives: Lives) -> list[str]:
     laws = lives.estimates.laws
     if not laws:
         return [page.words("report.sure.nonparametric")]
+    if lives.expected_shape and laws == ["weibull"]:
+        low, high = lives.expected_shape
+        return [page.words("report.sure.expected_shape", low=low, high=high)]
     if len(lives.fits) == 1:
         return [page.words("report.sure.only_one", law=page.law(laws[0]))]
     if laws == [lives.selection.law]:
