@@ -101,6 +101,8 @@ class Trials:
         sound = lenient or reading.rows_invalid <= share * reading.rows_read
         if sound and not audit.absurd and (dataset.failures or not whole):
             units, failures = (dataset.units, dataset.failures) if whole else (None, None)
+            if whole and not reading.rows_invalid:
+                proposal = {name: value for name, value in proposal.items() if name != "skip_invalid"} or proposal
             yield Choice(proposal, explanation(reading, self._words), units, failures)
 
     def _clear_kind(self, given: Options, proposal: OptionValues) -> OptionValues:

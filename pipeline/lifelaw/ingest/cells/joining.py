@@ -56,7 +56,10 @@ def _respelled(texts: pa.Array, spelling: Callable[[str], str]) -> pa.Array:
 
 
 def _name(parts: Sequence[pa.Array]) -> pa.Array:
-    nameless = pc.equal(pc.binary_join_element_wise(*parts, ""), "")
+    """A site's name alone names no machine where others of that site are numbered; else the site is one machine."""
+    site, unnumbered = pc.binary_join_element_wise(*parts[:-1], ""), pc.equal(parts[-1], "")
+    has_numbers = pc.is_in(site, site.filter(pc.invert(unnumbered)))
+    nameless = pc.and_(unnumbered, pc.or_(has_numbers, pc.equal(site, "")))
     return pc.if_else(nameless, "", pc.binary_join_element_wise(*map(_whole, parts), NAME_JOINT))
 
 

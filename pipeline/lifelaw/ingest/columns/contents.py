@@ -10,6 +10,7 @@ from lifelaw.lifetimes import Array
 _LONGEST_OUTAGE_SHARE = 0.015
 _MOSTLY = 0.9  # leaves room for slips of the pen
 _FEWEST_STEPS = 4
+_FEWEST_ROWS = 10
 
 
 def combinations(*columns: Column) -> int:
@@ -67,6 +68,19 @@ def runs_with(meter: Column, order: Array, unit: Column | None) -> bool:
     by_moment = rows.dropna().groupby(["unit", "order"])["value"].max()
     changes = by_moment.groupby("unit").diff().dropna()
     return bool((changes > 0).any() and (changes > 0).sum() >= _MOSTLY * (changes != 0).sum())
+
+
+def closes_each_unit(status: Column, age: Column, unit: Column) -> bool:
+    """Whether one of two codes stands just once for every unit, at its greatest age, as the end of a watch does."""
+    rows = pd.DataFrame({"code": status.profile.codes, "age": age.profile.values, "unit": unit.profile.codes})
+    if len(status.profile.counts) != 2 or not unit.profile.recurs or unit.profile.rows < _FEWEST_ROWS:
+        return False
+    is_last = rows["age"] == rows.groupby("unit")["age"].transform("max")
+    for _, coded in rows.groupby("code"):
+        once_each = coded["unit"].is_unique and len(coded) >= _MOSTLY * rows["unit"].nunique()
+        if once_each and is_last[coded.index].all():
+            return True
+    return False
 
 
 def comes_evenly(clock: Column, unit: Column | None) -> bool:

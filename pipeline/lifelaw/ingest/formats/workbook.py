@@ -12,6 +12,7 @@ from xml.etree.ElementTree import ParseError
 from lifelaw.ingest import limits
 from lifelaw.ingest.audit import Audit
 from lifelaw.ingest.cells.block import Cells, as_text
+from lifelaw.ingest.cells.words import wording
 from lifelaw.ingest.formats.markup import Markup, column_number, markup_of
 from lifelaw.ingest.formats.old_workbook import markup_of_xls
 from lifelaw.ingest.questions import quoted, refusal
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
 
 _TIMES_LONGER = 20
 _CELL_ADDRESS = re.compile(rb'<(?:\w+:)?c r="([A-Z]+)(\d+)"[^>]*(?<!/)>')
+_TOP_ROWS = 2
 
 
 @dataclass(frozen=True)
@@ -145,8 +147,8 @@ def chosen(
         return [sheet for sheet in sheets if sheet.member in likely]
     candidates = [sheet for sheet in sheets if sheet.member in likely] or sheets
     titles = tuple(sheet.member for sheet in candidates)
-    longest_first = sorted(candidates, key=lambda sheet: -sheet.height)
-    proposals: list[dict[str, tuple[str, ...]]] = [{"sheet": (sheet.member,)} for sheet in longest_first]
+    likeliest_first = sorted(candidates, key=lambda sheet: (not _speaks_of_failures(sheet), -sheet.height))
+    proposals: list[dict[str, tuple[str, ...]]] = [{"sheet": (sheet.member,)} for sheet in likeliest_first]
     alike = len({found.headers for found in likely.values() if not found.is_register}) <= 1
     proposals.insert(0 if alike else len(proposals), {"sheet": titles})
     raise refusal(audit.words.lang, "several_sheets", "sheet", proposals, file=name, names=quoted(titles))
@@ -161,3 +163,8 @@ def _without_summaries(likely: dict[str, SheetContent], heights: dict[str, int])
         if title == longest or found.is_register or _TIMES_LONGER * heights[title] > heights[longest]
     }
     return kept if sum(not found.is_register for found in kept.values()) == 1 else likely
+
+
+def _speaks_of_failures(sheet: Cells) -> bool:
+    texts = [sheet.member, *(cell for row in sheet.rows(range(min(sheet.height, _TOP_ROWS))) for cell in row)]
+    return any(wording(text).has("failure", "down") for text in texts)

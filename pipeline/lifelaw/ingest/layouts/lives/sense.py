@@ -109,7 +109,8 @@ def _absurd_beside_dates(header: Header, date: Column, log: Sequence[Column]) ->
     if _is_a_code(age):
         return _absurd("code", age)
     has_end = _first(log, "up") is not None and date.concept != "up"
-    if unit and unit.profile.recurs and has_end and runs_with(age, date.profile.days, unit):
+    one_machine = unit is not None and unit.profile.recurs and (has_end or unit.mentions("serial"))
+    if unit and one_machine and runs_with(age, date.profile.days, unit):
         return _absurd("recurring", age, unit=unit.title, date=date.title)
     if age.mentions("life"):
         return None

@@ -166,6 +166,8 @@ def _tells_no_failure(column: Column) -> bool:
     profile = column.profile
     if profile.content != "text" or profile.is_flag:
         return False
+    if column.concept == "kind" and _is_mostly_blank(column) and profile.says_any(*FAILING):
+        return True  # it describes the few stops that led to an order
     # A few known words among many others are for the user to sort, and the others are no bad rows.
     if column.concept == "kind" or column.evidence < Evidence.EXACT:
         return not profile.says_only(*_OF_MACHINES, "working")

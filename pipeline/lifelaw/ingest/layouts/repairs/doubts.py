@@ -22,6 +22,7 @@ _TIMES_FINER = 3
 _IDLE_SHARE = 0.25  # a log of outages has few of no length
 # Machines that were moved have two sites; where names repeat, most have.
 _SITES_FOR_A_NAME = 1.2
+_SITES_FOR_A_MACHINE = 3
 _FEWEST_ROWS = 10
 
 
@@ -146,6 +147,9 @@ def _overlap_remedies(table: TextReader, plausible: Sequence[Column]) -> list[Op
 def _doubt_sites(table: TextReader, unit: Column) -> None:
     """Machine 5 in one hall is not machine 5 in the next. Bare numbers surely repeat; names may have moved."""
     sites = list(filter(_is_a_site, filled_but_unused(table)))
+    if unit.profile.content != "number":
+        # With more places than machines, they are places on a machine.
+        sites = [site for site in sites if len(site.profile.counts) <= _SITES_FOR_A_MACHINE * len(unit.profile.counts)]
     splitting = [site for site in sites if combinations(site, unit) >= _SITES_FOR_A_NAME * len(unit.profile.counts)]
     if not splitting or "group" in table:
         return

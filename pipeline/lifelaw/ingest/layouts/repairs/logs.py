@@ -10,7 +10,7 @@ from lifelaw.ingest.cells.dates import DAY_SECONDS
 from lifelaw.ingest.cells.senses import CODE
 from lifelaw.ingest.cells.words import wording
 from lifelaw.ingest.columns.column import STATUS
-from lifelaw.ingest.columns.contents import comes_evenly
+from lifelaw.ingest.columns.contents import closes_each_unit, comes_evenly
 from lifelaw.ingest.columns.given import given_roles
 from lifelaw.ingest.columns.header import Header
 from lifelaw.ingest.columns.marking import is_headed
@@ -140,15 +140,19 @@ def failures_in(rows: pd.DataFrame) -> float:
 
 
 def _is_clear(header: Header) -> bool:
-    """Dated outages are; so are dated events, unless each is of another unit, and stops on a running clock."""
+    """Dated outages are; so are dated events, unless each is of another unit, and events on a running clock."""
     start = header.column("down" if "down" in header.roles else "time")
+    unit = header.column("unit") if "unit" in header.roles else None
     lasting = bool({"up", "duration"} & set(header.roles))
     if not start.holds_dates:
-        readings = not lasting and comes_evenly(start, header.column("unit") if "unit" in header.roles else None)
-        return is_running_clock(start, header.columns) and not readings
+        if not lasting and comes_evenly(start, unit):
+            return False  # readings
+        if unit and "status" in header.roles and closes_each_unit(header.column("status"), start, unit):
+            return True
+        return is_running_clock(start, header.columns)
     if any(column.profile.says_only("maintenance") for column in header.columns if column.concept == "order_type"):
         return False
-    return lasting or "unit" not in header.roles or header.column("unit").profile.recurs
+    return lasting or unit is None or unit.profile.recurs
 
 
 def tells_of_failures(header: Header) -> bool:

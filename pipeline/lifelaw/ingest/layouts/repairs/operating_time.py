@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from lifelaw.ingest.cells.vocabulary import DAYS_IN
+from lifelaw.ingest.columns.column import Column
 from lifelaw.ingest.columns.contents import runs_with
 from lifelaw.ingest.columns.header import Header
 from lifelaw.ingest.columns.roles import Signature
@@ -46,16 +47,22 @@ def parse(table: ColumnReader) -> pd.DataFrame:
 def meters_beside_logs(headers: Sequence[Header]) -> OptionValues:
     """Alone, machines and their meters are a log of failures at those ages. Beside a dated log they are not."""
     timed = [header for header in headers if {"time", "down"} & set(header.roles)]
-    meters = [header for header in timed if _reads_meters(header)]
+    meters = {header.body.name: meter for header in timed if (meter := _meter_in(header))}
     if not meters or len(meters) == len(timed):
         return {}
-    return {"column": tuple(f"{header.body.name}:operating={header.column('time').title}" for header in meters)}
+    return {"column": tuple(f"{name}:operating={meter.title}" for name, meter in meters.items())}
 
 
-def _reads_meters(header: Header) -> bool:
-    if set(header.roles) - {"group", "factor"} != {"time", "unit"} or header.column("time").holds_dates:
-        return False
-    return any(column.holds_dates for column in header.columns) or not header.column("unit").profile.recurs
+def _meter_in(header: Header) -> Column | None:
+    """In a table of nothing but machines, their meters and perhaps dates."""
+    if set(header.roles) - {"group", "factor"} != {"time", "unit"}:
+        return None
+    clock, unit = header.column("time"), header.column("unit")
+    if not clock.holds_dates:
+        return clock if any(column.holds_dates for column in header.columns) or not unit.profile.recurs else None
+    numbers = [column for column in header.columns if column.profile.content == "number" and column.words.has("age")]
+    rising = [column for column in numbers if runs_with(column, clock.profile.days, unit)]
+    return rising[0] if len(rising) == 1 else None
 
 
 def split_off(rows: pd.DataFrame, context: Context) -> tuple[pd.DataFrame, pd.DataFrame]:

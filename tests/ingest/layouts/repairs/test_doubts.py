@@ -1,0 +1,55 @@
+"""What stops a log that came unannounced, and the answer that is offered first."""
+
+import numpy as np
+import pytest
+
+from lifelaw import InputError
+from lifelaw.ingest import read
+from lifelaw.options import Options
+from tests.ingest.tables import cases, with_dates
+
+DAYS = np.sort(np.random.default_rng(5).choice(400, 24, replace=False))
+REASONS = ["Breakdown", "Waiting for material", "Lunch break", "Breakdown"]
+
+
+def log(header, row):
+    return with_dates("\n".join([header, *(row(at, day) for at, day in enumerate(DAYS))]))
+
+
+@cases(
+    "table, answer, failures",
+    {
+        "stops of many kinds": (
+            log("machine,start,end,Reason", lambda at, day: f"M{at % 3},@{day},@{day}.1,{REASONS[at % 4]}"),
+            {"column": ("kind=Reason",), "failed_value": ("Breakdown",)},
+            12,
+        ),
+        "days on which nothing stopped": (
+            log("machine,date,Downtime (h)", lambda at, day: f"M{at % 3},@{day},{at % 2 * 1.5}"),
+            {"where": ("Downtime (h)>0",)},
+            12,
+        ),
+        "machines numbered in each site": (
+            log("site,machine,start,end", lambda at, day: f"S{at % 2},{at % 3 + 1},@{day},@{day}.1"),
+            {"column": ("unit=site+machine",)},
+            24,
+        ),
+    },
+)
+def test_one_question_with_the_likeliest_answer_first(write, table, answer, failures):
+    with pytest.raises(InputError) as refused:
+        read(write(table), Options())
+    (question,) = refused.value.advice
+    assert (question.choices[0].options, question.choices[0].failures) == ({"repairable": True, **answer}, failures)
+
+
+def test_a_kind_of_work_that_few_stops_have_does_not_sort_them(write):
+    kinds = {0: "Corrective", 5: "Emergency", 9: "Corrective", 11: "Preventive"}
+    table = log("machine,start,end,Work type", lambda at, day: f"M{at % 3},@{day},@{day}.1,{kinds.get(at, '')}")
+    assert read(write(table), Options(repairable=True)).failures == 24
+
+
+def test_events_that_each_end_with_a_watch_need_no_option(write):
+    rows = [f"{unit},{age * unit + 7},{int(age < 90)}" for unit in range(1, 6) for age in (13, 40, 90)]
+    found = read(write("\n".join(["id,time,status", *rows])), Options())
+    assert (found.repairable, found.units, found.failures) == (True, 5, 10)
