@@ -29,6 +29,7 @@ def analyze(
     *,
     by: Texts | None = None,
     where: Texts | None = None,
+    leave_out: Texts | int | Sequence[int] | None = None,
     factors: Texts | None = None,
     layout: str | None = None,
     column: Texts | Mapping[str, str] | None = None,

@@ -40,6 +40,7 @@ class Audit:
     sideways: set[str] = field(default_factory=set)
     options_used: set[str] = field(default_factory=set)
     open_ends: dict[str, int] = field(default_factory=dict)
+    left_out: list[str] = field(default_factory=list)
     bad_survivors: int = 0
     sound_survivors: int = 0
     unlisted_rows: int = 0
@@ -119,6 +120,7 @@ class Audit:
             self.entries += other.entries
             self.sideways |= other.sideways
             self.options_used |= other.options_used
+            self.left_out += other.left_out
             self.open_ends |= other.open_ends
             self.bad_survivors += other.bad_survivors
             self.sound_survivors += other.sound_survivors

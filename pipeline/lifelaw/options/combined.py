@@ -63,6 +63,7 @@ class Options(OutputOptions, RepairOptions, WarrantyOptions, OutlookOptions, Fit
         self.required_survival()
         self.part_counts()
         self.conditions()
+        self.rows_left_out()
 
 
 def _pair(key: object, value: object) -> str:

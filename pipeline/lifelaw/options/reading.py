@@ -20,6 +20,15 @@ class Condition:
     value: str
 
 
+@dataclass(frozen=True)
+class NamedRow:
+    """One `--leave-out`, as it was `written` and in pieces. With one table, `file` may be empty."""
+
+    written: str
+    file: str
+    row: int
+
+
 @dataclass(frozen=True, kw_only=True)
 class ReadingOptions:
     by: str | None = option(
@@ -27,6 +36,9 @@ class ReadingOptions:
     )
     where: tuple[str, ...] = option(
         (), "keep the rows with COLUMN=V1,V2; also != < <= > >=, ~ (contains) and !~ (repeatable)", "CONDITION"
+    )
+    leave_out: tuple[str, ...] = option(
+        (), "leave out the row of this number, as a spreadsheet shows it (repeatable)", "[FILE:]ROW"
     )
     factors: tuple[str, ...] = option(
         (),
@@ -83,3 +95,12 @@ class ReadingOptions:
                 raise InputError(f"--where {written}: write it as 'model=A,B', 'model!=C', 'age>=10' or 'text~seal'.")
             conditions.append(Condition(written, header, operator, value))
         return conditions
+
+    def rows_left_out(self) -> list[NamedRow]:
+        rows = []
+        for written in self.leave_out:
+            file, _, row = (piece.strip() for piece in written.rpartition(":"))
+            if not re.fullmatch(r"[0-9]{1,12}", row):
+                raise InputError(f"--leave-out {written}: write it as 17, or with several files as pumps.csv:17.")
+            rows.append(NamedRow(written, file, int(row)))
+        return rows

@@ -29,14 +29,15 @@ class Assignment:
     role: str
     header: str
 
-    def concerns(self, cells: Cells, path: str) -> bool:
-        """`file` may be a file's name, a sheet's or a zip member's, the end of a path, or a pattern of one."""
-        wanted = self.file.replace("\\", "/").removeprefix("./").casefold()
-        steps = PurePath(path.replace("\\", "/")).parts + PurePath(cells.member).parts
-        own, depth = len(PurePath(cells.member).parts) + 1, len(PurePath(wanted).parts)
-        ends = [PurePath(*steps[max(end - depth, 0) : end]) for end in range(len(steps) - own + 1, len(steps) + 1)]
-        names = [cells.name, *(end.as_posix() for end in ends), *(end.stem for end in ends)]
-        return any(name.casefold() == wanted or fnmatchcase(name.casefold(), wanted) for name in names)
+
+def names_table(file: str, cells: Cells, path: str) -> bool:
+    """`file` may be a file's name, a sheet's or a zip member's, the end of a path, or a pattern of one."""
+    wanted = file.replace("\\", "/").removeprefix("./").casefold()
+    steps = PurePath(path.replace("\\", "/")).parts + PurePath(cells.member).parts
+    own, depth = len(PurePath(cells.member).parts) + 1, len(PurePath(wanted).parts)
+    ends = [PurePath(*steps[max(end - depth, 0) : end]) for end in range(len(steps) - own + 1, len(steps) + 1)]
+    names = [cells.name, *(end.as_posix() for end in ends), *(end.stem for end in ends)]
+    return any(name.casefold() == wanted or fnmatchcase(name.casefold(), wanted) for name in names)
 
 
 def assignments(options: Options) -> list[Assignment]:
@@ -58,7 +59,7 @@ def check_roles(options: Options, known: Collection[str]) -> None:
 
 def options_for(cells: Cells, path: str, options: Options) -> tuple[Options, list[Assignment]]:
     """The options as they hold for one table, and the assignments that were meant for it alone."""
-    own = [each for each in assignments(options) if each.file and each.concerns(cells, path)]
+    own = [each for each in assignments(options) if each.file and names_table(each.file, cells, path)]
     general = [each for each in assignments(options) if not each.file and each.role not in {it.role for it in own}]
     return replace(options, column=tuple(f"{each.role}={each.header}" for each in (*general, *own))), own
 

@@ -75,7 +75,17 @@ def warn_of_idle_options(tables: Sequence[ParsedTable], options: Options, audit:
             audit.warn("idle_role", written=each.written)
 
 
+def _check_rows_left_out(options: Options, audit: Audit) -> None:
+    """Each must be a record of just one table. One that is none is only warned of, as it may lie beyond a sample."""
+    for written in options.leave_out:
+        if audit.left_out.count(written) > 1:
+            raise refusal(options.lang, "row_of_several", written=written)
+        if written not in audit.left_out:
+            audit.warn("idle_leave_out", written=written)
+
+
 def warn_of_selection(tables: Sequence[ParsedTable], options: Options, audit: Audit) -> None:
+    _check_rows_left_out(options, audit)
     for condition in options.conditions():
         if not any(table.dialect.conditions.get(condition.written) for table in tables):
             audit.warn("idle_where", written=condition.written)

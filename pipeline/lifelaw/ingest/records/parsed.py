@@ -16,6 +16,7 @@ from lifelaw.ingest.columns.column import Evidence
 from lifelaw.ingest.columns.factors import FACTOR, factor_columns, possible_factors
 from lifelaw.ingest.columns.given import Assignment, assignments, options_for
 from lifelaw.ingest.columns.header import Header, find_header
+from lifelaw.ingest.columns.left_out import without_left_out
 from lifelaw.ingest.columns.rows import record_rows
 from lifelaw.ingest.columns.selection import selected
 from lifelaw.ingest.columns.texts import Dialect
@@ -168,6 +169,7 @@ def parse_table(
         kept, filled = record_rows(header, cells, audit)
         rows_read += filled
         limits.refuse_past(rows_read, limits.ROWS, "rows", cells.name, "Merge equal rows under a count column.")
+        kept = without_left_out(cells, source.path, kept, options, audit)
         if options.where:
             kept = _selection(ColumnReader(header, cells, kept, options, audit, parsed.dialect), parsed)
         table = ColumnReader(header, cells, kept, options, audit, parsed.dialect)
