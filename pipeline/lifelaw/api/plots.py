@@ -37,10 +37,10 @@ def _figure(result: Result, kind: str, name: object) -> Figure:
     if together:
         curves = "mcf" if result.groups[0].repairable else "survival"
         blocks, names = result_document(result).blocks, _OF_ALL_GROUPS | {"comparison_curves": curves}
-        figures = {names[each.name]: each for each in blocks if isinstance(each, Figure) and each.name in names}
+        figures = {names[block.name]: block for block in blocks if isinstance(block, Figure) and block.name in names}
     else:
-        found = (each for each, _ in walk(group_blocks(page_of(result), group_named(result.groups, name))))
-        figures = {_OF_ONE_GROUP.get(each.name, each.name): each for each in found if isinstance(each, Figure)}
+        found = (block for block, _ in walk(group_blocks(page_of(result), group_named(result.groups, name))))
+        figures = {_OF_ONE_GROUP.get(block.name, block.name): block for block in found if isinstance(block, Figure)}
     if not isinstance(kind, str) or kind not in figures:
         remedy = suggest(str(kind), figures) if figures else "These records are too few to draw."
         raise InputError(

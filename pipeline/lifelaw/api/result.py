@@ -124,7 +124,7 @@ class Result(stored.Result):
         return isinstance(other, stored.Result) and vars(self) == vars(other)
 
     def __repr__(self) -> str:
-        units, failures = sum(each.units for each in self.groups), sum(each.failures for each in self.groups)
+        units, failures = sum(group.units for group in self.groups), sum(group.failures for group in self.groups)
         groups = "1 group" if len(self.groups) == 1 else f"{len(self.groups)} groups"
         verdict = f"; {self.groups[0].verdict}" if len(self.groups) == 1 else ""
         return f"<lifelaw.Result {self.name!r}: {groups}, {units} units, {failures} failures{verdict}>"

@@ -52,7 +52,7 @@ def drift(model: Entry, calculation: Calculation) -> DriftAnswer:
         raise InputError(f"--at {max(asked):g} is past the table's last age, {table_ages[-1]:g}. Extend the table.")
     parameters = {name: _spread(entry, table_ages.size) for name, entry in model.tables("parameters").items()}
     nominal = {name: np.float64(mean[0]) for name, (mean, _) in parameters.items()}
-    outputs = [each for name, entry in model.tables("outputs").items() for each in _outputs(name, entry, nominal)]
+    outputs = [output for name, entry in model.tables("outputs").items() for output in _outputs(name, entry, nominal)]
     if not (0 < len(parameters) <= _MOST and 0 < len(outputs) <= _MOST):
         raise model.error(f"give from 1 to {_MOST} [parameters], and as many [outputs].")
     asked = asked or tuple(table_ages.tolist())

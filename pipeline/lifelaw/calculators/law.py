@@ -46,7 +46,7 @@ def law_values(source: GivenLaw, calculation: Calculation, given: float | None =
         return LawAnswer(
             **calculation.about,
             law=named.law.name,
-            laws=[each.law.name for each in law.drawn],
+            laws=[drawn.law.name for drawn in law.drawn],
             params=source.fit.params if source.fit else _parameters(law, calculation),
             lambda0=np.ravel(named.params[1] ** -named.params[0])[0] if named.law.name == "weibull" else None,
             mean=bounded_mean,
@@ -71,7 +71,7 @@ def law_values(source: GivenLaw, calculation: Calculation, given: float | None =
 
 
 def _parameters(law: PlausibleLaws, calculation: Calculation) -> dict[str, Quantity]:
-    columns = zip(*(each.params for each in (law.estimate, *law.drawn)), strict=True)
+    columns = zip(*(distribution.params for distribution in (law.estimate, *law.drawn)), strict=True)
     names = law.estimate.law.parameters
     return {name: calculation.quantity(np.vstack(rows)) for name, rows in zip(names, columns, strict=True)}
 

@@ -36,7 +36,7 @@ def stacked(likelihoods: Sequence[Likelihood], rows: Sequence[int]) -> Likelihoo
     if len(likelihoods) == 1:
         return likelihoods[0]
     terms = []
-    for same_kind in zip(*(each.terms for each in likelihoods), strict=True):
+    for same_kind in zip(*(likelihood.terms for likelihood in likelihoods), strict=True):
         lowers = [term.lower for term in same_kind if term.lower is not None]
         terms.append(
             Terms(
@@ -46,7 +46,7 @@ def stacked(likelihoods: Sequence[Likelihood], rows: Sequence[int]) -> Likelihoo
                 _padded(lowers, rows) if lowers else None,
             )
         )
-    reference_ages = [np.reshape(each.reference_age, (-1, 1)) for each in likelihoods]
+    reference_ages = [np.reshape(likelihood.reference_age, (-1, 1)) for likelihood in likelihoods]
     return Likelihood(likelihoods[0].law, terms, _padded(reference_ages, rows))
 
 

@@ -28,7 +28,7 @@ def bounded_each(
     maxima: Sequence[Maximum], targets: Sequence[Target], confidence: float, method: Method
 ) -> list[list[Quantity]]:
     found = {}
-    for batch in batches([each.likelihood for each in maxima], [2 * len(targets)] * len(maxima)):
+    for batch in batches([maximum.likelihood for maximum in maxima], [2 * len(targets)] * len(maxima)):
         with np.errstate(all="ignore"):
             answers = _bounded(Maxima.of([maxima[position] for position in batch]), targets, confidence, method)
         for order, position in enumerate(batch):
@@ -46,7 +46,9 @@ def _bounded(maxima: Maxima, targets: Sequence[Target], confidence: float, metho
     centre, slope, _ = _derivatives(rows, targets, which, rows.free)
     error = np.sqrt(np.vecdot(np.vecdot(np.linalg.inv(rows.information), slope[:, None, :]), slope))
     ends = centre[:, None] + z * error[:, None] * _SIDES
-    methods = np.array([None if not np.isfinite(each) else "wald" if each else "fixed" for each in error], dtype=object)
+    methods = np.array(
+        [None if not np.isfinite(spread) else "wald" if spread else "fixed" for spread in error], dtype=object
+    )
     moving = np.flatnonzero(np.isfinite(error) & (error > 0))
     if method != "wald" and moving.size:
         search = _along_line if law.size == 1 else _each_profile

@@ -54,10 +54,10 @@ class Maxima:
     @classmethod
     def of(cls, maxima: Sequence[Maximum]) -> "Maxima":
         return cls(
-            stacked([each.likelihood for each in maxima], [1] * len(maxima)),
-            np.array([each.free for each in maxima]),
-            np.array([each.loglik for each in maxima]),
-            np.array([each.information for each in maxima]),
+            stacked([maximum.likelihood for maximum in maxima], [1] * len(maxima)),
+            np.array([maximum.free for maximum in maxima]),
+            np.array([maximum.loglik for maximum in maxima]),
+            np.array([maximum.information for maximum in maxima]),
         )
 
     def take(self, rows: Indices) -> "Maxima":

@@ -58,7 +58,7 @@ class Search:
         fewer = self.starting.lifetimes
         terms = (self._whole if fewer is self.lifetimes else Likelihood.of(WEIBULL, fewer, 1.0)).terms
         return Likelihood(
-            WEIBULL, [each.coarsened(_SEARCH_SUSPENSIONS) if each.kind == "survival" else each for each in terms], 1.0
+            WEIBULL, [term.coarsened(_SEARCH_SUSPENSIONS) if term.kind == "survival" else term for term in terms], 1.0
         )
 
     def likelihood(self, law: Law, whole: bool) -> Likelihood:
@@ -90,9 +90,9 @@ def find_maximum(lifetimes: Lifetimes, law: Law) -> Maximum | NoFit:
 
 def find_maxima(searches: Sequence[Search], law: Law) -> list[Maximum | NoFit]:
     """One law on many sets of lives at once."""
-    found: dict[Search, Maximum | NoFit] = {each: no for each in searches if (no := each.obstacle(law))}
+    found: dict[Search, Maximum | NoFit] = {search: no for search in searches if (no := search.obstacle(law))}
     with np.errstate(all="ignore"):
-        problems = {each: each.first_problem(law) for each in searches if each not in found}
+        problems = {search: search.first_problem(law) for search in searches if search not in found}
         if law.composite:
             for search, best in _best_regular_maxima(problems).items():
                 if isinstance(best, NoFit):
@@ -101,12 +101,12 @@ def find_maxima(searches: Sequence[Search], law: Law) -> list[Maximum | NoFit]:
                 else:
                     problems[search] = Problem(problems[search].likelihood, best)
         # From the maximum on the thinned rows, the whole sample needs only a step or two.
-        for search, near in _solved({each: problems[each] for each in problems if each.thinned}).items():
+        for search, near in _solved({search: problems[search] for search in problems if search.thinned}).items():
             start = near.free if near.outcome[0] == CONVERGED else problems[search].start
             problems[search] = Problem(search.likelihood(law, whole=True), start)
         for search, solution in _solved(problems).items():
             found[search] = _maximum(search.lifetimes, problems[search].likelihood, solution)
-    return [found[each] for each in searches]
+    return [found[search] for search in searches]
 
 
 def _solved(problems: Mapping[Search, Problem], steps: int = 150) -> dict[Search, Solutions]:
@@ -126,7 +126,8 @@ def _best_regular_maxima(problems: Mapping[Search, Problem]) -> dict[Search, Arr
     """A composite must do better than the plain Weibull law, which it holds."""
     plain = _solved({search: search.first_problem(WEIBULL) for search in problems})
     floors = {
-        search: each.loglik[0] + 1e-6 if each.outcome[0] == CONVERGED else -np.inf for search, each in plain.items()
+        search: solution.loglik[0] + 1e-6 if solution.outcome[0] == CONVERGED else -np.inf
+        for search, solution in plain.items()
     }
     return {
         search: _best_regular_maximum(problems[search].likelihood, solutions, floors[search], search.starting)

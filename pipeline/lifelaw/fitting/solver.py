@@ -41,7 +41,7 @@ class Problem:
 
 
 def maximise_each(problems: Sequence[Problem], tolerance: float = 1e-4, steps: int = 150) -> list[Solutions]:
-    likelihoods, rows = [each.likelihood for each in problems], [len(each.start) for each in problems]
+    likelihoods, rows = [problem.likelihood for problem in problems], [len(problem.start) for problem in problems]
     solved = {}
     for batch in batches(likelihoods, rows):
         sizes = [rows[position] for position in batch]

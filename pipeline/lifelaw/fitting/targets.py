@@ -56,7 +56,7 @@ def scaled(likelihood: Likelihood, targets: Sequence[Target], which: Indices, fr
     params = np.broadcast_arrays(*law.from_free(list(np.moveaxis(free, -1, 0)), likelihood.reference_age))
     for index in set(which.tolist()):
         rows, target = which == index, targets[index]
-        values[rows] = target.scale(law).forward(target.of(Distribution(law, tuple(each[rows] for each in params))))
+        values[rows] = target.scale(law).forward(target.of(Distribution(law, tuple(param[rows] for param in params))))
     return values
 
 

@@ -51,17 +51,17 @@ def check_fits(cases: Sequence[Case], resamples: int, alpha: float) -> list[FitT
     """The cases share one law. A test's `reason` is a key under `lives.untested` in the catalogue."""
     with np.errstate(all="ignore"):
         readings = readings_of([case.observed for case in cases], [case.maximum for case in cases])
-        chosen = [_suitable_test(case, each) for case, each in zip(cases, readings, strict=True)]
+        chosen = [_suitable_test(case, reading) for case, reading in zip(cases, readings, strict=True)]
         bootstraps = {
-            position: Bootstrap(each.resampler, each.maxima, resamples, alpha, cases[position].rng)
-            for position, each in enumerate(chosen)
-            if isinstance(each, _Pending)
+            position: Bootstrap(choice.resampler, choice.maxima, resamples, alpha, cases[position].rng)
+            for position, choice in enumerate(chosen)
+            if isinstance(choice, _Pending)
         }
         can_reject = alpha * (resamples + 1) >= 1 - 1e-9
         run_in_step(list(bootstraps.values()) if can_reject else [])
     return [
-        _completed(each.test, bootstraps[position], can_reject) if isinstance(each, _Pending) else each
-        for position, each in enumerate(chosen)
+        _completed(choice.test, bootstraps[position], can_reject) if isinstance(choice, _Pending) else choice
+        for position, choice in enumerate(chosen)
     ]
 
 

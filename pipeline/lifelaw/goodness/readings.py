@@ -38,12 +38,12 @@ class Reading:
 
 def readings_of(observed: Sequence[Observed], maxima: Sequence[Maximum]) -> list[list[Reading]]:
     """For each set of lives, likeliest first. The maxima share one law."""
-    searches = [search for each in observed for search in each.cells.values()]
+    searches = [search for sample in observed for search in sample.cells.values()]
     refits = dict(zip(searches, find_maxima(searches, maxima[0].likelihood.law), strict=True)) if searches else {}
     found = []
-    for each, maximum in zip(observed, maxima, strict=True):
-        readings = [] if each.cells else [Reading(None, maximum)]
-        for way, search in each.cells.items():
+    for sample, maximum in zip(observed, maxima, strict=True):
+        readings = [] if sample.cells else [Reading(None, maximum)]
+        for way, search in sample.cells.items():
             refit = refits[search]
             # A law that absorbs a shift fits every convention alike, and rounding error must not choose among them.
             if isinstance(refit, Maximum) and all(
@@ -52,7 +52,7 @@ def readings_of(observed: Sequence[Observed], maxima: Sequence[Maximum]) -> list
                 readings.append(Reading(way, refit))
         readings.sort(key=lambda reading: -reading.maximum.loglik)
         # With a fine step the ways hardly differ, and refitting each resample under all of them would only cost time.
-        found.append(readings[:1] if any(way.fine for way in each.cells) else readings)
+        found.append(readings[:1] if any(way.fine for way in sample.cells) else readings)
     return found
 
 

@@ -80,15 +80,15 @@ class Bootstrap:
     def draw(self) -> list[Problem]:
         """The next block, to be refitted under each way of reading it."""
         self._block = self._resampler.draw(self._truths[0], self._block_size(), self._rng)
-        return [_refit(*each) for each in zip(self._block, self._maxima, self._truths, strict=True)]
+        return [_refit(*trial) for trial in zip(self._block, self._maxima, self._truths, strict=True)]
 
     def _block_size(self) -> int:
         needed = int(_SPARE_SHARE * self._rule.likely_needed(self._exceeded)) + _SPARE
         return min(needed, max(_BLOCK_CELLS // self._resampler.width, 8))
 
     def count(self, problems: Sequence[Problem], solutions: Sequence[Solutions]) -> None:
-        refits = [_misfits(*each) for each in zip(self._block, problems, solutions, strict=True)]
-        misfits, loglik = (np.array(each) for each in zip(*refits, strict=True))
+        refits = [_misfits(*trial) for trial in zip(self._block, problems, solutions, strict=True)]
+        misfits, loglik = (np.array(values) for values in zip(*refits, strict=True))
         self._drawn += loglik.shape[1]
         likeliest = np.take_along_axis(misfits, loglik.argmax(axis=0)[None], axis=0)[0, loglik.max(axis=0) > -np.inf]
         # Counts can tie exactly; a fair coin keeps the test at its level.
@@ -101,8 +101,8 @@ class Bootstrap:
 
 def run_in_step(bootstraps: Sequence[Bootstrap]) -> None:
     """The blocks of all those that are still undecided are refitted together."""
-    while going := [each for each in bootstraps if not (each.decided or each.broke_down)]:
-        blocks = [each.draw() for each in going]
+    while going := [bootstrap for bootstrap in bootstraps if not (bootstrap.decided or bootstrap.broke_down)]:
+        blocks = [bootstrap.draw() for bootstrap in going]
         solutions = iter(
             maximise_each([problem for block in blocks for problem in block], _REFIT_TOLERANCE, _REFIT_STEPS)
         )

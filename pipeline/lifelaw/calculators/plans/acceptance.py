@@ -117,5 +117,5 @@ def _operating_curve(counts: Counts, steps: Sequence[Step]) -> Curve:
         else np.linspace(0, min(high, 1), 60)
     )
     return Curve.of(
-        levels, [counts.operate(steps, 1 / each if counts.kind == "time" else each).accepted for each in levels]
+        levels, [counts.operate(steps, 1 / level if counts.kind == "time" else level).accepted for level in levels]
     )

@@ -204,7 +204,7 @@ def _network(name: str, entry: Entry, node: Callable[[str], Node]) -> Block:
     if len(links) > MOST_LINKS:
         raise entry.error(f"a network is limited to {MOST_LINKS} links. Put those in series or parallel into blocks.")
     for link in links:
-        if not (isinstance(link, list) and len(link) == 3 and all(isinstance(each, str) for each in link)):
+        if not (isinstance(link, list) and len(link) == 3 and all(isinstance(name, str) for name in link)):
             raise entry.error(f'{link!r} is not a link. Write ["in", "pump", "a"]: a junction, a part, a junction.')
     ends = tuple((start, end) for start, _, end in links)
     if "out" not in routes(ends):

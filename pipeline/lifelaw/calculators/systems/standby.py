@@ -95,8 +95,8 @@ class AgeingStandby:
         """For a position that has only this many spares."""
         turns = [_Turn(*table(ages)) for table in self._turns[:turn]]
         return Chances(
-            self._units[0](ages).survival + sum(each.working for each in turns),
-            turns[-1].gone + sum(each.unswitched for each in turns),
+            self._units[0](ages).survival + sum(turn.working for turn in turns),
+            turns[-1].gone + sum(turn.unswitched for turn in turns),
             turns[-1].density,
         )
 
@@ -127,12 +127,12 @@ class AgeingStandby:
     def __call__(self, ages: Array) -> Chances:
         block, first = self._block, self._units[0](ages)
         turns = [_Turn(*table(ages)) for table in self._turns]
-        using = np.array(np.broadcast_arrays(first.survival, *(each.working for each in turns)))
-        lost = (turns[-1].gone if turns else first.failure) + sum(each.unswitched for each in turns)
+        using = np.array(np.broadcast_arrays(first.survival, *(turn.working for turn in turns)))
+        lost = (turns[-1].gone if turns else first.failure) + sum(turn.unswitched for turn in turns)
         others, others_lost = _power(_Usage(using, lost), block.need - 1)
         together, failure = _product(_Usage(using, lost), _Usage(others, others_lost))
         density = 0.0
-        for turn, calls in enumerate([first.density, *(each.density for each in turns)]):
+        for turn, calls in enumerate([first.density, *(later.density for later in turns)]):
             left = len(turns) - turn
             ready = self._units[turn + 1](block.idle_load * ages).survival if left else 0
             density = density + block.need * calls * (

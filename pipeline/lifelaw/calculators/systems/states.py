@@ -114,7 +114,7 @@ class _Walker:
         if isinstance(node, Part):
             return [Move(node.name, repair=not state, weight=1, to=not state)]
         found = []
-        for copy, count in sorted(state, key=lambda each: not each[0].at_work):
+        for copy, count in sorted(state, key=lambda counted: not counted[0].at_work):
             member, _ = node.members[copy.position]
             for move in self.moves(member, copy.state):
                 weight = move.weight * count * (1 if copy.at_work or move.repair else node.idle_load)
@@ -141,7 +141,9 @@ class _Walker:
             yield copies, 1 - block.switch
         elif block.kind == "standby" and repaired:
             yield (
-                self._manned(block, copies, block.need - sum(count for each, count in copies.items() if each.at_work)),
+                self._manned(
+                    block, copies, block.need - sum(count for member, count in copies.items() if member.at_work)
+                ),
                 1,
             )
         else:

@@ -40,9 +40,9 @@ class Tabulated:
             pending = np.column_stack([pending[rough, 0], middle, middle, pending[rough, 1]]).reshape(-1, 2)
             if not len(pending):
                 break
-        kept.sort(key=lambda each: each[0][0])
+        kept.sort(key=lambda fit: fit[0][0])
         self._edges = np.append([ends[0] for ends, _ in kept], edges[-1])
-        self._coefficients = np.array([each for _, each in kept])
+        self._coefficients = np.array([coefficients for _, coefficients in kept])
 
     def __call__(self, ages: Array, which: slice = slice(None)) -> Array:
         """Outside the table a quantity goes on as a power of age if it is dying away, and otherwise stays level."""
@@ -51,8 +51,8 @@ class Tabulated:
         place = 2 * (x - self._edges[panel]) / np.diff(self._edges)[panel] - 1
         basis = chebyshev.chebvander(place.clip(-1, 1), _POINTS.size - 1)
         logs = np.empty((*self._coefficients[0, which].shape[:2], x.size))
-        for each in np.unique(panel):
-            logs[..., panel == each] = self._coefficients[each, which] @ basis[panel == each].T
+        for number in np.unique(panel):
+            logs[..., panel == number] = self._coefficients[number, which] @ basis[panel == number].T
         orders = np.arange(_POINTS.size)
         for end, side in ((0, -1), (-1, 1)):
             outside = side * place > 1

@@ -146,5 +146,5 @@ def _century(year: Array | int) -> Array:
 def _days(year: Array, month: Array, day: Array) -> Array:
     real = (year >= _FIRST_YEAR) & (year <= _LAST_YEAR) & (month >= 1) & (month <= 12) & (day >= 1)
     months = np.where(real, 12 * (year - 1970) + month - 1, 0).astype("int64").astype("datetime64[M]")
-    first, following = (each.astype("datetime64[D]").astype(float) for each in (months, months + 1))
+    first, following = (edge.astype("datetime64[D]").astype(float) for edge in (months, months + 1))
     return np.where(real & (first + day <= following), first + day - 1, np.nan)

@@ -65,7 +65,7 @@ def by_shape(cells: Cells) -> Iterator[HeaderRow]:
         index for index in range(first_record) if 2 * widths[index] >= max(widths) and not is_units_row(rows[index])
     ]
     if above:
-        index = max(reversed(above), key=lambda each: widths[each])
+        index = max(reversed(above), key=lambda row: widths[row])
         yield HeaderRow(rows[index], cells.below(index + 1), trusted=True)
     elif first_record >= cells.height or not _is_record(rows[first_record], cells.below(first_record + 1)):
         yield HeaderRow(rows[wide[0]], cells.below(wide[0] + 1), trusted=True)

@@ -44,13 +44,17 @@ def completions(matches: Sequence[Match], columns: Sequence[Column]) -> Iterator
         if not (match.signature.proposed and match.missing):
             continue
         free = [column for column in columns if column.position not in match.positions or column.concept == "last_seen"]
-        suited = [[each for each in free if _suits(each, role, match, dated)][:_MOST_COLUMNS] for role in match.missing]
-        flags = [each for each in free if each.concept == "flag"]
+        suited = [
+            [column for column in free if _suits(column, role, match, dated)][:_MOST_COLUMNS] for role in match.missing
+        ]
+        flags = [column for column in free if column.concept == "flag"]
         lacks_status = "status" in match.signature.roles and not {"status", "failed_on"} & {
             *match.columns,
             *match.missing,
         }
-        for picked in islice((each for each in product(*suited) if _in_order(each)), _MOST_READINGS):
+        for picked in islice(
+            (combination for combination in product(*suited) if _in_order(combination)), _MOST_READINGS
+        ):
             roles = {role: column.title for role, column in zip(match.missing, picked, strict=True)}
             if flags and lacks_status:
                 given = roles_given(**roles, status=flags[0].title)

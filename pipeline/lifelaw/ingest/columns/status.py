@@ -46,7 +46,7 @@ class StatusColumn:
         return self._meaning(*senses)[self.codes]
 
     def rows_saying(self, word: str) -> np.ndarray:
-        return np.array([each == word for each in self.words], dtype=bool)[self.codes]
+        return np.array([written == word for written in self.words], dtype=bool)[self.codes]
 
     def _meaning(self, *senses: str | None) -> np.ndarray:
         return np.array([sense in senses for sense in self.senses], dtype=bool)
@@ -157,6 +157,6 @@ class StatusColumn:
         odd = np.array([bool(CODE.fullmatch(word)) and word not in ("0", "1") for word in self.words], dtype=bool)
         stray = {"0", "1"} <= set(self.words) and odd[self.codes].sum() <= max(1, _STRAY_SHARE * self.codes.size)
         if odd.any() and not stray:
-            bins: list[OptionValues] = [{"bins": each} for each in ("exact", "end") if counts]
+            bins: list[OptionValues] = [{"bins": bins} for bins in ("exact", "end") if counts]
             proposals = [*bins, *self._proposals()]
             raise self.table.refusal(self.role, int(odd.argmax()), "unknown_code", "failed_value", proposals)

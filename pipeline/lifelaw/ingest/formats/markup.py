@@ -104,5 +104,5 @@ def _note_ods_row(element: ElementTree.Element, rows: range, markup: Markup) -> 
         if is_error or ("formula" in attributes and "value-type" not in attributes and not len(cell)):
             shown = "".join(cell.itertext()) or SOME_ERROR if is_error else NO_SAVED_VALUE
             columns = range(column, column + min(repeats, _MOST_REPEATS))
-            markup.errors |= {Place(row, each): shown for row in rows for each in columns}
+            markup.errors |= {Place(row, column): shown for row in rows for column in columns}
         column += repeats

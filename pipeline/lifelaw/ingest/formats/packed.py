@@ -61,33 +61,37 @@ def members(file: IO[bytes], size: int, name: str, audit: Audit) -> Iterator[Mem
     try:
         archive = zipfile.ZipFile(file)
         tables = _tables(archive, name, audit)
-        limits.check_unpacked(sum(each.file_size for each in tables), size, name)
+        limits.check_unpacked(sum(member.file_size for member in tables), size, name)
         limits.refuse_past(len(tables), limits.ZIP_MEMBERS, "tables in a zip", name, "Join them into fewer files.")
-        for each in tables:
-            if re.search(_READ_WHOLE, each.filename, re.IGNORECASE):
-                limits.refuse_past(each.file_size, limits.WHOLE_FILE_BYTES, "unpacked bytes", name, "Unpack it first.")
-                yield Member(_name(each), io.BytesIO(archive.read(each)), each.compress_size, len(tables) > 1)
+        for member in tables:
+            if re.search(_READ_WHOLE, member.filename, re.IGNORECASE):
+                limits.refuse_past(
+                    member.file_size, limits.WHOLE_FILE_BYTES, "unpacked bytes", name, "Unpack it first."
+                )
+                yield Member(_name(member), io.BytesIO(archive.read(member)), member.compress_size, len(tables) > 1)
                 continue
             # Damage shows only at a member's end, which must not be after its rows were believed.
-            with archive.open(each) as stream:
+            with archive.open(member) as stream:
                 while stream.read(_SCANNED_BYTES):
                     pass
                 stream.seek(0)
-                yield Member(_name(each), stream, each.compress_size, len(tables) > 1)
+                yield Member(_name(member), stream, member.compress_size, len(tables) > 1)
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
         raise refusal(lang, "bad_zip", file=name, error=str(error)) from None
 
 
 def _tables(archive: zipfile.ZipFile, name: str, audit: Audit) -> list[zipfile.ZipInfo]:
-    files = [each for each in archive.infolist() if not each.is_dir() and not re.search(_SYSTEM_FILE, each.filename)]
+    files = [
+        member for member in archive.infolist() if not member.is_dir() and not re.search(_SYSTEM_FILE, member.filename)
+    ]
     tables: dict[tuple[int, int], zipfile.ZipInfo] = {}
     others = []
-    for each in sorted(files, key=_name):
-        is_table = re.search(f"{_TEXT}|{_READ_WHOLE}", each.filename, re.IGNORECASE)
-        if not is_table or re.search(_DESCRIPTION, _name(each), re.IGNORECASE):
-            others.append(_name(each))
-        elif (original := tables.setdefault((each.CRC, each.file_size), each)) is not each:
-            audit.warn("same_file", file=_name(each), original=_name(original))
+    for member in sorted(files, key=_name):
+        is_table = re.search(f"{_TEXT}|{_READ_WHOLE}", member.filename, re.IGNORECASE)
+        if not is_table or re.search(_DESCRIPTION, _name(member), re.IGNORECASE):
+            others.append(_name(member))
+        elif (original := tables.setdefault((member.CRC, member.file_size), member)) is not member:
+            audit.warn("same_file", file=_name(member), original=_name(original))
     if not tables:
         raise refusal(audit.words.lang, "no_tables", file=name)
     if others:

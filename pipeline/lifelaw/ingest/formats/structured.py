@@ -78,7 +78,7 @@ def parquet_pieces(file: IO[bytes], name: str, shortcuts: Shortcuts) -> Iterator
         needed = shortcuts.needed(headers) if len(set(headers)) == len(headers) else None
         read = [headers[position] for position in sorted(needed)] if needed else None
         batches = (
-            [batch[each] if each in read else pa.nulls(len(batch)) for each in headers] if read else batch.columns
+            [batch[header] if header in read else pa.nulls(len(batch)) for header in headers] if read else batch.columns
             for batch in parquet.iter_batches(PIECE_ROWS, columns=read)
         )
         yield from named_pieces(name, "Parquet", headers, batches)

@@ -140,7 +140,7 @@ def chosen(
         if others := [sheet.member for sheet in sheets if sheet.member not in likely]:
             if readable.keys() - likely.keys():
                 audit.ask(
-                    "other_sheets", "sheet", [{"sheet": (each,)} for each in others], file=name, names=quoted(others)
+                    "other_sheets", "sheet", [{"sheet": (title,)} for title in others], file=name, names=quoted(others)
                 )
             else:
                 audit.note("other_sheets", file=name, names=quoted(others))

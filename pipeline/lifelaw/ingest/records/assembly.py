@@ -131,7 +131,7 @@ def finish(name: str, records: pd.DataFrame, tables: Sequence[ParsedTable], cont
     if records.empty and (left_out := lives_left_out(context)):
         raise InputError(
             f"{', '.join(context.files[:3])}: {audit.words('reading.no_lives')} "
-            + " ".join(each.reason for each in left_out)
+            + " ".join(lives.reason for lives in left_out)
         )
     if records.empty or not records["count"].any():
         raise refusal(options.lang, "none_selected" if options.where else "no_records", file=", ".join(context.files))

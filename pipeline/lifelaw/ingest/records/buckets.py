@@ -60,7 +60,7 @@ def _through_buckets(
         spills = [[(index, piece[bucket]) for index, piece in pieces if bucket in piece] for bucket in range(buckets)]
         # A population is shared among all the units.
         if not layout.unit_by_unit or options.population or any("population" in table.file.columns for table in tables):
-            spills = [[each for bucket in spills for each in bucket]]
+            spills = [[spill for bucket in spills for spill in bucket]]
         blank = replace(context, audit=audit.blank())
         results = list(mapper(partial(_reduce_bucket, layout=layout.name, blank=blank), list(filter(None, spills))))
     for _, own in results:

@@ -30,7 +30,7 @@ _DAMAGE = (pa.ArrowException, OSError, KeyError, ValueError, TypeError, Attribut
 
 def as_parquet(digest: Digest, label: Mapping[str, object]) -> bytes:
     """`label` says what it was made from. Sources with a register are left out, to be read each time."""
-    tables = {name: own for name, own in digest.tables.items() if not any(it.layout.lists_units for it in own)}
+    tables = {name: own for name, own in digest.tables.items() if not any(table.layout.lists_units for table in own)}
     table = pa.Table.from_pandas(digest.rows[0], preserve_index=False) if digest.rows else pa.table({})
     metadata = {_LABEL: json.dumps(label), _TABLES: json.dumps(_plain(tables))}
     content = io.BytesIO()
@@ -62,7 +62,7 @@ def _plain(value: Any) -> object:
     if isinstance(value, pd.DataFrame):
         contents: object = _plain(value.to_dict("list"))
     elif isinstance(value, FileRead) or is_dataclass(value):
-        contents = _plain({name: each for name, each in vars(value).items() if not name.startswith("__")})
+        contents = _plain({name: attribute for name, attribute in vars(value).items() if not name.startswith("__")})
     elif isinstance(value, dict):
         contents = _plain([list(pair) for pair in value.items()])
     elif isinstance(value, list | tuple | set | np.ndarray):

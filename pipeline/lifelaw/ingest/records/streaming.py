@@ -65,7 +65,7 @@ def read_streamed(
 
 def _with_rows(table: ParsedTable[pd.DataFrame], rows: Sequence[pd.DataFrame]) -> ParsedTable[pd.DataFrame]:
     """A copy, since assembling empties it."""
-    copy = replace(table, pieces=[each for each in rows if len(each)])
+    copy = replace(table, pieces=[piece for piece in rows if len(piece)])
     copy.file = table.file
     return copy
 

@@ -41,9 +41,9 @@ def _block_diagrams(page: Page, roots: Sequence[Node]) -> list[Figure]:
     queue = list(roots)
     for node in queue:
         shapes = (_shape(page, node, depth) for depth in range(_DEEPEST, 1, -1))
-        shape = next((each for each in shapes if each.width <= _WIDEST and each.height <= _TALLEST), None) or _shape(
-            page, node, 1
-        )
+        shape = next(
+            (shape for shape in shapes if shape.width <= _WIDEST and shape.height <= _TALLEST), None
+        ) or _shape(page, node, 1)
         queue += [block for block in dict.fromkeys(shape.folded) if block not in queue][: _MOST_FIGURES - len(queue)]
         caption = page.words("answer.figure.diagram", name=node.name)
         height = _ROW_INCHES * (shape.height + 0.4)

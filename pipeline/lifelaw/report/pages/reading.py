@@ -78,7 +78,7 @@ def reading_blocks(page: Page, reading: Reading) -> list[Block]:
         )
     blocks += [Paragraph(note) for note in reading.notes]
     if reading.set_aside:
-        rows = [[each.file, str(each.row), each.reason] for each in reading.set_aside[:_MOST_ROWS]]
+        rows = [[row.file, str(row.row), row.reason] for row in reading.set_aside[:_MOST_ROWS]]
         blocks.append(
             Table(
                 words("report.caption.set_aside", shown=len(rows), count=reading.rows_set_aside),

@@ -32,7 +32,7 @@ def parse_table(table: ColumnReader) -> pd.DataFrame:
     elif "time" in table:
         start = end = table.number("time", "age")
         if not table.options.bins:
-            proposals = [{"bins": each} for each in ("end", "start", "middle", "exact")]
+            proposals = [{"bins": bins} for bins in ("end", "start", "middle", "exact")]
             titles = {"failed": table.title("failed"), "time": table.title("time")}
             raise refusal(table.options.lang, "bins", "bins", proposals, file=table.name, **titles)
         table.audit.options_used.add("bins")
@@ -115,7 +115,7 @@ def _from_running_count(rows: pd.DataFrame, context: Context) -> pd.DataFrame:
     if not possible:
         context.audit.warn("survivors_leave")
         return rows
-    left = min(possible, key=lambda each: np.count_nonzero(each[:-1]))
+    left = min(possible, key=lambda counts: np.count_nonzero(counts[:-1]))
     (context.audit.warn if left[:-1].any() else context.audit.note)("running_survivors")
     return rows.assign(withdrawn=left)
 

@@ -24,7 +24,7 @@ def parse(table: ColumnReader) -> pd.DataFrame:
     intervals = {f"failed{column.position}": column for column in _interval_columns(table.header.columns)}
     if table.size > 1 and "group" not in table:
         labels = [column.title for column in table.header.columns if column not in intervals.values()]
-        raise refusal(table.options.lang, "groups_in_rows", "by", [{"by": each} for each in labels], file=table.name)
+        raise refusal(table.options.lang, "groups_in_rows", "by", [{"by": label} for label in labels], file=table.name)
     table.roles |= {role: [column.position] for role, column in intervals.items()}
     failed = {role: grouped.failure_counts(table, role) for role in intervals}
     wide = table.finish(population=table.number("population", "count", blank=np.nan), **failed)

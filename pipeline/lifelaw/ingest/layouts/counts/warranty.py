@@ -75,7 +75,7 @@ def parse_table(table: ColumnReader) -> pd.DataFrame:
         final=final,
         width=MONTHS_IN[next(iter(units))],
         **returns,
-        **{f"in_{role}": each for role, each in returned_in.items()},
+        **{f"in_{role}": period for role, period in returned_in.items()},
     )
     table.dialect.units, table.dialect.calendar = units, dated
     rows = wide[["row", "group", "mode", "month", "shipped", "final", "width"]]
@@ -83,8 +83,8 @@ def parse_table(table: ColumnReader) -> pd.DataFrame:
     cells = [cell.assign(blank=cell["returned"].isna()) for cell in cells]
     # Under a calendar heading an empty cell is a period with no returns; under an age, it may not have come yet.
     cells = [
-        each.fillna({"returned": 0}) if np.ndim(returned_in[role]) == 0 and each["returned"].notna().any() else each
-        for role, each in zip(returns, cells, strict=True)
+        cell.fillna({"returned": 0}) if np.ndim(returned_in[role]) == 0 and cell["returned"].notna().any() else cell
+        for role, cell in zip(returns, cells, strict=True)
     ]
     return pd.concat([rows, *cells], ignore_index=True)
 
@@ -96,7 +96,7 @@ def _periods(texts: list[str], table: ColumnReader) -> list[Period | None]:
     if not np.array_equal(months["dmy"], months["mdy"], equal_nan=True):
         table.audit.options_used.add("date_order")
     order = table.options.date_order or max(
-        months, key=lambda each: np.unique(months[each][~np.isnan(months[each])]).size
+        months, key=lambda order: np.unique(months[order][~np.isnan(months[order])]).size
     )
     return [
         period_of(text) or (None if np.isnan(month) else Period("months", int(month)))

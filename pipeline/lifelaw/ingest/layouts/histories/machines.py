@@ -27,13 +27,17 @@ def is_register(columns: Sequence[Column], options: Options) -> bool:
     """It has one row for each machine, and nothing happens in it."""
     concepts, given = {column.concept for column in columns}, given_roles(options)
     named = {header.casefold() for role in ("date", "failed_on", "part", "status") for header in given.get(role, [])}
-    if concepts & {"part", "failed_on", "order_type", "failed"} or any(it.title.casefold() in named for it in columns):
+    if concepts & {"part", "failed_on", "order_type", "failed"} or any(
+        column.title.casefold() in named for column in columns
+    ):
         return False
     if any(column.concept == "unit" and column.profile.recurs for column in columns):
         return False
     if options.layout == "snapshots":
         meters = {header.casefold() for header in given.get("time", [])}
-        return not (concepts & {"date", "meter", *STATUS} or any(it.title.casefold() in meters for it in columns))
+        return not (
+            concepts & {"date", "meter", *STATUS} or any(column.title.casefold() in meters for column in columns)
+        )
     return "installed" in concepts or "date" not in concepts
 
 

@@ -19,7 +19,7 @@ _LEAST_RATIO = 0.1
 
 def _fits(columns: Sequence[Column], options: Options) -> bool:
     numeric = [column for column in columns if column.profile.may_be_ages and column.profile.numbers.size]
-    failed, working = ([each for each in numeric if each.concept in concepts] for concepts in _ROLES.values())
+    failed, working = ([column for column in numeric if column.concept in concepts] for concepts in _ROLES.values())
     if options.layout:
         return True
     if len(failed) != 1 or len(working) != 1 or not failed[0].words.has("failure") or options.bins:

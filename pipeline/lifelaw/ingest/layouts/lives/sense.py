@@ -30,7 +30,7 @@ def _absurd(key: str, column: Column, **values: object) -> Message:
 
 def _as_a_log(header: Header, options: Options) -> list[Column]:
     """The columns as they would be in a log of repairs. None if there is no date, count or downtime to make one."""
-    if not any(it.holds_dates or it.words.has("failure", "down", "repair") for it in header.columns):
+    if not any(column.holds_dates or column.words.has("failure", "down", "repair") for column in header.columns):
         return []
     of_repair = replace(options, repairable=True, column=(), by=None, failed_value=())
     columns, _ = columns_of(HeaderRow(header.texts, header.body), of_repair)

@@ -64,7 +64,7 @@ def _costs(columns: Sequence[Column]) -> list[Column]:
 def unit_among(columns: Sequence[Column]) -> Column | None:
     """The column that will be taken to name the machines."""
     named = [column for column in columns if column.concept in ("unit", "id", "machine") and _will_name_units(column)]
-    return min(named, key=lambda it: (it.concept != "unit", -it.evidence, heading(it.title).rank), default=None)
+    return min(named, key=lambda name: (name.concept != "unit", -name.evidence, heading(name.title).rank), default=None)
 
 
 def _will_name_units(column: Column) -> bool:

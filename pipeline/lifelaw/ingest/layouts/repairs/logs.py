@@ -41,7 +41,7 @@ def parse_events(table: ColumnReader) -> pd.DataFrame:
         if set(status.senses) == {"went_down", "came_up"}:
             kind = np.array(status.senses, dtype=object)[status.codes]
             table.dialect.failed_values.update(
-                dict.fromkeys(status.texts.filter([each == "went_down" for each in status.senses]).to_pylist())
+                dict.fromkeys(status.texts.filter([sense == "went_down" for sense in status.senses]).to_pylist())
             )
         else:
             others = status.failed(required="installed" not in table) == 0
