@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from lifelaw import ingest, schemas
     from lifelaw.api import plan
     from lifelaw.api.analyze import analyze
     from lifelaw.api.calculators import drift, law, stress, system, wear
@@ -21,8 +22,10 @@ __all__ = [
     "analyze",
     "drift",
     "fit",
+    "ingest",
     "law",
     "plan",
+    "schemas",
     "stress",
     "system",
     "wear",
@@ -42,11 +45,12 @@ _HOMES = {
     "system": "api.calculators",
     "wear": "api.calculators",
 }
+_MODULES = {"ingest": "ingest", "plan": "api.plan", "schemas": "schemas"}
 
 
 def __getattr__(name: str) -> object:
-    if name == "plan":
-        return import_module("lifelaw.api.plan")
+    if name in _MODULES:
+        return import_module(f"lifelaw.{_MODULES[name]}")
     if name not in _HOMES:
         raise AttributeError(f"module 'lifelaw' has no attribute {name!r}")
     globals()[name] = getattr(import_module(f"lifelaw.{_HOMES[name]}"), name)

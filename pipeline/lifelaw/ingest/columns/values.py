@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
+from pandera.pandas import Check
 
 from lifelaw.ingest import limits
 from lifelaw.ingest.audit import Audit
@@ -18,7 +19,7 @@ from lifelaw.ingest.cells.vocabulary import heading, meaning_of
 from lifelaw.ingest.cells.words import age_unit_in, wording
 from lifelaw.ingest.columns.given import MOMENT_ROLES
 from lifelaw.ingest.columns.header import Header
-from lifelaw.ingest.columns.schemas import row_faults
+from lifelaw.ingest.columns.schemas import cell_faults, rows_breaking
 from lifelaw.ingest.columns.texts import Dialect, TextReader
 from lifelaw.lifetimes import Array
 from lifelaw.options import Options
@@ -38,7 +39,7 @@ class ColumnReader(TextReader):
         super().__init__(header, cells, kept, options, audit, dialect)
         self._numbers: dict[str, Array] = {}
         self._kinds: dict[str, str] = {}
-        self._rules: dict[str, np.ndarray] = {}
+        self._broken: dict[tuple[str, str], np.ndarray] = {}
         self._spans: dict[str, Array] = {}
 
     def number(self, role: str, kind: str, blank: float | None = None, texts: pa.Array | None = None) -> Array:
@@ -230,17 +231,24 @@ class ColumnReader(TextReader):
         name = f"{role}:{len(self._numbers)}"
         self._numbers[name], self._kinds[name] = values, kind
 
+    def hold_to(self, check: Check, role: str, /, **columns: Array) -> None:
+        """Blame the role's column in the rows that break one of the schemas' checks across columns."""
+        if role in self:
+            self.rule(role, rows_breaking(check, columns), str(check.name))
+
     def rule(self, role: str, broken: np.ndarray, key: str) -> None:
+        """A fault that is noted last, since those of a row's single cells say more."""
         if role in self and broken.any():
-            self._rules[f"{role}:{key}"] = ~broken
+            self._broken[role, key] = self._broken.get((role, key), False) | broken
 
     def finish(self, survivors: np.ndarray | None = None, /, **columns: object) -> pd.DataFrame:
         """Check the table against its schema, and give its sound rows. `survivors` marks those that did not fail."""
         self.check_width()
         values = pd.DataFrame(self._numbers, index=pd.RangeIndex(self.size), copy=False)
-        for name, check, positions in row_faults(values, self._kinds, self._rules):
-            role, _, key = name.partition(":")
-            self.fault(role, np.isin(np.arange(self.size), positions), key if check == "rule" else check)
+        for name, check, positions in cell_faults(values, self._kinds):
+            self.fault(name.partition(":")[0], np.isin(np.arange(self.size), positions), check)
+        for (role, key), broken in self._broken.items():
+            self.fault(role, broken, key)
         if "unit" in self:
             columns["unit"] = pd.arrays.ArrowExtensionArray(self.unit_names())
         labels = {"group": self.label("group", "all"), "mode": self.label("mode")}

@@ -15,7 +15,7 @@ from lifelaw.ingest.layouts.context import LIFE_COLUMNS
 from lifelaw.ingest.questions import refusal
 from lifelaw.ingest.sources import natural_order
 from lifelaw.options import Options
-from lifelaw.support.grouping import kinds_of_rows
+from lifelaw.support.grouping import kinds_of_rows, one_row_of_each_kind
 
 # Text among this share of numbers is a slip, and not a level.
 _MOSTLY_NUMBERS, _FEWEST_NUMBERS = 0.9, 10
@@ -46,8 +46,7 @@ def as_one_table(records: pd.DataFrame, details: pd.DataFrame | None) -> pd.Data
 def _summed(lives: pd.DataFrame) -> pd.DataFrame:
     """Identical lives as one row."""
     key = kinds_of_rows([lives[name] for name in LIFE_COLUMNS])
-    member = np.zeros(key.max(initial=-1) + 1, dtype=np.int64)
-    member[key] = np.arange(key.size)
+    member = one_row_of_each_kind(key)
     kinds = {name: object if name in ("group", "mode") else float for name in LIFE_COLUMNS}
     columns = {name: lives[name].iloc[member].to_numpy(dtype=kind) for name, kind in kinds.items()}
     return pd.DataFrame(

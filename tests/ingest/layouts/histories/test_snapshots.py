@@ -109,3 +109,10 @@ def test_each_bad_row_is_named_with_its_fault(table, faults):
 )
 def test_a_file_name_dates_only_one_of_several_snapshots(files):
     assert refused(files) == "no_moment"
+
+
+def test_the_usual_step_is_that_of_most_units_and_not_of_the_slowest():
+    """Three are read daily, and one of them stops five days early. Another is read every ten days."""
+    days = {"a": range(21), "b": range(21), "stopped": range(16), "slow": range(0, 21, 10)}
+    rows = "".join(f"{unit},@{at},0\n" for unit, own in days.items() for at in own)
+    assert Read("unit,date,failed\n" + rows).in_service == 3

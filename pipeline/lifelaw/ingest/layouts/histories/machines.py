@@ -7,6 +7,7 @@ import pandas as pd
 import pyarrow as pa
 
 from lifelaw.ingest.cells.joining import NAME_JOINT
+from lifelaw.ingest.columns import schemas
 from lifelaw.ingest.columns.column import STATUS, Column
 from lifelaw.ingest.columns.given import given_roles, locate
 from lifelaw.ingest.columns.roles import Signature
@@ -104,7 +105,7 @@ def check_fleet(log: pd.DataFrame, register: pd.DataFrame, context: Context) -> 
 
 def parse(table: ColumnReader) -> pd.DataFrame:
     installed, last_seen = table.date("installed"), table.date("last_seen")
-    table.rule("last_seen", last_seen < installed, "before_installed")
+    table.hold_to(schemas.SEEN_AFTER_INSTALLED, "last_seen", installed=installed, last_seen=last_seen)
     # A register's readings and dates decide nothing about how the log's ages are measured.
     units, meter = set(table.dialect.units), table.number("time", "age", blank=np.nan)
     table.dialect.units = units

@@ -12,7 +12,7 @@ from lifelaw.ingest.cells.dates import shown_date
 from lifelaw.ingest.layouts.context import Context, factors_in
 from lifelaw.ingest.layouts.histories import machines
 from lifelaw.ingest.layouts.lives.dated import SEEN_LATELY_DAYS
-from lifelaw.lifetimes import Array
+from lifelaw.lifetimes import Array, nelson_aalen
 
 POSITION = ["unit", "part"]
 # A log that was kept from the start misses this many renewals before its first row once in 150 times.
@@ -101,8 +101,8 @@ def _cumulative_hazard(lives: pd.DataFrame, ages: Array) -> Array:
     """Nelson and Aalen's, of a renewal for any reason."""
     length = (lives["end"] - lives["clock"]).to_numpy()
     order = np.argsort(length)
-    steps = ~lives["running"].to_numpy()[order] / np.arange(length.size, 0, -1)
-    return np.append(0, np.cumsum(steps))[np.searchsorted(length[order], ages)]
+    hazard = nelson_aalen(~lives["running"].to_numpy()[order], np.arange(length.size, 0.0, -1))
+    return np.append(0, hazard)[np.searchsorted(length[order], ages)]
 
 
 def _count_unknown_starts(lives: pd.DataFrame, positions: int, context: Context) -> None:
@@ -139,7 +139,9 @@ def _description(lives: pd.DataFrame, rows: pd.DataFrame, name: str) -> pd.Serie
     """A column's value in the row that fitted the part; or else the one that goes with the part or the machine."""
     values, known = machines.filled(lives[name]), rows[POSITION].assign(value=machines.filled(rows[name])).dropna()
     for owner in ("part", "unit"):
-        each = known[(known[owner] != "") | (owner == "unit")].groupby(owner)["value"].agg(["first", "nunique", "size"])
-        if (each["nunique"] > 1).sum() <= (0 if owner == "part" else _FEW_CHANGE * (each["size"] > 1).sum()):
-            values = values.where(values.notna(), lives[owner].map(each["first"]))
+        owned = known[(known[owner] != "") | (owner == "unit")]
+        by_owner = owned.groupby(owner)["value"].agg(["first", "nunique", "size"])
+        most_changing = 0 if owner == "part" else _FEW_CHANGE * (by_owner["size"] > 1).sum()
+        if (by_owner["nunique"] > 1).sum() <= most_changing:
+            values = values.where(values.notna(), lives[owner].map(by_owner["first"]))
     return values

@@ -8,6 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from lifelaw.ingest.cells import dates
+from lifelaw.ingest.columns import schemas
 from lifelaw.ingest.columns.roles import Signature
 from lifelaw.ingest.columns.status import StatusColumn
 from lifelaw.ingest.columns.values import ColumnReader
@@ -37,7 +38,7 @@ def parse(table: ColumnReader) -> pd.DataFrame:
     columns = machines.group_columns(table)
     if "installed" in table and "time" not in table:
         columns["installed"] = installed = table.date("installed")
-        table.rule("installed", np.floor(installed) > date, "before_installed")
+        table.hold_to(schemas.SEEN_AFTER_INSTALLED, "installed", installed=np.floor(installed), last_seen=date)
     else:
         table.roles.pop("installed", None)
     failed = StatusColumn(table).failed() if "status" in table else np.nan

@@ -6,6 +6,7 @@ import pyarrow.compute as pc
 
 from lifelaw.ingest.cells.block import NOT_YET, matches
 from lifelaw.ingest.cells.vocabulary import meaning_of
+from lifelaw.ingest.columns import schemas
 from lifelaw.ingest.columns.claims import USAGE, with_claim_concepts
 from lifelaw.ingest.columns.column import STATUS, Column, Evidence
 from lifelaw.ingest.columns.given import given_roles
@@ -53,7 +54,7 @@ def parse_ages(table: ColumnReader) -> pd.DataFrame:
         if marked.any():
             table.audit.note("marked_working", column=table.title("time"))
     table.rule("time", marked[codes] & failed, "marked_working")
-    table.rule("last_inspected", failed & (inspected > time), "reversed")
+    table.hold_to(schemas.BOUNDS_IN_ORDER, "last_inspected", lower=inspected, upper=np.where(failed, time, np.inf))
     if table.size >= _FEWEST_SUMMED and time[-1] > 0 and np.isclose(time[-1], time[:-1].sum(), rtol=1e-9):
         table.audit.warn("sum_row", file=table.name, row=str(table.kept[-1] + table.cells.first_row))
     if not failed.all() and np.isnan(time[~failed]).all():
@@ -74,7 +75,7 @@ def _kind_of_age(age: Column) -> KindOfAge | None:
 def parse_intervals(table: ColumnReader) -> pd.DataFrame:
     lower, upper = table.number("lower", "age", blank=-np.inf), table.number("upper", "open_age", blank=np.inf)
     table.rule("lower", np.isinf(lower) & np.isinf(upper), "empty")
-    table.rule("upper", (upper < lower) & (upper >= 0), "reversed")
+    table.hold_to(schemas.BOUNDS_IN_ORDER, "upper", lower=lower, upper=_unless_negative(upper))
     if "status" in table:
         status = StatusColumn(table)
         left, between = _left_censored(status), status.rows_meaning("interval_censored")
@@ -89,6 +90,11 @@ def parse_intervals(table: ColumnReader) -> pd.DataFrame:
         table.rule("upper", (failed == 1) & np.isinf(upper), "empty")
         lower, upper = np.where((failed == 0) & (upper < np.inf), upper, lower), np.where(failed == 0, np.inf, upper)
     return _lives(table, lower, upper)
+
+
+def _unless_negative(ages: Array) -> Array:
+    """A negative age is a fault of its own, and is not blamed for its order too."""
+    return np.where(ages < 0, np.nan, ages)
 
 
 def _refuse_start_and_end(table: ColumnReader) -> None:
@@ -109,7 +115,9 @@ def _left_censored(status: StatusColumn) -> np.ndarray:
 def _lives(table: ColumnReader, lower: Array, upper: Array) -> pd.DataFrame:
     entry = table.number("entry", "age", blank=0)
     lower = np.where(lower == -np.inf, entry, lower)
-    table.rule("entry", (entry > 0) & (lower >= 0) & ((entry > lower) | (entry >= upper)), "late_entry")
+    table.hold_to(schemas.ENTRY_COMES_FIRST, "entry", entry=entry, time=_unless_negative(lower))
+    # A unit that failed as it entered was never watched.
+    table.rule("entry", (entry > 0) & (entry == upper), "late_entry")
     if "unit" in table:
         units = {meaning_of(text, "units") for text in table.distinct("unit")[1][:_TELLING_UNITS].to_pylist()}
         if None not in units and any(len(text) > 1 or text in "hч" for text in table.distinct("unit")[1].to_pylist()):

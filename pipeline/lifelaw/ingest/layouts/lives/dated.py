@@ -5,6 +5,7 @@ import pandas as pd
 
 from lifelaw.ingest.cells.block import NOT_YET, matches
 from lifelaw.ingest.cells.dates import DAY_SECONDS
+from lifelaw.ingest.columns import schemas
 from lifelaw.ingest.columns.claims import CLAIM, PRODUCED, with_claim_concepts
 from lifelaw.ingest.columns.column import STATUS
 from lifelaw.ingest.columns.roles import Signature
@@ -38,9 +39,13 @@ def parse_log(table: ColumnReader) -> pd.DataFrame:
             table.audit.warn("working_with_date", count=doubtful, column=table.title("status"))
         failed_on = np.where((status == 1) & np.isnan(failed_on), last_seen, failed_on)
         table.rule("status", (status == 1) & np.isnan(failed_on) & ~table.bad, "failed_without_date")
-    for role, day in (("failed_on", failed_on), ("last_seen", last_seen)):
+    for role, day, check in (
+        ("failed_on", failed_on, schemas.FAILS_AFTER_INSTALLED),
+        ("last_seen", last_seen, schemas.SEEN_AFTER_INSTALLED),
+    ):
         # A bare date on the day of installation is no earlier than it, whatever the hour of that was.
-        table.rule(role, (day < installed) & (day != np.floor(installed)), "before_installed")
+        moment = np.where(day == np.floor(installed), installed, day)
+        table.hold_to(check, role, installed=installed, **{role: moment})
     count = table.number("count", "count", blank=None if "count" in table else 1)
     survivors = np.isnan(failed_on)
     if "failed_on" in table:
@@ -72,7 +77,7 @@ def _within_periods(
 def parse_register(table: ColumnReader) -> pd.DataFrame:
     read = table.moment if table.options.repairable else table.date
     installed, last_seen = read("installed", required=not table.options.repairable), read("last_seen")
-    table.rule("last_seen", last_seen < installed, "before_installed")
+    table.hold_to(schemas.SEEN_AFTER_INSTALLED, "last_seen", installed=installed, last_seen=last_seen)
     dates = {"installed": installed, "last_seen": last_seen, "failed_on": np.nan}
     return table.finish(**dates, count=1.0, population=np.nan, **claims.claim_columns(table))
 

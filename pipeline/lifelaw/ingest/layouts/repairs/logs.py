@@ -9,6 +9,7 @@ from lifelaw.ingest import limits
 from lifelaw.ingest.cells.dates import DAY_SECONDS
 from lifelaw.ingest.cells.senses import CODE
 from lifelaw.ingest.cells.words import wording
+from lifelaw.ingest.columns import schemas
 from lifelaw.ingest.columns.column import STATUS
 from lifelaw.ingest.columns.contents import closes_each_unit, comes_evenly
 from lifelaw.ingest.columns.given import given_roles
@@ -52,7 +53,7 @@ def parse_events(table: ColumnReader) -> pd.DataFrame:
         table.audit.propose(*(roles_given(time=column.title) for column in dated))
     if not table.dialect.calendar and table.column("time").mentions("between"):
         table.audit.warn("times_between", column=table.title("time"))
-    table.rule("time", time < installed, "before_installed")
+    table.hold_to(schemas.FAILS_AFTER_INSTALLED, "time", installed=installed, failed_on=time)
     return _rows(table, kind=kind, start=time, end=np.nan, installed=installed, last_seen=last_seen)
 
 
@@ -94,7 +95,7 @@ def parse_outages(table: ColumnReader) -> pd.DataFrame:
     up = _ends(table, down) if "up" in table else _ends_by_length(table, down)
     installed, kind = table.moment("installed"), np.full(table.size, "repair", dtype=object)
     table.rule(start, np.isnan(down) & np.isfinite(up) & ~table.bad, "empty")
-    table.rule(start, down < installed, "before_installed")
+    table.hold_to(schemas.FAILS_AFTER_INSTALLED, start, installed=installed, failed_on=down)
     for role in ("kind", "status"):
         if role in table:
             kind[StatusColumn(table, role).failed(required=~np.isnan(down)) == 0] = "maintenance"
@@ -113,7 +114,7 @@ def _ends(table: ColumnReader, down: Array) -> Array:
         return np.where(unclocked, np.nan, np.where(up < down, up + 1, up))
     if table.dialect.calendar:
         up[(up < down) & (up == np.floor(down))] = np.nan  # a bare date, later on that day
-    table.rule("up", up < down, "up_before_down")
+    table.hold_to(schemas.UP_AFTER_DOWN, "up", down=down, up=up)
     if np.count_nonzero(up < down) > max(_SLIPS * table.size, 1):
         table.audit.propose(roles_given(up=""))
     return up
