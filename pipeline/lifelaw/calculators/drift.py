@@ -4,7 +4,7 @@ Each parameter is normal, and a unit keeps its place in the spread for life. Bet
 spreads move in straight lines; past the last one nothing is known.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -43,13 +43,19 @@ class _Output:
         return (value >= self.lower) & (value <= self.upper)
 
 
+def _table_ages(model: Entry, asked: Sequence[float]) -> Array:
+    ages = np.array(model.numbers("ages"))
+    if ages[0] != 0 or not 1 < ages.size <= 10 * _MOST or (np.diff(ages) <= 0).any():
+        raise model.error(f"ages must start at 0 and rise, with 2 to {10 * _MOST} of them.")
+    if max(asked, default=0) > ages[-1]:
+        raise InputError(f"--at {max(asked):g} is past the table's last age, {ages[-1]:g}. Extend the table.")
+    return ages
+
+
 def drift(model: Entry, calculation: Calculation) -> DriftAnswer:
     model.allow(["format", "ages", "parameters", "outputs", "sudden"])
-    table_ages, asked = np.array(model.numbers("ages")), calculation.options.at
-    if table_ages[0] != 0 or not 1 < table_ages.size <= 10 * _MOST or (np.diff(table_ages) <= 0).any():
-        raise model.error(f"ages must start at 0 and rise, with 2 to {10 * _MOST} of them.")
-    if max(asked, default=0) > table_ages[-1]:
-        raise InputError(f"--at {max(asked):g} is past the table's last age, {table_ages[-1]:g}. Extend the table.")
+    asked = calculation.options.at
+    table_ages = _table_ages(model, asked)
     parameters = {name: _spread(entry, table_ages.size) for name, entry in model.tables("parameters").items()}
     nominal = {name: np.float64(mean[0]) for name, (mean, _) in parameters.items()}
     outputs = [output for name, entry in model.tables("outputs").items() for output in _outputs(name, entry, nominal)]

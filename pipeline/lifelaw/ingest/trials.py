@@ -14,6 +14,7 @@ from lifelaw.ingest.records.explanation import explanation
 from lifelaw.ingest.records.parsed import opening_for, parse_table
 from lifelaw.ingest.sources import NamedSource
 from lifelaw.options import Options
+from lifelaw.result.reading import Reading
 from lifelaw.support.errors import Choice, InputError, OptionValues
 from lifelaw.support.translation import Translator
 
@@ -86,24 +87,31 @@ class Trials:
             lenient = not whole and len(self.samples(options)) > 1
             dataset = self.read(replace(options, skip_invalid=options.skip_invalid or lenient), audit)
         except Refusal as refused:
-            if refused.unknown_kind and (clear := self._clear_kind(given, proposal)):
-                yield from self._working(given, {**proposal, **clear}, steps - 1)
-            elif refused.question:
-                yield from self._answering(given, proposal, refused.question, steps)
+            yield from self._past(refused, given, proposal, steps)
             return
         except InputError:
             return
         if not given.repairable:
             for question in audit.decisive_questions():
                 yield from self._answering(given, proposal, question, steps)
-        reading = dataset.reading
-        share = _MOST_SKIPPED_SHARE if "skip_invalid" in proposal and "column" not in proposal else _STRAY_SHARE
-        sound = lenient or reading.rows_invalid <= share * reading.rows_read
-        if sound and not audit.absurd and (dataset.failures or not whole):
-            units, failures = (dataset.units, dataset.failures) if whole else (None, None)
-            if whole and not reading.rows_invalid:
+        if not audit.absurd and (lenient or _has_few_bad_rows(dataset.reading, proposal)):
+            yield from self._choice(proposal, dataset, whole)
+
+    def _past(self, refused: Refusal, given: Options, proposal: OptionValues, steps: int) -> Iterator[Choice]:
+        if refused.unknown_kind and (clear := self._clear_kind(given, proposal)):
+            yield from self._working(given, {**proposal, **clear}, steps - 1)
+        elif refused.question:
+            yield from self._answering(given, proposal, refused.question, steps)
+
+    def _choice(self, proposal: OptionValues, dataset: Dataset, whole: bool) -> Iterator[Choice]:
+        """Only a trial on the `whole` of the data can count units, or show that there is no failure or bad row."""
+        understood = explanation(dataset.reading, self._words)
+        if not whole:
+            yield Choice(proposal, understood, None, None)
+        elif dataset.failures:
+            if not dataset.reading.rows_invalid:
                 proposal = {name: value for name, value in proposal.items() if name != "skip_invalid"} or proposal
-            yield Choice(proposal, explanation(reading, self._words), units, failures)
+            yield Choice(proposal, understood, dataset.units, dataset.failures)
 
     def _clear_kind(self, given: Options, proposal: OptionValues) -> OptionValues:
         """That of a sheet which the proposal chooses."""
@@ -121,6 +129,11 @@ class Trials:
                 continue  # those roles were tried for lives
             if (both := joined(proposal, further)) and both != proposal:
                 yield from self._working(given, both, steps - 1)
+
+
+def _has_few_bad_rows(reading: Reading, proposal: OptionValues) -> bool:
+    only_skips = "skip_invalid" in proposal and "column" not in proposal
+    return reading.rows_invalid <= (_MOST_SKIPPED_SHARE if only_skips else _STRAY_SHARE) * reading.rows_read
 
 
 def joined(first: OptionValues, further: OptionValues) -> OptionValues | None:

@@ -34,16 +34,19 @@ class Request:
     tested: float | None = None
 
 
-def acceptance(asked: Request) -> AcceptancePlan:
-    by_time = bool(asked.good_mean or asked.bad_mean or asked.total_time)
-    if by_time and (asked.good_share or asked.bad_share):
+def _levels(asked: Request) -> tuple[Counts, float | None, float | None]:
+    """The law of the count of failures, and the good and the bad level as rates or shares."""
+    if not (asked.good_mean or asked.bad_mean or asked.total_time):
+        return Counts("poisson" if asked.poisson else "binomial"), asked.good_share, asked.bad_share
+    if asked.good_share or asked.bad_share:
         raise InputError("Give mean lives or failure shares, not both.")
-    counts = Counts("time" if by_time else "poisson" if asked.poisson else "binomial")
-    good, bad = (
-        (mean and 1 / mean for mean in (asked.good_mean, asked.bad_mean))
-        if by_time
-        else (asked.good_share, asked.bad_share)
-    )
+    good, bad = (mean and 1 / mean for mean in (asked.good_mean, asked.bad_mean))
+    return Counts("time"), good, bad
+
+
+def acceptance(asked: Request) -> AcceptancePlan:
+    counts, good, bad = _levels(asked)
+    by_time = counts.kind == "time"
     steps = _steps(asked, counts, good, bad)
     size, accept, _ = steps[-1]
     single = len(steps) == 1

@@ -63,6 +63,21 @@ def _chain(system: Node, repair: Repair) -> Chain | None:
         return None
 
 
+def _ages_asked_and_drawn(given: Sequence[float], end: float) -> tuple[Sequence[float], Array]:
+    """`end` is 0 for a system whose parts have no lives, only chances."""
+    if not end:
+        return given or [0.0], np.zeros(0)
+    asked = given or [float(f"{end * share:.1g}") for share in (0.03, 0.1, 0.3)]
+    return asked, plot_ages(max(end, *asked))
+
+
+def _life_without_redundancy(solved: Solved) -> Life:
+    # A fault tree does not say which of its events are spares, so it has no plain system to gain over.
+    if isinstance(solved.system, Block) and solved.system.tree:
+        return solved.life
+    return Structure().life(without_redundancy(solved.system))
+
+
 def system_values(solved: Solved | Simulated, calculation: Calculation, mission: float | None) -> SystemAnswer:
     if isinstance(solved, Simulated):
         return simulated_values(solved, calculation, mission)
@@ -70,13 +85,9 @@ def system_values(solved: Solved | Simulated, calculation: Calculation, mission:
     if mission and not chain:
         raise InputError("--mission is for operational readiness, which needs a restoration time for every part.")
     end = _plot_end(solved)
-    asked = options.at or ([float(f"{end * share:.1g}") for share in (0.03, 0.1, 0.3)] if end else [0.0])
-    drawn = plot_ages(max(end, *asked)) if end else np.zeros(0)
+    asked, drawn = _ages_asked_and_drawn(options.at, end)
     ages = np.concatenate([asked, drawn])
-    # A fault tree does not say which of its events are spares, so it has no plain system to gain over.
-    plain_life = (
-        solved.life if isinstance(system, Block) and system.tree else Structure().life(without_redundancy(system))
-    )
+    plain_life = _life_without_redundancy(solved)
     own, plain = _with_hazard(solved.life(ages)), _with_hazard(plain_life(ages))
 
     def at_ages(rows: Array) -> list[AtAge]:

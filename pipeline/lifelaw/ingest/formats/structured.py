@@ -115,23 +115,29 @@ def _values(text: str, name: str) -> list[object]:
     return values
 
 
+def _rows_in(document: dict[str, Any]) -> list[Any]:
+    """Records, or a header and its rows."""
+    values = list(document.values())
+    if isinstance(document.get("columns"), list) and isinstance(document.get("data"), list):
+        return [document["columns"], *document["data"]]
+    lists = [value for value in values if isinstance(value, list) and value and isinstance(value[0], dict)]
+    if len(lists) == 1:
+        return lists[0]
+    if all(isinstance(value, list) for value in values) and len({*map(len, values)}) == 1:
+        return [list(document), *zip(*values, strict=True)]
+    if not all(isinstance(value, dict) for value in values):
+        return [document]
+    if all(key.isdigit() for key in document):
+        return values
+    return pd.DataFrame(document, dtype=object).to_dict("records")
+
+
 def _records(values: list[object], name: str) -> list[dict[str, object]]:
     """Records may be a list, a list under some key, or columns; pandas' own ways of writing them are read too."""
     # JSON of any shape, which the branches below narrow.
     found: Any = values[0] if len(values) == 1 else values
     if isinstance(found, dict):
-        lists = [value for value in found.values() if isinstance(value, list) and value and isinstance(value[0], dict)]
-        if isinstance(found.get("columns"), list) and isinstance(found.get("data"), list):
-            found = [found["columns"], *found["data"]]
-        elif len(lists) == 1:
-            found = lists[0]
-        elif all(isinstance(value, list) for value in found.values()) and len({*map(len, found.values())}) == 1:
-            found = [list(found), *zip(*found.values(), strict=True)]
-        elif all(isinstance(value, dict) for value in found.values()):
-            by_row = all(key.isdigit() for key in found)
-            found = list(found.values()) if by_row else pd.DataFrame(found, dtype=object).to_dict("records")
-        else:
-            found = [found]
+        found = _rows_in(found)
     if found and all(isinstance(row, list | tuple) and len(row) == len(found[0]) for row in found):
         return [dict(zip(map(str, found[0]), row, strict=True)) for row in found[1:]]
     if not all(isinstance(record, dict) for record in found):

@@ -15,7 +15,7 @@ from lifelaw.ingest.cells.block import Cells, as_text
 from lifelaw.ingest.cells.words import wording
 from lifelaw.ingest.formats.markup import Markup, column_number, markup_of
 from lifelaw.ingest.formats.old_workbook import markup_of_xls
-from lifelaw.ingest.questions import quoted, refusal
+from lifelaw.ingest.questions import Refusal, quoted, refusal
 from lifelaw.options import Options
 from lifelaw.support.errors import InputError, suggest
 
@@ -137,21 +137,27 @@ def chosen(
     likely = listed if any(not found.is_register for found in listed.values()) else readable
     likely = _without_summaries(likely, {sheet.member: sheet.height for sheet in sheets})
     if len(likely) == 1 or (len(likely) == 2 and sum(found.is_register for found in likely.values()) == 1):
-        if others := [sheet.member for sheet in sheets if sheet.member not in likely]:
-            if readable.keys() - likely.keys():
-                audit.ask(
-                    "other_sheets", "sheet", [{"sheet": (title,)} for title in others], file=name, names=quoted(others)
-                )
-            else:
-                audit.note("other_sheets", file=name, names=quoted(others))
+        _tell_of_unread([sheet.member for sheet in sheets if sheet.member not in likely], readable, name, audit)
         return [sheet for sheet in sheets if sheet.member in likely]
+    raise _which_sheet(sheets, likely, name, audit.words.lang)
+
+
+def _tell_of_unread(titles: list[str], readable: dict[str, SheetContent], name: str, audit: Audit) -> None:
+    if readable.keys() & titles:
+        audit.ask("other_sheets", "sheet", [{"sheet": (title,)} for title in titles], file=name, names=quoted(titles))
+    elif titles:
+        audit.note("other_sheets", file=name, names=quoted(titles))
+
+
+def _which_sheet(sheets: list[Cells], likely: dict[str, SheetContent], name: str, lang: str) -> Refusal:
+    """Sheets with the same headers are likeliest to be one log, kept by month or by line."""
     candidates = [sheet for sheet in sheets if sheet.member in likely] or sheets
     titles = tuple(sheet.member for sheet in candidates)
     likeliest_first = sorted(candidates, key=lambda sheet: (not _speaks_of_failures(sheet), -sheet.height))
     proposals: list[dict[str, tuple[str, ...]]] = [{"sheet": (sheet.member,)} for sheet in likeliest_first]
     alike = len({found.headers for found in likely.values() if not found.is_register}) <= 1
     proposals.insert(0 if alike else len(proposals), {"sheet": titles})
-    raise refusal(audit.words.lang, "several_sheets", "sheet", proposals, file=name, names=quoted(titles))
+    return refusal(lang, "several_sheets", "sheet", proposals, file=name, names=quoted(titles))
 
 
 def _without_summaries(likely: dict[str, SheetContent], heights: dict[str, int]) -> dict[str, SheetContent]:

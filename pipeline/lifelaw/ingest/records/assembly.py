@@ -67,16 +67,22 @@ def layout_of(tables: Sequence[ParsedTable], options: Options) -> Layout:
     raise refusal(options.lang, "mixed_layouts", files=described).of_unknown_kind()
 
 
+def _on_one_clock(logs: Sequence[ParsedTable], names: Sequence[str], lang: str) -> list[ParsedTable]:
+    """The tables that give any moment. All must give dates or all ages, and all have a meter or none."""
+    timed = [table for table in logs if table.file.rows and (not table.layout.lists_units or table.latest)]
+    if len({table.dialect.metered for table in timed}) > 1:
+        lacking = next(table.file.name for table in timed if not table.dialect.metered)
+        raise refusal(lang, "no_meter", "column", [roles_given(time="")], file=lacking)
+    if len({table.dialect.calendar for table in timed}) > 1:
+        raise refusal(lang, "dates_and_ages", files=", ".join(names)).of_unknown_kind()
+    return timed
+
+
 def context_for(tables: Sequence[ParsedTable], layout: Layout, options: Options, audit: Audit) -> Context:
     audit.absorb(table.audit for table in tables)
     names = [table.file.name for table in tables]
     logs = [table for table in tables if table.layout.sets_clock]
-    timed = [table for table in logs if table.file.rows and (not table.layout.lists_units or table.latest)]
-    if len({table.dialect.metered for table in timed}) > 1:
-        lacking = next(table.file.name for table in timed if not table.dialect.metered)
-        raise refusal(options.lang, "no_meter", "column", [roles_given(time="")], file=lacking)
-    if len({table.dialect.calendar for table in timed}) > 1:
-        raise refusal(options.lang, "dates_and_ages", files=", ".join(names)).of_unknown_kind()
+    timed = _on_one_clock(logs, names, options.lang)
     latest = [max(table.latest, default=-np.inf) for table in tables]
     exports = [end if table.layout.exports_fleet else -np.inf for table, end in zip(tables, latest, strict=True)]
     return Context(
@@ -124,7 +130,8 @@ def joined_rows(pieces: Sequence[tuple[int, pd.DataFrame]]) -> pd.DataFrame:
     return pd.DataFrame(columns | labels | {"file": file}, copy=False)
 
 
-def finish(name: str, records: pd.DataFrame, tables: Sequence[ParsedTable], context: Context) -> Dataset:
+def _refuse_unusable(name: str, records: pd.DataFrame, context: Context) -> None:
+    """Bad rows that are not to be skipped, no records, or too many."""
     audit, options = context.audit, context.options
     if audit.fatal or not options.skip_invalid or records.empty:
         audit.raise_faults()
@@ -139,6 +146,11 @@ def finish(name: str, records: pd.DataFrame, tables: Sequence[ParsedTable], cont
         records["group"].nunique(), limits.GROUPS, "groups", name, "Choose a --by column with fewer values."
     )
     limits.refuse_past(records["count"].sum(), limits.UNITS_IN_ALL, "units", name, "Check the count column.")
+
+
+def finish(name: str, records: pd.DataFrame, tables: Sequence[ParsedTable], context: Context) -> Dataset:
+    audit, options = context.audit, context.options
+    _refuse_unusable(name, records, context)
     records, age_unit = _in_age_unit(records, tables, context)
     records, terms = under_warranty(records, age_unit, tables, context)
     records, details = records_and_details(_with_labels(records, context))

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from lifelaw.ingest.audit import Audit
-from lifelaw.ingest.columns.given import assignments, locate
+from lifelaw.ingest.columns.given import Assignment, assignments, locate
 from lifelaw.ingest.layouts.registry import signatures_for
 from lifelaw.ingest.questions import quoted, refusal
 from lifelaw.ingest.records.parsed import ParsedTable
@@ -34,21 +34,28 @@ def refuse_unknown_columns(tables: Sequence[ParsedTable], options: Options) -> N
     """A column that the user named must be in some table; one that selects rows, in every table or in a register."""
     lang, names = options.lang, [table.file.name for table in tables]
     headers = list(dict.fromkeys(text for table in tables for text in table.headers if text))
-    for each in assignments(options):
-        if each.file and not any(each.written in table.assigned for table in tables):
-            raise refusal(lang, "no_file", written=each.written, remedy=suggest(each.file, names))
-        # A history's `time` is its `date`, if it holds dates.
-        if each.header and not any(
-            each.role in table.file.columns or (each.role == "time" and table.file.columns.get("date") == each.header)
-            for table in tables
-        ):
-            remedy = suggest(each.header, headers)
-            raise refusal(lang, "no_column", file=", ".join(names), column=each.header, role=each.role, remedy=remedy)
+    for given in assignments(options):
+        if given.file and not any(given.written in table.assigned for table in tables):
+            raise refusal(lang, "no_file", written=given.written, remedy=suggest(given.file, names))
+        if given.header and not any(_fills(given, table) for table in tables):
+            remedy = suggest(given.header, headers)
+            raise refusal(lang, "no_column", file=", ".join(names), column=given.header, role=given.role, remedy=remedy)
     if options.by and not any("group" in table.file.columns for table in tables):
         raise refusal(lang, "no_group", file=", ".join(names), column=options.by, remedy=suggest(options.by, headers))
     for factor in options.factors if options.factors != ("all",) else ():
         if not any(locate(factor, table.headers, table.file.name, lang) for table in tables):
             raise refusal(lang, "no_factor", file=", ".join(names), column=factor, remedy=suggest(factor, headers))
+    _refuse_unknown_conditions(tables, options)
+
+
+def _fills(given: Assignment, table: ParsedTable) -> bool:
+    """A history's `time` is its `date`, if it holds dates."""
+    columns = table.file.columns
+    return given.role in columns or (given.role == "time" and columns.get("date") == given.header)
+
+
+def _refuse_unknown_conditions(tables: Sequence[ParsedTable], options: Options) -> None:
+    lang = options.lang
     for condition in options.conditions():
         having = [table for table in tables if condition.written in table.dialect.conditions]
         by_register = any(table.layout.lists_units for table in having)
@@ -70,9 +77,9 @@ def warn_of_idle_options(tables: Sequence[ParsedTable], options: Options, audit:
     signatures = [signature for table in tables for signature in table.layout.signatures]
     signatures += signatures_for(options) if options.repairable else []
     roles = {role for signature in signatures for role in signature.roles}
-    for each in assignments(options):
-        if not each.header and each.role not in roles:
-            audit.warn("idle_role", written=each.written)
+    for given in assignments(options):
+        if not given.header and given.role not in roles:
+            audit.warn("idle_role", written=given.written)
 
 
 def _check_rows_left_out(options: Options, audit: Audit) -> None:

@@ -78,14 +78,19 @@ def parse_table(table: ColumnReader) -> pd.DataFrame:
         **{f"in_{role}": period for role, period in returned_in.items()},
     )
     table.dialect.units, table.dialect.calendar = units, dated
+    return _one_row_a_cell(wide, {role: np.ndim(period) == 0 for role, period in returned_in.items()})
+
+
+def _one_row_a_cell(wide: pd.DataFrame, by_calendar: dict[str, bool]) -> pd.DataFrame:
+    """`by_calendar` says of each column of returns whether it is headed by a period, and not by an age."""
     rows = wide[["row", "group", "mode", "month", "shipped", "final", "width"]]
-    cells = [rows.assign(shipped=np.nan, returned=wide[role], returned_in=wide[f"in_{role}"]) for role in returns]
-    cells = [cell.assign(blank=cell["returned"].isna()) for cell in cells]
-    # Under a calendar heading an empty cell is a period with no returns; under an age, it may not have come yet.
-    cells = [
-        cell.fillna({"returned": 0}) if np.ndim(returned_in[role]) == 0 and cell["returned"].notna().any() else cell
-        for role, cell in zip(returns, cells, strict=True)
-    ]
+    cells = []
+    for role, is_period in by_calendar.items():
+        returned, blank = wide[role], wide[role].isna()
+        # Under a calendar heading an empty cell is a period with no returns; under an age, it may not have come yet.
+        if is_period and not blank.all():
+            returned = returned.fillna(0)
+        cells.append(rows.assign(shipped=np.nan, returned=returned, returned_in=wide[f"in_{role}"], blank=blank))
     return pd.concat([rows, *cells], ignore_index=True)
 
 

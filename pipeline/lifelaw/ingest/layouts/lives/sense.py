@@ -115,15 +115,21 @@ def _absurd_beside_dates(header: Header, date: Column, log: Sequence[Column]) ->
     if age.mentions("life"):
         return None
     recurs = unit is not None and 2 * len(unit.profile.counts) <= unit.profile.filled
-    written = age_unit_in(age.title)
-    days = np.fmin(age.profile.values * DAYS_IN.get(written or "", np.nan), worded_lengths(age.profile.sample, written))
-    is_length = has_end or is_brief(days, date.profile.days)
-    is_length |= any(column.concept == "duration" and column.position == age.position for column in log)
+    is_length = has_end or _is_a_length(age, date, log)
     if _has_survivors(header):
         return _absurd("length", age, date=date.title) if recurs and is_length else None
     if is_length:
         return _absurd("length", age, date=date.title)
     return _absurd("recurring", age, unit=unit.title, date=date.title) if unit and recurs else None
+
+
+def _is_a_length(age: Column, date: Column, log: Sequence[Column]) -> bool:
+    """Whether it is headed as the length of a stop, or is as brief as one."""
+    if any(column.concept == "duration" and column.position == age.position for column in log):
+        return True
+    written = age_unit_in(age.title)
+    days = np.fmin(age.profile.values * DAYS_IN.get(written or "", np.nan), worded_lengths(age.profile.sample, written))
+    return is_brief(days, date.profile.days)
 
 
 def _is_a_code(age: Column) -> bool:

@@ -30,19 +30,25 @@ def mark_times(marking: Marking, unit: Column | None, given: Given) -> None:
     taken = {position for columns in given.values() for column in columns for position in column.sources}
     free = [column for column in marking.columns if not column.sources <= taken]
     named_start = next((column for role in ("down", "time", "date") for column in given.get(role, [])), None)
+    dates, lengths = _telling_dates(marking, free), _lengths(free)
+    start = named_start or _mark_start(marking, dates, unit, bool(lengths))
+    end = None
+    if start and start.holds_dates:
+        if "up" not in given:
+            end = _mark_end(marking, dates, start, unit)
+        bare_lengths = _unmark_false_clocks(marking, free, start, unit)
+        lengths = lengths or bare_lengths
+    if not given.get("up"):
+        _mark_duration(marking, lengths, end, dated=bool(start and start.holds_dates))
+    _mark_totals(marking, free, start, unit)
+
+
+def _telling_dates(marking: Marking, free: Sequence[Column]) -> list[Column]:
+    """The columns of dates that say something of their rows. The others lose their concepts."""
     dates = [column for column in free if column.holds_dates]
     idle = [column for column in dates if _is_a_stamp(column) or _is_the_day_of_another(column, dates)]
     marking.unmark(idle)
-    dates = [column for column in dates if column not in idle]
-    lengths = _lengths(free)
-    start = named_start or _mark_start(marking, dates, unit, bool(lengths))
-    end = _mark_end(marking, dates, start, unit) if start and start.holds_dates and "up" not in given else None
-    if start and start.holds_dates:
-        bare_lengths = _unmark_false_clocks(marking, free, start, unit)
-        lengths = lengths or bare_lengths
-    if "up" not in given or not given["up"]:
-        _mark_duration(marking, lengths, end, dated=bool(start and start.holds_dates))
-    _mark_totals(marking, free, start, unit)
+    return [column for column in dates if column not in idle]
 
 
 def _is_a_stamp(column: Column) -> bool:
