@@ -2,6 +2,7 @@
 
 >>> import pandas as pd
 >>> from lifelaw.options import Options
+>>> from lifelaw.ingest import preview
 >>> preview(pd.DataFrame({"hours": [450, 2000], "status": ["F", "S"]}), Options()).tables[0].roles
 ['time', 'status']
 """

@@ -98,7 +98,7 @@ class Audit:
 
     def _add(self, **columns: ArrayLike) -> None:
         if np.size(columns["row"]):
-            entry = {name: each if np.isscalar(each) else np.asarray(each) for name, each in columns.items()}
+            entry = {name: values if np.isscalar(values) else np.asarray(values) for name, values in columns.items()}
             self.entries.append(pd.DataFrame(entry))
 
     def list_at_most(self, most: int) -> None:

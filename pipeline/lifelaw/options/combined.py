@@ -54,7 +54,7 @@ class Options(OutputOptions, RepairOptions, WarrantyOptions, OutlookOptions, Fit
 
     def given(self, *declared: type) -> dict[str, Any]:
         """The options of these classes that differ from their defaults, as JSON would hold them."""
-        values = {field.name: getattr(self, field.name) for each in declared for field in fields(each)}
+        values = {field.name: getattr(self, field.name) for declaration in declared for field in fields(declaration)}
         changed = {name: value for name, value in values.items() if value != getattr(Options, name)}
         return {name: list(value) if isinstance(value, tuple) else value for name, value in changed.items()}
 

@@ -13,6 +13,7 @@ from lifelaw.analysis.warranty.usage import FEWEST_READINGS, fit_usage
 from lifelaw.analysis.warranty.watch import Visibility, lives_in_usage, watched_lives
 from lifelaw.empirical.claims import NO_DELAY, ClaimTable
 from lifelaw.ingest.dataset import Dataset
+from lifelaw.ingest.layouts.registry import LAYOUTS
 from lifelaw.ingest.records.details import records_and_details
 from lifelaw.ingest.records.warranty import age_steps, claim_table, has_intervals, month_in
 from lifelaw.lifetimes import Array, Lifetimes
@@ -45,7 +46,7 @@ class WarrantySample(Sample):
 def warranty_period(dataset: Dataset) -> float | None:
     """The period in which claims are counted: that of a table of shipments, or else a month."""
     month = month_in(dataset.reading.age_unit)
-    if dataset.details is None or dataset.reading.files[0].layout != "warranty":
+    if dataset.details is None or not LAYOUTS[dataset.reading.files[0].layout].lists_shipments:
         return month
     return float(np.diff(np.unique(np.append(dataset.details["upper"], 0))[:-1]).max(initial=month or 1))
 

@@ -40,8 +40,8 @@ def demonstrate(claim: Claim) -> Demonstration:
         raise InputError("Give --survival; or --mean, which takes only --confidence, --failures and --units.")
     # For a constant rate, with failed units replaced.
     total = claim.mean * special.gammaincinv(claim.failures + 1, claim.confidence)
-    each = total / claim.units if claim.units else None
-    return Demonstration(allowed_failures=claim.failures, units=claim.units, test_time=each, total_time=total)
+    per_unit = total / claim.units if claim.units else None
+    return Demonstration(allowed_failures=claim.failures, units=claim.units, test_time=per_unit, total_time=total)
 
 
 def _for_survival(survival: float, shape: float | None, claim: Claim) -> Demonstration:

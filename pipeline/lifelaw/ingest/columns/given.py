@@ -51,25 +51,26 @@ def assignments(options: Options) -> list[Assignment]:
 
 
 def check_roles(options: Options, known: Collection[str]) -> None:
-    for each in assignments(options):
-        if each.role not in known:
-            remedy = suggest(each.role or each.written, sorted(known))
-            raise refusal(options.lang, "unknown_role", written=each.written, remedy=remedy)
+    for given in assignments(options):
+        if given.role not in known:
+            remedy = suggest(given.role or given.written, sorted(known))
+            raise refusal(options.lang, "unknown_role", written=given.written, remedy=remedy)
 
 
 def options_for(cells: Cells, path: str, options: Options) -> tuple[Options, list[Assignment]]:
     """The options as they hold for one table, and the assignments that were meant for it alone."""
-    own = [each for each in assignments(options) if each.file and names_table(each.file, cells, path)]
-    general = [each for each in assignments(options) if not each.file and each.role not in {it.role for it in own}]
-    return replace(options, column=tuple(f"{each.role}={each.header}" for each in (*general, *own))), own
+    own = [given for given in assignments(options) if given.file and names_table(given.file, cells, path)]
+    own_roles = {given.role for given in own}
+    general = [given for given in assignments(options) if not given.file and given.role not in own_roles]
+    return replace(options, column=tuple(f"{given.role}={given.header}" for given in (*general, *own))), own
 
 
 def given_roles(options: Options) -> dict[str, list[str]]:
     given: dict[str, list[str]] = {}
-    for each in assignments(options):
-        headers = given.setdefault(each.role, [])
-        if each.header:
-            headers.append(each.header)
+    for assignment in assignments(options):
+        headers = given.setdefault(assignment.role, [])
+        if assignment.header:
+            headers.append(assignment.header)
     return given
 
 

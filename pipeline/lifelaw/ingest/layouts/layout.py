@@ -56,6 +56,9 @@ class Layout:
     # Failed parts are replaced, and the rows say when each unit was last seen.
     renews: bool = False
     shows_last_sight: bool = False
+    # Its failures are warranty claims, counted by period of shipment; or they may be claims, though nothing says so.
+    lists_shipments: bool = False
+    may_hold_claims: bool = False
     # The rows count failures, and give the moment of none.
     gives_totals: bool = False
 

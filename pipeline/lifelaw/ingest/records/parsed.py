@@ -134,7 +134,7 @@ def parse_source(
     source: NamedSource, options: Options, keep: Callable[[pd.DataFrame], Kept], shortcuts: Shortcuts | None = None
 ) -> list[ParsedTable[Kept]]:
     audit = Audit(Translator(options.lang))
-    if options.factors == ("all",) or any(each.file for each in assignments(options)):
+    if options.factors == ("all",) or any(given.file for given in assignments(options)):
         shortcuts = None  # every column is needed, or like tables may be read differently
     opened = tables_in(source.source, source.name, opening_for(source, options, audit, shortcuts=shortcuts))
     tables = [parse_table(pieces, source, options, keep, shortcuts) for pieces in opened]

@@ -43,17 +43,28 @@ def under_warranty(
 
     What is noticed in records that are known to be of claims is allowed for. In any other dated log it is only asked.
     """
-    options, files = context.options, [table.file for table in tables]
-    shipments = files[0].layout == "warranty"
+    options, shipments = context.options, tables[0].layout.lists_shipments
     asked = bool(options.given(WarrantyOptions))
-    if asked and (options.repairable or options.layout == "replacements"):
+    if asked and (options.repairable or any(table.layout.renews for table in tables)):
         raise refusal(options.lang, "warranty_of_repairs")
-    of_claims = asked or shipments or "repeat" in lives
-    if not of_claims and any(file.layout not in ("dated", "register", "failure_list") for file in files):
-        return lives, None
+    if asked or shipments or "repeat" in lives:
+        claims, terms = _watched_claims(lives, age_unit, tables, context, of_claims=True)
+        if asked or terms.noticed or "repeat" in lives:
+            return claims, terms
+        return lives.drop(columns=["reached", "filled_to"], errors="ignore"), None
+    if not options.repairable and all(table.layout.may_hold_claims for table in tables):
+        # For the sake of its questions alone.
+        _watched_claims(_thinned(lives), age_unit, tables, context, of_claims=False)
+    return lives, None
+
+
+def _watched_claims(
+    lives: pd.DataFrame, age_unit: str | None, tables: Sequence[ParsedTable], context: Context, of_claims: bool
+) -> tuple[pd.DataFrame, Terms]:
+    """The lives within the limit that is given or noticed, and the terms that were found."""
+    options, files, shipments = context.options, [table.file for table in tables], tables[0].layout.lists_shipments
     month = month_in(age_unit)
-    claims = lives if of_claims else _thinned(lives)
-    claims = claims.assign(reached=_ages_reached(claims, month, context))
+    claims = lives.assign(reached=_ages_reached(lives, month, context))
     claims["repeat"] = claims["repeat"].fillna(0.0) if "repeat" in claims else 0.0
     limit, noticed = options.warranty, []
     if limit is None and month and (limit := _noticed_limit(claims, month, age_unit, of_claims, context)):
@@ -62,10 +73,6 @@ def under_warranty(
     delay = _delay(claims, month if shipments or context.calendar else None, age_unit, of_claims, context)
     if delay and delay.error:
         noticed.append("delay")
-    if not of_claims:
-        return lives, None
-    if not (asked or noticed or "repeat" in lives):
-        return lives.drop(columns=["reached", "filled_to"], errors="ignore"), None
     meter = next((file.columns["usage"] for file in files if "usage" in file.columns), None)
     return claims, Terms(
         limit=limit or None,

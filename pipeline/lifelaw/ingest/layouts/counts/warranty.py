@@ -212,5 +212,10 @@ def reduce(rows: pd.DataFrame, context: Context) -> pd.DataFrame:
 
 _ROLES = {"month": ("month", "date", "installed"), "shipped": ("shipped", "count", "population", "number")}
 WARRANTY = Layout(
-    "warranty", (Signature(("month", "shipped"), _ROLES, counted=_return_columns),), parse_table, failures_in, reduce
+    "warranty",
+    (Signature(("month", "shipped"), _ROLES, counted=_return_columns),),
+    parse_table,
+    failures_in,
+    reduce,
+    lists_shipments=True,
 )

@@ -228,6 +228,7 @@ DATED = Layout(
     absurdity=absurd_dates,
     doubt=doubt_dated_lives,
     exports_fleet=True,
+    may_hold_claims=True,
     unit_by_unit=True,
 )
 REGISTER = Layout(
@@ -240,10 +241,12 @@ REGISTER = Layout(
     failures_in,
     doubt=doubt_roles,
     lists_units=True,
+    may_hold_claims=True,
 )
 FAILURE_LIST = Layout(
     "failure_list",
     (Signature(("unit", "failed_on"), {**UNIT, "failed_on": ("failed_on", "date"), **MODE, **CLAIM}, partial=True),),
     parse_failure_list,
     failures_in,
+    may_hold_claims=True,
 )
