@@ -11,7 +11,7 @@ from starlette.responses import JSONResponse, Response
 
 from lifelaw.support.errors import InputError
 from lifelaw_flows.app.access import COOKIE_SECONDS, Access, Gate
-from lifelaw_flows.app.routes import analysis, calculators, project, regular, report, saved
+from lifelaw_flows.app.routes import analysis, calculators, datasets, project, regular, report, saved
 from lifelaw_flows.app.site import Site
 from lifelaw_flows.app.visit import LANGUAGE_COOKIE, TEMPLATES, Refused, Visit, go_to, visit_of
 
@@ -22,7 +22,7 @@ def application(site: Site, access: Access) -> FastAPI:
     app = FastAPI(openapi_url=None)
     app.state.site = site
     app.include_router(_shared)
-    for module in (analysis, report, calculators, saved, regular, project):
+    for module in (analysis, report, calculators, saved, regular, datasets, project):
         app.include_router(module.router)
     app.add_middleware(Gate, access=access, refuse=_refusal_page)
     for kind in (Refused, InputError, HTTPException, RequestValidationError, OSError):

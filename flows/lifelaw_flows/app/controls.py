@@ -19,7 +19,7 @@ OPERATORS = {"=": "=", "!=": "≠", "<": "<", "<=": "≤", ">": ">", ">=": "≥"
 BESIDE_TABLE = ("layout", "repairable")
 IN_SIGHT = ("by", "factors", "where", "title", "at", "min_b10", "min_survival", "min_mtbf", "min_availability", "lang")
 IN_AGE_UNIT = (
-    *("at", "min_b10", "min_mtbf", "horizon", "mission", "restore_within", "warranty", "delay"),
+    *("at", "min_b10", "min_mtbf", "horizon", "mission", "restore_within", "warranty", "delay", "stopped_at"),
     *("period", "given", "test_time", "interval", "lead_time"),
 )
 _LIMITS = ("gt", "ge", "lt", "le")
@@ -27,7 +27,10 @@ _LIMITS = ("gt", "ge", "lt", "le")
 
 @dataclass(frozen=True)
 class Control:
-    """One option on the page. `choices` maps values to labels. A change in a `live` one has the files read again."""
+    """One option on the page. `choices` maps values to labels. A change in a `live` one has the files read again.
+
+    A switch that `is_found` shows as on, since the files say so, but sends nothing.
+    """
 
     name: str
     widget: form.Widget
@@ -37,6 +40,7 @@ class Control:
     repeated: bool = False
     live: bool = False
     hidden: bool = False
+    is_found: bool = False
     fault: str = ""
     placeholder: str = ""
     choices: dict[str, str] = field(default_factory=dict)
@@ -51,15 +55,19 @@ class Control:
         return self.widget in ("number", "text") and not self.repeated
 
 
-def controls_of(values: form.Values, columns: Sequence[str], words: Translator) -> dict[str, Control]:
+def controls_of(
+    values: form.Values, columns: Sequence[str], words: Translator, found_repairable: bool = False
+) -> dict[str, Control]:
     """A control for every option but `column`, whose roles stand above the table."""
     parsed = form.parse(values, words.lang)
-    for_other_units = inapplicable(parsed.repairable)
+    for_other_units = inapplicable(parsed.repairable or found_repairable)
     controls = {}
     for name in form.OFFERED:
         typed = values.get(name, [])
         control = control_of(name, typed, columns, words, is_faulty=name in parsed.faults)
         controls[name] = replace(control, live=name in OF_THE_READING, hidden=name in for_other_units and not typed)
+    if found_repairable and "repairable" not in values:
+        controls["repairable"] = replace(controls["repairable"], is_found=True, hint=words("app.default.detected"))
     del controls["column"]
     return controls
 

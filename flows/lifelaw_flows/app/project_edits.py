@@ -1,4 +1,4 @@
-"""Adding data sets and exports to a project. Comments in `lifelaw.toml` stay, and so does all of `data/raw/`."""
+"""Adding and changing the data sets of a project. Comments in `lifelaw.toml` stay, and so does all of `data/raw/`."""
 
 import codecs
 import stat
@@ -45,7 +45,7 @@ def add_dataset(
 
         def check(project: Project) -> None:
             _check_found(project, project.plan(name), places, words)
-            for other in project.plans.values():
+            for other in (*project.plans.values(), *project.retired.values()):
                 if other.name != name and set(places) & set(_files_of(project, other)):
                     raise InputError(words("app.regular.swept", name=other.name))
 
@@ -65,6 +65,25 @@ def _with_dataset(text: str, name: str, table: Mapping[str, object]) -> str:
     return text + ending + tomlkit.dumps({"datasets": {name: table}})
 
 
+def set_keys(config: Path, name: str, keys: Mapping[str, object]) -> None:
+    """Sets these keys of a data set. None takes one away."""
+    with _changing(config.parent):
+        _rewrite(config, partial(_with_keys, name=name, keys=keys), lambda project: None)
+
+
+def _with_keys(text: str, name: str, keys: Mapping[str, object]) -> str:
+    document = tomlkit.parse(text)
+    table = document["datasets"][name]
+    for key, value in keys.items():
+        dashed = key.replace("_", "-")
+        written = dashed if dashed in table else key
+        if value is not None:
+            table[written] = value
+        elif written in table:
+            del table[written]
+    return document.as_string()
+
+
 def takes_exports(plan: Plan) -> bool:
     """Whether files can be added to the data set: it reads no database, and no path from the environment."""
     return not any(is_url(pattern) or "${" in pattern for pattern in plan.files)
@@ -74,14 +93,14 @@ def add_export(project: Project, plan: Plan, files: Sequence[RenamedFile], repla
     """Copies a new export under `data/raw/`, and makes the data set read it.
 
     A file goes where a pattern of the data set finds it, or else is named in `files`. An export that `replaces` the
-    earlier ones gets a new folder, and `files` then points there alone.
+    earlier ones gets a new folder, and `files` then points there alone. Its rows are others, so none is left out.
     """
     root = project.root
     own_folder = root / _RAW / plan.folder
     with _changing(root) as copied:
         if replaces:
             pattern, places = _copy_to_new_folder(files, own_folder, copied)
-            edit = partial(_with_files_replaced, plan=plan, pattern=pattern)
+            edit = partial(_with_keys, name=plan.name, keys={"files": pattern, "leave_out": None})
         else:
             places = [_copy(file, _watched_folder(root, plan, file.name) or own_folder, copied) for file in files]
             found = _files_of(project, plan)
@@ -90,12 +109,6 @@ def add_export(project: Project, plan: Plan, files: Sequence[RenamedFile], repla
                 return
             edit = partial(_with_files_added, plan=plan, patterns=unfound)
         _rewrite(project.config, edit, lambda edited: _check_found(edited, edited.plan(plan.name), places, words))
-
-
-def _with_files_replaced(text: str, plan: Plan, pattern: str) -> str:
-    document = tomlkit.parse(text)
-    document["datasets"][plan.name]["files"] = pattern
-    return document.as_string()
 
 
 def _with_files_added(text: str, plan: Plan, patterns: Sequence[str]) -> str:

@@ -4,7 +4,7 @@ import glob
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
-from lifelaw.ingest.columns.given import Assignment, assignments
+from lifelaw.ingest.columns.given import MOMENT_ROLES, NAME_ROLES, Assignment, assignments
 from lifelaw.ingest.layouts.registry import LAYOUTS
 from lifelaw.ingest.previews import PreviewRow, TablePreview
 from lifelaw.options import Options
@@ -13,6 +13,8 @@ from lifelaw_flows.app.form import Values, header_as_value, on_one_line
 
 # Roles that come from another option than `column`.
 _OPTION_OF = {"group": "by", "factor": "factors"}
+# Before a role, it adds the column to those that have the role; between headers, it joins them.
+JOIN = "+"
 _FIRST_ROWS = 6
 _BAD_ROWS = 20
 _SUGGESTED_VALUES = 40
@@ -33,6 +35,11 @@ class ShownRoles(Record):
 
     def headers_of(self, *roles: str) -> list[str]:
         return [header for header, role in zip(self.headers, self.roles, strict=False) if role in roles]
+
+    def joinable(self, position: int) -> list[str]:
+        """The roles of other columns to which this one can be added, as a clock time to a date."""
+        others = [role for role in dict.fromkeys(self.roles) if role != self.roles[position]]
+        return [role for role in others if role in (*MOMENT_ROLES, *NAME_ROLES)]
 
     @property
     def scopes(self) -> list[str]:
@@ -128,11 +135,19 @@ def with_roles(values: Values, shown: ShownRoles, chosen: Sequence[str]) -> Valu
     for header, old, new in zip(shown.headers, shown.roles, chosen, strict=False):
         if old == new:
             continue
-        kept = [assignment for assignment in kept if not _is_undone(assignment, shown, header, new)]
-        _move_between_options(values, header, old, new)
-        added += _giving_up(old, shown, chosen) + _giving(new, header, shown)
+        role = new.removeprefix(JOIN)
+        kept = [assignment for assignment in kept if not _is_undone(assignment, shown, header, role)]
+        _move_between_options(values, header, old, role)
+        given = header if role == new else _joined(role, shown, chosen)
+        added += _giving_up(old, shown, chosen) + _giving(role, given, shown)
     values["column"] = list(dict.fromkeys([*(assignment.written for assignment in kept), *added]))
     return {name: typed for name, typed in values.items() if typed}
+
+
+def _joined(role: str, shown: ShownRoles, chosen: Sequence[str]) -> str:
+    """The headers of all the columns that are to have this role, as one."""
+    columns = zip(shown.headers, chosen, strict=False)
+    return JOIN.join(header for header, new in columns if new.removeprefix(JOIN) == role)
 
 
 def _move_between_options(values: Values, header: str, old: str, new: str) -> None:
@@ -149,6 +164,8 @@ def _giving_up(role: str, shown: ShownRoles, chosen: Sequence[str]) -> list[str]
         return []
     if role not in chosen:
         return [f"{scope}{role}=" for scope in shown.scopes]
+    if role in (*MOMENT_ROLES, *NAME_ROLES) and shown.roles.count(role) > 1:
+        return _giving(role, _joined(role, shown, chosen), shown)
     if role == "mode":
         return [f"mode={header}" for header, new in zip(shown.headers, chosen, strict=False) if new == "mode"]
     return []
@@ -168,14 +185,15 @@ def _is_undone(earlier: Assignment, shown: ShownRoles, header: str, role: str) -
     """Whether an earlier assignment must go, now that the column under `header` has been given `role`."""
     if earlier.file and shown.files and f"{earlier.file}:" not in shown.scopes:
         return False
-    if earlier.header == header:
+    parts = [earlier.header] if earlier.header in shown.headers else earlier.header.split(JOIN)
+    if header in parts:
         return True
     if earlier.role != role:
         return False
     if not earlier.header:
         return True
     # Only causes of failure may lie in several columns.
-    return role != "mode" and earlier.header in shown.headers
+    return role != "mode" and set(parts) <= set(shown.headers)
 
 
 def _headers(table: TablePreview) -> list[str]:
@@ -190,7 +208,7 @@ def _headers(table: TablePreview) -> list[str]:
 def _given_role(header: str, file_names: Sequence[str], options: Options) -> str:
     """The role that the user gave this column, if any. A table that is refused has no others to show."""
     for assignment in assignments(options):
-        if assignment.header == header and assignment.file in ("", *file_names):
+        if header in (assignment.header, *assignment.header.split(JOIN)) and assignment.file in ("", *file_names):
             return assignment.role
     return ""
 

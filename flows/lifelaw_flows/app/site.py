@@ -35,7 +35,7 @@ _MOST_CALCULATIONS = 20
 class Report:
     """One run of an analysis. `job` makes it, and `jobs` are those started from it later, by their purpose.
 
-    `values` are its `options` as they were typed.
+    `values` are its `options` as they were typed. It `is_applied` once a data set has been given those.
     """
 
     id: str
@@ -44,6 +44,7 @@ class Report:
     options: Options
     job: Job[tasks.ReportFacts]
     jobs: dict[str, Job] = field(default_factory=dict)
+    is_applied: bool = False
 
     def discard(self) -> None:
         for job in (self.job, *self.jobs.values()):
@@ -56,7 +57,8 @@ class Analysis:
     """Files that were uploaded together, with the settings last entered for them and their reports.
 
     `origin` is how the files came: "files", "pasted" or "sample". Its first settings may be `reused` from a saved
-    analysis, and it may stem from the one that is `saved_as` a name.
+    analysis, and it may stem from the one that is `saved_as` a name. One that was opened from a `dataset` of the
+    project reads that one's files in place.
     """
 
     id: str
@@ -66,6 +68,7 @@ class Analysis:
     origin: str
     reused: Reused | None = None
     saved_as: str = ""
+    dataset: str = ""
     last_used: float = field(default_factory=time.time)
     previews: list[Job[tasks.FilesPreview]] = field(default_factory=list)
     reports: dict[str, Report] = field(default_factory=dict)
@@ -85,7 +88,8 @@ class Analysis:
         last = self.last_report
         if last is None:
             return self.origin != "sample"
-        return last.id not in saved_reports or self.values != last.values
+        is_kept = last.is_applied or last.id in saved_reports
+        return not is_kept or self.values != last.values
 
     def discard(self) -> None:
         for job in self.previews:
@@ -120,6 +124,11 @@ class Site:
         with self._lock:
             self.analyses[name] = analysis
         self.tidy()
+        return analysis
+
+    def analysis_of_dataset(self, dataset: str, files: list[RenamedFile], values: Values) -> Analysis:
+        analysis = self.new_analysis([], "files", values)
+        analysis.files, analysis.dataset = files, dataset
         return analysis
 
     def use(self, name: str) -> Analysis | None:

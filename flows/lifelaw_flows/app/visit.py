@@ -2,6 +2,8 @@
 
 from collections.abc import AsyncIterator
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import accumulate
 from typing import IO, Annotated
 from urllib.parse import quote
 
@@ -14,10 +16,10 @@ from starlette.responses import HTMLResponse, RedirectResponse, Response
 
 from lifelaw.support.errors import InputError
 from lifelaw.support.translation import Translator
-from lifelaw_flows.app import controls, uploads, wording
+from lifelaw_flows.app import controls, unpacking, uploads, wording
 from lifelaw_flows.app.site import Analysis, Report, Site, project_settings
 from lifelaw_flows.app.workers.pool import AnswerT, Job
-from lifelaw_flows.app.workers.tasks import Task
+from lifelaw_flows.app.workers.tasks import RunDataset, Task
 
 LANGUAGES = {"en": "English", "ru": "Русский"}
 LANGUAGE_COOKIE = "lifelaw-lang"
@@ -55,7 +57,7 @@ class _Visit:
         """The form's fields that hold text."""
         return ImmutableMultiDict([(name, value) for name, value in self.sent.multi_items() if isinstance(value, str)])
 
-    @property
+    @cached_property
     def files(self) -> list[tuple[str, IO[bytes]]]:
         return self.files_in("files")
 
@@ -65,6 +67,9 @@ class _Visit:
         size = sum(file.size or 0 for file in files)
         if len(files) > uploads.MOST_FILES or size > uploads.MOST_BYTES:
             raise Refused(413, "too_large")
+        unpacked = accumulate(unpacking.unpacked_bytes(file.file) for file in files)
+        if any(so_far > unpacking.MOST_BYTES for so_far in unpacked):
+            raise Refused(413, "unpacks")
         return [(str(file.filename), file.file) for file in files]
 
     def analysis(self, name: str) -> Analysis:
@@ -85,6 +90,12 @@ class _Visit:
             raise InputError(self.reason(job))
         return job.answer
 
+    def run_dataset(self, name: str) -> None:
+        site = self.site
+        site.start_run(
+            RunDataset(lang=self.words.lang, config=site.config, dataset=name, lang_override=site.lang_override)
+        )
+
     def page(self, template: str, status: int = 200, **context: object) -> Response:
         common = {"words": self.words, "right": self.request.state.right, "here": self._address_to_return_to()}
         return HTMLResponse(TEMPLATES.get_template(f"{template}.html").render(common | context), status)
@@ -95,7 +106,11 @@ class _Visit:
         return f"{quote(self.request.scope['path'])}?{self.request.query_params}".rstrip("?")
 
     def refusal(self, key: str) -> str:
-        limits = {"megabytes": uploads.MOST_MEGABYTES, "files": uploads.MOST_FILES}
+        limits = {
+            "megabytes": uploads.MOST_MEGABYTES,
+            "files": uploads.MOST_FILES,
+            "gigabytes": unpacking.MOST_GIGABYTES,
+        }
         return self.words(f"app.refused.{key}", **limits)
 
     def reason(self, job: Job) -> str:

@@ -151,7 +151,7 @@ def flags_of(options: Mapping[str, object]) -> str:
 def settings_in_words(values: Mapping[str, Sequence[str]], words: Translator) -> str:
     """The values of a form, in the words of the page."""
     switches = {field.name for field in fields(Options) if field.type is bool}
-    return described({name: name in switches or typed for name, typed in values.items()}, words)
+    return described({name: name in switches or typed for name, typed in values.items() if typed}, words)
 
 
 def flag_with_value(flag: str, value: object) -> list[str]:

@@ -26,7 +26,7 @@ def run_and_print(project: Project, only: Sequence[str], force: bool, accept: bo
         print(json.dumps({"datasets": [summary.to_dict() for summary in summaries]}, ensure_ascii=False))
     else:
         print(words("project.index", path=str(project.reports / "index.html")))
-    return max(summary.exit_status for summary in summaries)
+    return max((summary.exit_status for summary in summaries), default=0)
 
 
 def _print_problems_for_cron(summary: RunSummary, words: Translator) -> None:

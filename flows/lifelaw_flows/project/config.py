@@ -42,7 +42,10 @@ class Plan:
 
 @dataclass(frozen=True)
 class Project:
-    """A checked `lifelaw.toml`. `lang_override` is the language given on the command line, if one was."""
+    """A checked `lifelaw.toml`. `lang_override` is the language given on the command line, if one was.
+
+    `plans` are the data sets in use. Those that are `retired` keep their reports, and are not run.
+    """
 
     config: Path
     lang: str
@@ -51,6 +54,7 @@ class Project:
     public_url: str | None
     remind_after: float
     plans: Mapping[str, Plan]
+    retired: Mapping[str, Plan]
 
     @property
     def root(self) -> Path:
@@ -76,6 +80,8 @@ class Project:
         return self.state_folder / "service.notes"
 
     def plan(self, name: str) -> Plan:
+        if name in self.retired:
+            raise InputError(Translator(self.lang)("project.config.retired", name=name, config=self.config.name))
         if name not in self.plans:
             raise InputError(f"{self.config.name} has no data set '{name}'. {suggest(name, self.plans)}")
         return self.plans[name]
@@ -112,7 +118,8 @@ def load_project(config: Path, lang: str | None = None) -> Project:
         scheduler=content.scheduler,
         public_url=content.public_url,
         remind_after=content.remind_after,
-        plans=plans,
+        plans={name: plan for name, plan in plans.items() if not content.datasets[name].retired},
+        retired={name: plan for name, plan in plans.items() if content.datasets[name].retired},
     )
 
 

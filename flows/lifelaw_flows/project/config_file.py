@@ -108,6 +108,7 @@ class DatasetTable(_SharedKeys):
     schedule: Annotated[str, AfterValidator(_cron_line)] | None = None
     backfill: Whole = Field(0, ge=0, le=100)
     settle: float = Field(2, ge=0, le=3600)
+    retired: bool = False
 
     @model_validator(mode="before")
     @classmethod

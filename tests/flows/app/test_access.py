@@ -26,6 +26,14 @@ ROUTES = {
     ("POST", "/analyses/{name}/remove"): (404, 403),
     ("GET", REPORT): (404, 403),
     ("GET", REPORT + "/files/{file}"): (404, 403),
+    ("POST", REPORT + "/again"): (404, 403),
+    ("POST", REPORT + "/apply"): (404, 403),
+    ("GET", "/datasets/{folder}"): (404, 403),
+    ("POST", "/datasets/{folder}"): (404, 403),
+    **{
+        ("POST", "/datasets/{folder}/" + action): (404, 403)
+        for action in ("settings", "retire", "restore", "acknowledge", "drop")
+    },
     ("GET", "/calculators"): (200, 403),
     ("GET", "/calculators/{kind}"): (200, 403),
     ("POST", "/calculators/{kind}"): (303, 403),

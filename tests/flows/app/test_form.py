@@ -95,6 +95,14 @@ def test_the_roles_that_are_chosen_are_those_that_are_read(write, changes):
     assert reassigned([file], *((0, chosen) for chosen in changes)) == [changes[-1]]
 
 
+def test_columns_are_joined_into_one_name_and_parted_again(write):
+    file = write("unit,installed,failed_on,Q\n1,2020-01-01,,a\n2,2020-01-05,2021-01-01,b\n3,2020-02-01,,a\n")
+    joined = (0, ["unit", "installed", "failed_on", "+unit"])
+    assert reassigned([file], joined) == [["unit", "installed", "failed_on", "unit"]]
+    for parted in (["unit", "installed", "failed_on", ""], ["", "installed", "failed_on", "unit"]):
+        assert reassigned([file], joined, (0, parted)) == [parted]
+
+
 def test_headers_with_commas_and_line_breaks_take_roles(write):
     file = write('Наработка, ч;"По\nсчётчику, ч";Нагрузка, кН;Цех, №\n10;1;2;a\n20;2;3;b\n30;3;2;a\n')
     chosen = ["", "time", "factor", "group"]

@@ -1,8 +1,12 @@
 """The pages over HTTP: who is let in, what can be reached, and work that is long."""
 
+import gzip
+import io
 import re
 import socket
 import time
+import zipfile
+from pathlib import Path
 from urllib.parse import urlsplit
 
 import httpx
@@ -10,14 +14,15 @@ import psutil
 import pytest
 
 from lifelaw.support.errors import InputError
-from lifelaw_flows.app import site, uploads
+from lifelaw_flows.app import site, unpacking, uploads
 from lifelaw_flows.app.hosting import ListenAddress, open_pages
 from lifelaw_flows.notify.links import report_link
 from lifelaw_flows.project.config import load_project
 from lifelaw_flows.storage.store import Store
-from tests.flows.app.visits import QUICK, settled, upload
+from tests.flows.app.visits import QUICK, report_on, settled, upload
 from tests.flows.projects import Folder, alive, lives, until
 
+CASES = Path(__file__).parents[2] / "data/cases"
 RUN = "2030-01-01T000000Z"
 PUBLIC = "https://reports.example.org"
 
@@ -182,3 +187,47 @@ def test_what_a_killed_start_left_goes_at_the_next(tmp_path, monkeypatch):
     (tmp_path / "lifelaw-app-left" / "in-use.lock").touch()
     with uploads.scratch_folder() as first, uploads.scratch_folder() as second:
         assert set(tmp_path.iterdir()) == {first, second}
+
+
+def test_a_law_is_chosen_and_a_point_left_out_on_the_report(owner):
+    report = report_on(owner, upload(owner, lives() + "99999\n"))
+    *_, longest = re.findall(r'name="leave_out" id="extreme-\d" value="(.*?)"', report.text)
+    assert longest == "pumps.csv:42" and "time: 99999" in report.text
+    chosen = {"laws": "lognormal", "leave_out": longest, "other_rows": "2, 3"}
+    again = settled(owner, owner.post(f"{report.url.path}/again", data=chosen))
+    (group,) = owner.get(f"{again.url.path}/files/result.json").json()["groups"]
+    assert (group["units"], [fit["law"] for fit in group["fits"]]) == (38, ["lognormal"])
+    assert "row 42 is left out at your request: 99999" in owner.get(f"{again.url.path}/files/report.html").text
+    restored = settled(owner, owner.post(f"{again.url.path}/again", data={"laws": "lognormal"}))
+    assert owner.get(f"{restored.url.path}/files/result.json").json()["groups"][0]["units"] == 41
+
+
+def zipped(name, content):
+    with zipfile.ZipFile(packed := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr(name, content)
+    return packed.getvalue()
+
+
+def test_what_unpacks_past_the_limit_is_refused_however_it_is_packed(owner, monkeypatch):
+    monkeypatch.setattr(unpacking, "MOST_BYTES", 100_000)
+    half = b"time\n" + b"5\n" * 30_000
+    whole = half * 2
+    for packed in (
+        [zipped("a.csv", whole)],
+        [gzip.compress(whole)],
+        [zipped("a.csv.gz", gzip.compress(whole))],
+        [zipped("a.xlsx", zipped("sheet1.xml", whole))],
+        [zipped("a.csv", half), gzip.compress(half)],
+    ):
+        answer = owner.post("/analyses", files=[("files", ("a", content)) for content in packed])
+        assert answer.status_code == 413 and "unpack to over 1 GB" in answer.text
+    assert 'id="count-units">30\u00a0000<' in upload(owner, zipped("a.csv", half), "a.zip").text
+
+
+def test_a_log_of_repairs_is_found_and_gets_its_own_roles_and_controls(owner):
+    page = upload(owner, (CASES / "downtime_as_duration.csv").read_bytes()).text
+    assert '<option value="duration" selected>Length of the outage' in page
+    assert re.search(r'id="repairable-0"[^>]* checked', page)
+    assert re.search(r'id="control-min_b10"[^>]* hidden', page) and not re.search(
+        r'control-min_mtbf"[^>]* hidden', page
+    )

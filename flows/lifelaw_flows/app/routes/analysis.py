@@ -90,8 +90,8 @@ def settings_page(visit: Visit, name: str) -> Response:
 
     preview = job.answer or tasks.FilesPreview(refusal=visit.reason(job))
     suggestions = roles.suggestions(preview.tables)
-    grids = roles.grids(preview.tables, parsed.options, parsed.repairable)
-    controls = controls_of(values, list(suggestions), words)
+    grids = roles.grids(preview.tables, parsed.options, parsed.repairable or preview.repairable)
+    controls = controls_of(values, list(suggestions), words, found_repairable=preview.repairable)
     if "layout" not in values:
         controls["layout"] = _showing_detected_layouts(controls["layout"], grids, words)
     status_headers = [header for grid in grids for header in grid.shown.headers_of("status", "kind")]

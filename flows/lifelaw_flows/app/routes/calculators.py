@@ -1,9 +1,11 @@
 """The list of calculators, and the form and the answer of each."""
 
+import re
 from dataclasses import dataclass, field
 from urllib.parse import urlencode
 
 from fastapi import APIRouter
+from markupsafe import Markup
 from starlette.datastructures import ImmutableMultiDict
 from starlette.responses import FileResponse, Response
 
@@ -145,6 +147,9 @@ def _calculate(visit: Visit, sheet: Sheet) -> _Outcome:
         return _Outcome(failure=visit.reason(job))
     folder = job.answer.folder
     page = inner_html((folder / "report.html").read_text("utf-8"), "main")
+    # The form above it already shows what was given.
+    given = sheet.words("answer.asked", inputs="\0").partition("\0")[0]
+    page = Markup(re.sub(rf"^\s*<p>{re.escape(given)}[^<]*</p>", "", page))
     return _Outcome(
         answer=wording.with_paragraphs_reworded(page, sheet.reworded),
         command=wording.shell_line(["lifelaw", *sheet.calculator.command.split(), *task.arguments]),

@@ -24,6 +24,7 @@ from lifelaw_flows.pages import cells
 from lifelaw_flows.pages.history import history_table
 from lifelaw_flows.project.config import Plan, Project, load_project
 from lifelaw_flows.project.config_file import read_project_file
+from lifelaw_flows.storage.ledger import Notice
 from lifelaw_flows.storage.store import Store
 
 router = APIRouter()
@@ -40,7 +41,7 @@ class DatasetCard:
     """One data set on the project's page.
 
     `latest` is the address of its newest report's folder. `job` is a run that was asked for here and is still going,
-    and `last_run` says how the last such run ended.
+    and `last_run` says how the last such run ended. Some recipient has yet to get the messages `waiting`.
     """
 
     plan: Plan
@@ -53,6 +54,8 @@ class DatasetCard:
     latest: str
     downloads: list[str]
     has_shrunk: bool
+    awaits_acknowledgement: bool
+    waiting: list[Notice]
     takes_exports: bool
     job: Job | None
     last_run: str
@@ -75,6 +78,7 @@ def project_page(visit: Visit) -> Response:
         fault=fault,
         problems=Markup(as_fragment([problem.callout(words) for problem in problems], words.lang)),
         cards=cards,
+        retired=[(plan, bool(Store(project, plan).runs())) for plan in project.retired.values()] if project else [],
         is_served=_is_served(site, project),
         has_index=(site.config.parent / "reports" / "index.html").exists(),
     )
@@ -120,6 +124,8 @@ def _card(visit: Visit, project: Project, plan: Plan) -> DatasetCard:
         latest=latest,
         downloads=downloads,
         has_shrunk=any(problem.kind == "shrunk" for problem in state.problems),
+        awaits_acknowledgement=state.awaits_acknowledgement,
+        waiting=state.ledger.outbox,
         takes_exports=takes_exports(plan),
         job=job if is_going else None,
         last_run=last_run,

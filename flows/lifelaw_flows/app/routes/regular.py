@@ -1,6 +1,5 @@
 """From a report to a data set of the project, with a schedule."""
 
-import re
 from collections.abc import Mapping
 from zoneinfo import available_timezones
 
@@ -10,13 +9,11 @@ from starlette.responses import Response
 from lifelaw.options import Options
 from lifelaw.support.errors import InputError
 from lifelaw.support.storage import safe_name
-from lifelaw.support.translation import Translator
+from lifelaw_flows.app import schedules
 from lifelaw_flows.app.project_edits import add_dataset
 from lifelaw_flows.app.routes.report import FinishedReport, finished_report
-from lifelaw_flows.app.schedules import DAYS, cron_line
 from lifelaw_flows.app.site import project_settings
 from lifelaw_flows.app.visit import Visit, go_to
-from lifelaw_flows.app.workers import tasks
 
 router = APIRouter(prefix="/analyses/{name}/reports/{number}/regular")
 
@@ -25,7 +22,7 @@ router = APIRouter(prefix="/analyses/{name}/reports/{number}/regular")
 def schedule_page(visit: Visit, name: str, number: str) -> Response:
     finished = finished_report(visit, name, number)
     zone = project_settings(visit.site.config).timezone
-    usual = {"name": safe_name(finished.facts.title), "days": "weekly", "time": "06:00", "timezone": zone}
+    usual = {"name": safe_name(finished.facts.title), **schedules.USUAL, "timezone": zone}
     return _page(visit, finished, usual)
 
 
@@ -38,27 +35,12 @@ def add_to_project(visit: Visit, name: str, number: str) -> Response:
     try:
         if dataset != safe_name(dataset):
             raise InputError(words("app.regular.bad_name", name=safe_name(dataset)))
-        keys = _schedule_keys(fields, words) | _option_keys(finished.report.options, fields)
+        keys = schedules.keys_of(fields, words) | _option_keys(finished.report.options, fields)
         add_dataset(site.config, dataset, finished.analysis.files, keys, words)
     except (InputError, OSError) as error:
         return _page(visit, finished, fields, str(error))
-    task = tasks.RunDataset(lang=words.lang, config=site.config, dataset=dataset, lang_override=site.lang_override)
-    site.start_run(task)
+    visit.run_dataset(dataset)
     return go_to("/reports/")
-
-
-def _schedule_keys(fields: Mapping[str, str], words: Translator) -> dict[str, object]:
-    """The keys of `lifelaw.toml` for the chosen schedule, if there is one."""
-    if fields.get("days") not in DAYS:
-        return {}
-    clock = re.fullmatch(r"([01]\d|2[0-3]):([0-5]\d)", fields.get("time", ""))
-    if not clock:
-        raise InputError(words("app.regular.bad_time"))
-    zone = fields.get("timezone", "").strip() or "UTC"
-    if zone not in available_timezones():
-        raise InputError(words("app.regular.bad_zone", zone=zone))
-    hour, minute = map(int, clock.groups())
-    return {"schedule": cron_line(fields["days"], hour, minute), "timezone": zone}
 
 
 def _option_keys(options: Options, fields: Mapping[str, str]) -> dict[str, object]:
@@ -77,7 +59,7 @@ def _page(visit: Visit, finished: FinishedReport, typed: Mapping[str, str], faul
         finished=finished,
         typed=typed,
         fault=fault,
-        days=DAYS,
+        days=schedules.choices(visit.words),
         zones=sorted(available_timezones()),
         config=visit.site.config,
     )

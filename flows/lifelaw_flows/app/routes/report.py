@@ -6,10 +6,11 @@ from typing import Literal
 from fastapi import APIRouter
 from starlette.responses import FileResponse, Response
 
+from lifelaw.laws import LAWS
 from lifelaw.options import Options
 from lifelaw.support.storage import safe_name
 from lifelaw.support.translation import Translator
-from lifelaw_flows.app import wording
+from lifelaw_flows.app import extremes, form, wording
 from lifelaw_flows.app.site import Analysis, Report
 from lifelaw_flows.app.visit import Refused, Visit, go_to, inner_html
 from lifelaw_flows.app.workers import tasks
@@ -18,6 +19,8 @@ router = APIRouter(prefix="/analyses/{name}/reports/{number}")
 
 _FILES = ("report.pdf", "report.xlsx", "result.json", "report.html", "set_aside.csv")
 _MADE_ON_REQUEST: dict[str, Literal["pdf", "xlsx"]] = {"report.pdf": "pdf", "report.xlsx": "xlsx"}
+# The rows take a fraction of this, but a worker may have to start first.
+_EXTREMES_SECONDS = 10
 
 
 @dataclass(frozen=True)
@@ -54,16 +57,56 @@ def report_page(visit: Visit, name: str, number: str) -> Response:
     if report.job.answer is None:
         return go_to(analysis.address(report.values))
     page = (report.folder / "report.html").read_text("utf-8")
+    finished = finished_report(visit, name, number)
     return visit.page(
         "report",
         analysis=analysis,
-        finished=finished_report(visit, name, number),
+        finished=finished,
+        laws=_laws_to_choose(finished, visit.words),
+        extremes=_extreme_rows(visit, finished),
         saved=visit.site.saved_reports().get(report.id),
         taken=visit.request.query_params.get("taken"),
         heading=inner_html(page, "header"),
         content=wording.page_without_flags(inner_html(page, "main"), Translator(report.options.lang)),
         command=wording.command_line("analyze", [file.name for file in analysis.files], report.options.given(Options)),
     )
+
+
+def _laws_to_choose(finished: FinishedReport, words: Translator) -> dict[str, str]:
+    """The labels of the values of `laws` that the report offers. Candidates that are in use together are one value."""
+    if finished.facts.repairable:
+        return {}
+    in_use = finished.report.options.laws
+    together = {",".join(in_use): ", ".join(wording.value_name("laws", law, words) for law in in_use)} if in_use else {}
+    return together | {law: wording.value_name("laws", law, words) for law in LAWS}
+
+
+def _extreme_rows(visit: Visit, finished: FinishedReport) -> list[tasks.ExtremeRow]:
+    if finished.facts.rows > extremes.MOST_ROWS:
+        return []
+    options = finished.report.options.given(Options) | {"repairable": finished.facts.repairable}
+    task = tasks.FindExtremes(lang=finished.report.options.lang, files=finished.analysis.files, options=options)
+    job = visit.site.job_for(finished.report, "extremes", task, tasks.FoundExtremes)
+    job.wait(_EXTREMES_SECONDS)
+    return job.answer.rows if job.answer else []
+
+
+@router.post("/again")
+def make_again(visit: Visit, name: str, number: str) -> Response:
+    """Makes another report, with the law and the rows to leave out that were chosen on this one."""
+    finished = finished_report(visit, name, number)
+    analysis, sent = finished.analysis, visit.fields
+    values = dict(finished.report.values)
+    if "laws" in sent:
+        values["laws"] = [law for law in sent["laws"].split(",") if law]
+    rows = [*sent.getlist("leave_out"), *sent.get("other_rows", "").split(",")]
+    values["leave_out"] = [row.strip() for row in rows if row.strip()]
+    analysis.values = values = {option: typed for option, typed in values.items() if typed}
+    parsed = form.parse(values, finished.report.options.lang)
+    if parsed.faults:
+        return go_to(analysis.address(values))
+    report = visit.site.new_report(analysis, values, parsed.options)
+    return go_to(f"/analyses/{name}/reports/{report.id}")
 
 
 @router.get("/files/{file}")

@@ -22,6 +22,7 @@ from lifelaw.support.errors import Advice, InputError
 from lifelaw.support.storage import write_file, write_folder
 from lifelaw.support.translation import Translator
 from lifelaw_flows.app.calculators.running import run_calculator
+from lifelaw_flows.app.extremes import extreme_rows
 from lifelaw_flows.app.project_edits import add_export
 from lifelaw_flows.app.wording import role_name
 from lifelaw_flows.app.workers import tasks
@@ -55,7 +56,10 @@ def preview_files(task: tasks.PreviewFiles, progress: Progress) -> tasks.FilesPr
         dataset = read(task.files, options)
     except InputError as error:
         questions = _questions(error.advice, words)
-        return tasks.FilesPreview(tables=first.tables, questions=questions, refusal="" if questions else str(error))
+        refusal = "" if questions else str(error)
+        return tasks.FilesPreview(
+            tables=first.tables, questions=questions, refusal=refusal, repairable=first.repairable
+        )
     reading = dataset.reading
     tables = first.tables if reading.rows_invalid else [_without_bad_rows(table) for table in first.tables]
     shown_as_questions = tuple(advice.text for advice in dataset.advice)
@@ -73,6 +77,7 @@ def preview_files(task: tasks.PreviewFiles, progress: Progress) -> tasks.FilesPr
         warnings=[text for text in dataset.warnings if not text.startswith(shown_as_questions)],
         notes=reading.notes,
         age_unit=reading.age_unit,
+        repairable=dataset.repairable,
     )
 
 
@@ -131,6 +136,10 @@ def make_report(task: tasks.MakeReport, progress: Progress) -> tasks.ReportFacts
     return tasks.ReportFacts.of(result)
 
 
+def find_extremes(task: tasks.FindExtremes, progress: Progress) -> tasks.FoundExtremes:
+    return tasks.FoundExtremes(rows=extreme_rows(task.files, Options.parse(task.options)))
+
+
 def read_headers(task: tasks.ReadHeaders, progress: Progress) -> tasks.FoundHeaders:
     return tasks.FoundHeaders(headers=headers_of(task.files, task.options))
 
@@ -165,7 +174,8 @@ def run_dataset(task: tasks.RunDataset, progress: Progress) -> tasks.DatasetRun:
         # Nothing is ever taken out of data/raw/, so a file that cannot be read would fail every later run.
         plan = project.plan(task.dataset)
         earlier = [] if task.replaces else find_sources(project, plan)
-        read([*earlier, *task.files], replace(plan.options, lang=task.lang))  # type: ignore[arg-type]
+        options = replace(plan.options, lang=task.lang, leave_out=() if task.replaces else plan.options.leave_out)  # type: ignore[arg-type]
+        read([*earlier, *task.files], options)
         add_export(project, plan, task.files, task.replaces, Translator(task.lang))
         project = load_project(task.config, task.lang_override)
     progress("running", None)
@@ -177,6 +187,7 @@ def run_dataset(task: tasks.RunDataset, progress: Progress) -> tasks.DatasetRun:
 HANDLERS: dict[type[tasks.Task], Callable[[Any, Progress], Record]] = {
     tasks.PreviewFiles: preview_files,
     tasks.MakeReport: make_report,
+    tasks.FindExtremes: find_extremes,
     tasks.ReadHeaders: read_headers,
     tasks.FindSettings: find_settings,
     tasks.ExportReport: export_report,

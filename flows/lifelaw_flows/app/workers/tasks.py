@@ -67,6 +67,7 @@ class FilesPreview(Record):
     warnings: list[str] = []
     notes: list[str] = []
     age_unit: str | None = None
+    repairable: bool = False
 
 
 class MakeReport(Task):
@@ -87,6 +88,8 @@ class ReportFacts(Record):
     age_unit: str | None
     laws: dict[str, list[str]]
     groups: int
+    rows: int
+    repairable: bool
 
     @classmethod
     def of(cls, result: Result) -> Self:
@@ -96,7 +99,28 @@ class ReportFacts(Record):
             age_unit=result.reading.age_unit,
             laws={name: laws for name, laws in fitted.items() if laws},
             groups=len(result.groups),
+            rows=result.reading.rows_read,
+            repairable=any(group.repairable for group in result.groups),
         )
+
+
+class FindExtremes(Task):
+    """Finds the rows with the shortest and the longest times."""
+
+    files: list[RenamedFile]
+    options: dict[str, object]
+
+
+class ExtremeRow(Record):
+    """A row of a table, by its number, with its `cells` in words."""
+
+    table: str
+    row: int
+    cells: str
+
+
+class FoundExtremes(Record):
+    rows: list[ExtremeRow]
 
 
 class ReadHeaders(Task):
