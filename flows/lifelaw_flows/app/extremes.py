@@ -13,6 +13,7 @@ from lifelaw.ingest.previews import TablePreview
 from lifelaw.ingest.records.parsed import parse_source
 from lifelaw.ingest.sources import named_once
 from lifelaw.options import Options
+from lifelaw.support.errors import InputError
 from lifelaw.support.translation import Translator
 from lifelaw_flows.app.workers.tasks import ExtremeRow
 
@@ -27,8 +28,11 @@ def extreme_rows(files: Sequence[RenamedFile], options: Options) -> list[Extreme
     """The shortest first. A table whose rows are neither lives nor outages has none."""
     options, found = checked_reading(options), []
     for source in named_once(list(files), Audit(Translator(options.lang))):
-        for table in parse_source(source, options, _lengths):
-            found += [piece.assign(table=table.file.name) for piece in table.pieces]
+        try:
+            parsed = parse_source(source, options, _lengths)
+        except InputError:  # Its kind was found only by trial, as that of a table with several lives in a row is.
+            return []
+        found += [piece.assign(table=table.file.name) for table in parsed for piece in table.pieces]
     ordered = pd.concat(found).dropna().sort_values("length", kind="stable", ignore_index=True)
     is_extreme = (ordered.index < _FROM_EACH_END) | (ordered.index >= len(ordered) - _FROM_EACH_END)
     chosen = ordered[is_extreme]

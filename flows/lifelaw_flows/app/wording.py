@@ -88,9 +88,9 @@ def offer_labels(offers: Sequence[Answer], words: Translator) -> tuple[str, list
     phrases = [_phrases(offer, words) for offer in offers]
     shared = [phrase for phrase in phrases[0] if all(phrase in others for others in phrases)]
     own = [[phrase for phrase in listed if phrase not in shared] for listed in phrases]
-    if not all(own):
+    if not any(own):
         return "", ["; ".join(listed) for listed in phrases]
-    labels = ["; ".join(listed) for listed in own]
+    labels = ["; ".join(listed) or words("app.settings.as_it_is") for listed in own]
     opening = labels[0].partition(": ")[0]
     if all(len(listed) == 1 and listed[0].startswith(f"{opening}: ") for listed in own):
         shared.append(f"{opening}:")

@@ -219,3 +219,34 @@ def test_each_tab_keeps_what_was_typed_in_it_and_enter_makes_the_report(visit, w
     page.locator("#at-0").press("Enter")
     expect(page.locator("#command")).to_contain_text("--where 'Meter>1'")
     expect(page.locator("#command")).to_contain_text("--at 1.5")
+
+
+def test_an_analysis_is_adjusted_and_saved_and_a_model_then_takes_its_law(visit, write):
+    page = visit()
+    page.locator("#files").set_input_files(write(lives() + "99999\n", "seals.csv"))
+    press(page, "Make the report")
+    page.get_by_text("Choose a law, or leave a point out").click()
+    page.get_by_label("Law", exact=True).select_option("weibull")
+    page.get_by_label("time: 99999").check()
+    press(page, "Make the report again")
+    expect(page.locator(".paper")).to_contain_text("row 42 is left out at your request")
+    press(page, "Save")
+    expect(page.get_by_role("status")).to_contain_text("Saved as “seals”")
+
+    page.get_by_role("link", name="Calculators").click()
+    page.get_by_role("link", name="A law's figures").click()
+    page.get_by_label("Take the law from").select_option("exponential")
+    page.get_by_label("Failure rate").fill("0,004")
+    page.reload()
+    page.get_by_label("Failure rate").press("Enter")
+    expect(page.locator("#answer")).to_contain_text("250")
+
+    page.get_by_role("link", name="Calculators", exact=True).click()
+    page.get_by_role("link", name="System").click()
+    model = '[parts]\nseal = { result = "analyses/seals/result.json" }\n[blocks]\nsystem = { series = ["seal"] }\n'
+    page.get_by_label("Model, as a TOML file").set_input_files(write(model, "pump.toml"))
+    press(page, "Calculate")
+    expect(page.locator("#command")).to_have_text("lifelaw system pump.toml")
+    page.get_by_label("Ages of interest").fill("500")
+    press(page, "Calculate")
+    expect(page.locator("#command")).to_have_text("lifelaw system pump.toml --at 500")

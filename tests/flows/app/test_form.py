@@ -145,3 +145,6 @@ def test_answers_to_one_question_show_what_sets_them_apart():
     offers = [{"repairable": True, "column": [f"time={header}"]} for header in ("Hours", "Meter")]
     assert wording.offer_labels(offers, WORDS) == ("Units are repaired; Age or time:", ["“Hours”", "“Meter”"])
     assert wording.offer_labels([{"skip_invalid": True}], WORDS) == ("", ["Leave bad rows out"])
+    with_plain = [{"repairable": True, "overlaps": "each"}, {"repairable": True}]
+    labels = ["Outages that overlap: Count each", "Nothing more: read it as it is"]
+    assert wording.offer_labels(with_plain, WORDS) == ("Units are repaired", labels)
