@@ -2,7 +2,7 @@
 UV := $(shell command -v uv 2>/dev/null || echo .tools/bin/uv)
 RUN := $(UV) run --locked
 
-.PHONY: install demo test test-lowest lint validate mutation benchmark wheel schema
+.PHONY: install demo test test-lowest lint validate mutation benchmark wheel schema reference
 
 install: $(UV)
 	$(UV) sync --locked
@@ -44,3 +44,6 @@ wheel: $(UV)
 
 schema: $(UV)
 	$(RUN) python -c "import json, lifelaw; print(json.dumps(lifelaw.Result.model_json_schema(), indent=1))" > docs/result.schema.json
+
+reference: $(UV)
+	$(RUN) python -X utf8 docs/reference.py > docs/reference.md

@@ -24,12 +24,12 @@ class Lifetimes:
 
     Parameters
     ----------
-    lower, upper : arrays of one length
+    lower, upper : array
         `lower == upper` is an exact failure, and an infinite `upper` a unit still working at `lower`.
         Durations, such as differences of dates, are counted in days.
-    count : whole numbers, optional
+    count : array, optional
         The units in each row. A count of 0 records an interval that was inspected and found empty.
-    entry : ages, optional
+    entry : array, optional
         The age at which watching began (left truncation).
 
     Examples
@@ -66,6 +66,8 @@ class Lifetimes:
     ) -> Self:
         """Units that failed at `time`, or were still working then where `failed` is false.
 
+        `count` and `entry` are as in `Lifetimes`.
+
         >>> lifelaw.Lifetimes.from_ages([450, 460, 1150], failed=[True, False, True])
         Lifetimes(units=3, failures=2, oldest=1150)
         """
@@ -76,6 +78,8 @@ class Lifetimes:
     @classmethod
     def from_intervals(cls, lower: ArrayLike, upper: ArrayLike, *, count: ArrayLike = 1, entry: ArrayLike = 0) -> Self:
         """Units that failed in (lower, upper]; an infinite `upper` means still working at `lower`.
+
+        `count` and `entry` are as in `Lifetimes`.
 
         >>> lifelaw.Lifetimes.from_intervals([0, 100], [100, 200], count=[2, 3])
         Lifetimes(units=5, failures=5, oldest=200)

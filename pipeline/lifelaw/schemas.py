@@ -9,3 +9,7 @@
 from lifelaw.ingest.columns.schemas import AGES, DATED, INTERVALS, OUTAGES
 
 __all__ = ["AGES", "DATED", "INTERVALS", "OUTAGES"]
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -2,6 +2,7 @@
 
 import doctest
 import inspect
+import runpy
 import shutil
 from dataclasses import fields
 from datetime import timedelta
@@ -33,6 +34,7 @@ PUBLIC = {
     **{f"Lifetimes.{name}": getattr(lifelaw.Lifetimes, name) for name in ("from_ages", "from_intervals", "joined")},
     **{f"Fit.{name}": each for name, each in vars(Fit).items() if inspect.isfunction(each) and name[0] != "_"},
     "Fit": Fit,
+    "ingest.preview": lifelaw.ingest.preview,
 }
 
 
@@ -179,3 +181,26 @@ def test_durations_are_counted_in_days(container):
 def test_dates_are_no_ages():
     with pytest.raises(lifelaw.InputError, match="these are dates"):
         lifelaw.analyze(pd.Series(pd.to_datetime(["2025-01-01", "2025-02-01"])))
+
+
+def test_help_gives_each_keyword_its_type_and_names_no_flag():
+    text = inspect.getdoc(lifelaw.analyze)
+    assert "\nat : float or list of float, optional\n" in text and '\nlang : "en" or "ru", default' in text
+    assert "(repeatable)" not in text and " --" not in text.partition("Examples")[0]
+
+
+def test_completion_shows_our_names_alone(lots):
+    for module in (lifelaw, lifelaw.ingest, lifelaw.schemas):
+        assert dir(module) == sorted(module.__all__)
+    assert {"groups", "summary", "load"} <= set(dir(lots)) and "model_dump" not in dir(lots)
+    assert "upper" in dir(lots.groups[0].estimates.b10)
+
+
+def test_preview_takes_the_keywords_of_analyze():
+    table = lifelaw.ingest.preview(pd.DataFrame({"a": [1, 2], "b": [3, 4]}), column={"time": "b"}).tables[0]
+    assert table.roles == [None, "time"]
+
+
+def test_the_reference_is_that_of_the_docstrings():
+    made = runpy.run_path(ROOT / "docs/reference.py")["reference"]()
+    assert (ROOT / "docs/reference.md").read_text("utf-8") == made, "run make reference"

@@ -1,6 +1,7 @@
 """`lifelaw.analyze`."""
 
 import inspect
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import fields
 from datetime import date, timedelta
@@ -12,6 +13,7 @@ import pandas as pd
 
 from lifelaw.analysis.run import analyze_dataset, checked, flags
 from lifelaw.api.result import Result
+from lifelaw.api.type_names import type_name
 from lifelaw.ingest import read
 from lifelaw.ingest.formats import Source
 from lifelaw.lifetimes import Array, Lifetimes, holds_durations
@@ -129,17 +131,21 @@ def _is_list_of_ages(source: Records) -> bool:
 
 
 def _documented(docstring: str) -> str:
-    """Each keyword is described by its option's own declaration."""
+    """Each keyword is described by its annotation and its option's own declaration."""
     keywords = inspect.signature(analyze).parameters
     lines = []
     for option in fields(Options):
         if option.name in keywords:
             default = "optional" if option.default in (None, ()) else f"default {option.default!r}"
-            lines += [
-                f"{option.name} : {default}",
-                f"    {option.metadata['help'].replace('repeatable', 'or several')}",
-            ]
+            lines.append(f"{option.name} : {type_name(keywords[option.name].annotation)}, {default}")
+            lines.append(f"    {_for_python(option.metadata['help'])}")
     return inspect.cleandoc(docstring).replace("{options}", "\n".join(lines))
+
+
+def _for_python(help: str) -> str:
+    """A flag's help as a sentence about a keyword, whose type already shows that it takes a list."""
+    text = re.sub(r"--([a-z-]+)", lambda flag: f"`{flag[1].replace('-', '_')}`", help.replace(" (repeatable)", ""))
+    return f"{text[0].upper()}{text[1:]}."
 
 
 analyze.__doc__ = _documented(analyze.__doc__ or "")

@@ -44,7 +44,8 @@ def law(
     gamma : more γ-percent lives to give, besides B10
     given : float, optional
         Also answer for a unit that has reached this age.
-    confidence, one_sided : of the bounds
+    confidence : the confidence level of the bounds
+    one_sided : give only the cautious bound of each figure
     **parameters
         Those of a named law, such as `shape=2.6, scale=400`; or for a result, `group=` and `law=`.
 
@@ -87,8 +88,10 @@ def system(
         The mission time for operational readiness.
     repair : bool
         False leaves the parts' restoration times unused.
-    require_survival, require_mean : a P at the age `at`, or a mean life, to allocate among the parts
-    confidence, one_sided : of the bounds, where a part's law was fitted
+    require_survival : a P that the system must have at the age `at`, to allocate among the parts
+    require_mean : or a mean life that it must have
+    confidence : the confidence level of the bounds, where a part's law was fitted
+    one_sided : give only the cautious bound of each figure
 
     Examples
     --------
@@ -113,7 +116,7 @@ def drift(model: Model, /, *, at: float | Sequence[float] = (), confidence: floa
     ----------
     model : the path of a model file, or a dict with the same tables
     at : ages at which to give P(t)
-    confidence : of the bounds
+    confidence : the confidence level of the bounds
 
     Examples
     --------
@@ -145,10 +148,10 @@ def wear(
     ----------
     source : a path or a DataFrame, with the columns time, wear and (optional) unit
     limit : the value of the measure at which a unit has failed
-    start : its value when new, if that is known
+    start : the value of the measure when a unit is new, if that is known
     path : the path to take as right; otherwise it is chosen by the fit
     gamma : more γ-percent lives to give, besides B10
-    confidence : of the bounds
+    confidence : the confidence level of the bounds
     **reading
         `column`, `sheet`, `query`, `encoding` and `decimal`, as in `analyze`.
 
@@ -194,9 +197,14 @@ def stress(
     Parameters
     ----------
     source : one or more paths, or a DataFrame
-    stress, model, use : the column of a stress, how life follows it, and its level in use; or a list of two for each
-    law : of the lives at any one level
-    at, gamma, confidence, one_sided : as in `law`
+    stress : the header of the column of stresses, or two headers
+    model : how life follows each stress
+    use : the level of each stress in use
+    law : the law of the lives at any one level
+    at : ages at which to give P(t)
+    gamma : more γ-percent lives to give, besides B10
+    confidence : the confidence level of the bounds
+    one_sided : give only the cautious bound of each figure
     **reading
         The reading options of `analyze`, such as `column` and `where`.
 

@@ -130,7 +130,7 @@ class Fit:
 
         Parameters
         ----------
-        confidence : float
+        confidence : the confidence level of the bounds
         at : ages at which to give P(t)
         gamma : more γ-percent lives to give, besides B10
 
@@ -153,6 +153,13 @@ class Fit:
     def test(self, *, resamples: int = 999, seed: int = 0) -> FitTest:
         """The goodness-of-fit test, with its `statistic` and `p_value`, or the `reason` that it has none.
 
+        Parameters
+        ----------
+        resamples : the most resamples that the test draws
+        seed : the seed of the resampling
+
+        Examples
+        --------
         >>> lifelaw.fit(range(100, 130), "exponential").test().p_value < 0.01
         True
         """
@@ -163,6 +170,13 @@ class Fit:
     def plot(self, kind: str = "probability", ax: "Axes | None" = None) -> "Axes":
         """Draw the law over the data, as `Result.plot` does, and return the axes.
 
+        Parameters
+        ----------
+        kind : one of the figures of `Result.plot`
+        ax : where to draw; by default a new figure is made
+
+        Examples
+        --------
         >>> lifelaw.fit([17.9, 28.9, 41.5, 51.8, 68.6, 84.1], "weibull").plot("survival").get_ylabel()
         'Reliability P(t)'
         """

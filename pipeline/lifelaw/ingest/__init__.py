@@ -1,9 +1,7 @@
-"""Reading, a folder for each stage: formats -> cells -> columns -> layouts -> checked records.
+"""Reading records. `preview` shows how a table is understood, before any analysis.
 
 >>> import pandas as pd
->>> from lifelaw.options import Options
->>> from lifelaw.ingest import preview
->>> preview(pd.DataFrame({"hours": [450, 2000], "status": ["F", "S"]}), Options()).tables[0].roles
+>>> lifelaw.ingest.preview(pd.DataFrame({"hours": [450, 2000], "status": ["F", "S"]})).tables[0].roles
 ['time', 'status']
 """
 
@@ -11,3 +9,7 @@ from lifelaw.ingest.previews import Preview, preview
 from lifelaw.ingest.reader import read
 
 __all__ = ["Preview", "preview", "read"]
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -55,8 +55,28 @@ class Preview:
     repairable: bool = False  # as given, or as the tables show
 
 
-def preview(given: Source | Sequence[Source], options: Options, rows: int = 20) -> Preview:
-    """The first `rows` rows of each table and as many of its bad rows. Only unknown options raise `InputError`."""
+def preview(
+    given: Source | Sequence[Source], options: Options | None = None, rows: int = 20, **keywords: object
+) -> Preview:
+    """How each table would be read, even if it cannot be. Only a wrong option raises `InputError`.
+
+    Parameters
+    ----------
+    given : one or more paths, or a DataFrame
+    options : the options as one object, in place of keywords
+    rows : how many of each table's first rows to give, and of its bad rows
+    **keywords
+        The reading options of `analyze`, such as `column` and `where`.
+
+    Examples
+    --------
+    >>> table = lifelaw.ingest.preview("data/raw/generator_fans.csv", rows=3).tables[0]
+    >>> table.layout, len(table.rows)
+    ('ages', 3)
+    """
+    options = options or Options()
+    if keywords:
+        options = Options.parse(options.given(Options) | keywords)
     audit, options = Audit(Translator(options.lang)), checked_reading(options)
     trials = Trials(named_once(expand(given), audit), audit.words)
     adviser = Adviser(trials, options, audit)

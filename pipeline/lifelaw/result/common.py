@@ -23,6 +23,11 @@ _ITEMS_IN_REPR = 8
 class Record(BaseModel):
     model_config = ConfigDict(frozen=True, defer_build=True)
 
+    def __dir__(self) -> list[str]:
+        """For completion: our fields and methods, without pydantic's."""
+        own = {name for name in super().__dir__() if not name.startswith("_")} - set(dir(BaseModel))
+        return sorted(own | set(vars(self)))
+
     def __repr_args__(self) -> Iterator[tuple[str, object]]:
         """Fields that are set, with nested records and long lists named and not spelt out."""
         for name, value in vars(self).items():
