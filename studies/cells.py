@@ -13,8 +13,8 @@ from lifelaw.lifetimes import Lifetimes
 from lifelaw.options import Options
 from lifelaw.result import Group
 
-# A trial tells, of each outcome that it can judge, whether it happened.
-Outcomes = Mapping[str, bool]
+# A trial tells, of each outcome that it can judge, whether it happened; or gives an amount, which is summed.
+Outcomes = Mapping[str, bool | float]
 Trial = Callable[[np.random.Generator], Outcomes]
 # The counts of each cell, by its row and column.
 Counts = Mapping[tuple[str, str], Counter[str]]
@@ -36,7 +36,7 @@ class Cell:
         counts: Counter[str] = Counter()
         for outcomes in self.trials(samples or self.samples, rng):
             for name, happened in outcomes.items():
-                counts[name] += bool(happened)
+                counts[name] += happened if isinstance(happened, float) else bool(happened)  # type: ignore[assignment]
                 counts[f"{name}?"] += 1
         return counts
 

@@ -1,18 +1,17 @@
 """Plans made from a young field fleet, for a period far past its oldest unit."""
 
-import tempfile
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
+from scipy import stats
 
 from lifelaw.calculators.given_law import Calculation
 from lifelaw.calculators.plans.renewal import DRAWS
-from lifelaw.calculators.plans.replacement import replacement
+from lifelaw.calculators.plans.replacement import replacement, replacement_for
 from lifelaw.calculators.plans.spares import spares
 from lifelaw.laws.plausible import PlausibleLaws
 from lifelaw.options import Options
@@ -20,24 +19,29 @@ from lifelaw.result import Group, Result, Settings
 from lifelaw.result.reading import Reading
 from lifelaw.support.tomlfile import Entry
 from studies import scenarios
-from studies.cells import AnalysisCell, Outcomes, grid, percent
+from studies.cells import AnalysisCell, Counts, Outcomes, Rows, Study, grid, percent
 
+_FAILURE_COST = 5
 _POSITIONS, _PERIOD = 200, 1000
 _MOST_RENEWALS = 15
 
 
+def _result_of(group: Group) -> Result:
+    settings = Settings(**{name: getattr(Options(), name) for name in Settings.model_fields})
+    reading = Reading(files=[], rows_read=0, rows_used=0)
+    return Result(name="", warnings=[], settings=settings, reading=reading, groups=[group])
+
+
+def _calculation() -> Calculation:
+    return Calculation(Options(), draws=DRAWS)
+
+
 @contextmanager
 def laws_of(group: Group) -> Iterator[tuple[PlausibleLaws, Calculation]]:
-    """The group's plausible laws, as a calculator gets them from a stored result."""
-    options = Options()
-    settings = Settings(**{name: getattr(options, name) for name in Settings.model_fields})
-    result = Result(
-        name="", warnings=[], settings=settings, reading=Reading(files=[], rows_read=0, rows_used=0), groups=[group]
-    )
-    with tempfile.TemporaryDirectory() as folder, np.errstate(all="ignore"):
-        (Path(folder) / "result.json").write_text(result.to_json())
-        calculation = Calculation(options, draws=DRAWS, folder=Path(folder))
-        yield calculation.law(Entry({"result": "result.json"}, "")).laws, calculation
+    """The group's plausible laws, as a calculator gets them from a result."""
+    with np.errstate(all="ignore"):
+        calculation = _calculation()
+        yield calculation.law(Entry({"result": _result_of(group)}, "")).laws, calculation
 
 
 def stock(laws: PlausibleLaws, calculation: Calculation) -> int:
@@ -75,4 +79,54 @@ PLANS = grid(
         *(_cell("40 complete lives", scenarios.complete, shape) for shape in (1, 1.3, 1.5)),
     ],
     _show,
+)
+
+
+def excess_cost(truth: Any, interval: float | None) -> float:
+    """The long-run cost of replacing at this age, or on failure only, over that of the best action, less 1."""
+    ages = np.linspace(1, 20_000, 20_000)
+    costs = (1 + (_FAILURE_COST - 1) * truth.cdf(ages)) / np.cumsum(truth.sf(ages - 0.5))
+    on_failure = _FAILURE_COST / truth.mean()
+    return float((np.interp(interval, ages, costs) if interval else on_failure) / min(costs.min(), on_failure) - 1)
+
+
+def following(truth: Any, group: Group, rng: np.random.Generator) -> Outcomes:
+    with np.errstate(all="ignore"):
+        answer = replacement_for(Entry({"result": _result_of(group)}, ""), 1, _FAILURE_COST, "age", _calculation())
+    return {
+        "excess": excess_cost(truth, answer.recommended),
+        "if proven": excess_cost(truth, answer.recommended if answer.pays else None),
+        "replace": answer.recommended is not None,
+        "pays": answer.pays is True,
+    }
+
+
+def _replacement_table(counts: Counts) -> Rows:
+    yield [
+        "Records",
+        "True law",
+        "Told to replace",
+        "Saving proven",
+        "Excess cost",
+        "Excess, if only proof is acted on",
+    ]
+    for (row, column), found in counts.items():
+        yield [column, row, *(percent(found, outcome) for outcome in ("replace", "pays", "excess", "if proven"))]
+
+
+_TRUTHS = {
+    **{f"Weibull, shape {shape}": scenarios.weibull(shape, 1000) for shape in (1, 2, 2.5)},
+    **{f"Lognormal, σ = {sigma}": stats.lognorm(sigma, scale=1000) for sigma in (0.5, 1)},
+}
+REPLACEMENT = Study(
+    "replacement",
+    [
+        AnalysisCell(name, records, partial(following, truth), 60, partial(scheme, truth), Options())
+        for records, scheme in {
+            "25 of 100 failed by one age": partial(scenarios.stopped_at_time, units=100, share=0.25),
+            "25 complete lives": partial(scenarios.complete, units=25),
+        }.items()
+        for name, truth in _TRUTHS.items()
+    ],
+    {"replacement": _replacement_table},
 )

@@ -33,6 +33,10 @@ def calculated(
 
 
 def law_from(source: LawSource, parameters: Mapping[str, Parameter], calculation: Calculation) -> GivenLaw:
+    return calculation.law(entry_from(source, parameters))
+
+
+def entry_from(source: LawSource, parameters: Mapping[str, Parameter]) -> Entry:
     if isinstance(source, Fit):
         named: dict[str, object] = {"result": source._analysed(), "law": source.law}
     elif isinstance(source, Path | Result) or (isinstance(source, str) and source.endswith(".json")):
@@ -41,4 +45,4 @@ def law_from(source: LawSource, parameters: Mapping[str, Parameter], calculation
         named = {"law": source}
     else:
         raise InputError(f"{source!r} is no law. Give a law's name, a fit, a result, or the path of a result.json.")
-    return calculation.law(Entry({**parameters, **named}, source if isinstance(source, str) else "the law"))
+    return Entry({**parameters, **named}, source if isinstance(source, str) else "the law")

@@ -11,7 +11,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Literal
 
-from lifelaw.api.calculation import LawSource, Parameter, calculated, law_from
+from lifelaw.api.calculation import LawSource, Parameter, calculated, entry_from, law_from
 from lifelaw.calculators.given_law import Calculation
 from lifelaw.calculators.plans import acceptance as _acceptance
 from lifelaw.calculators.plans import demonstration as _demonstration
@@ -65,7 +65,9 @@ def replace(
     policy: Literal["age", "calendar"] = "age",
     **parameters: Parameter,
 ) -> Replacement:
-    """The interval of planned replacement that costs least. `pays` is None when the records cannot tell yet.
+    """The interval of planned replacement to use: `recommended`, or None for running to failure.
+
+    `pays` says whether the saving is proven, and is None when the records cannot tell yet.
 
     Parameters
     ----------
@@ -83,8 +85,8 @@ def replace(
     check_choice("policy", policy, ("age", "calendar"))
 
     def interval(calculation: Calculation) -> Replacement:
-        laws = law_from(source, parameters, calculation).laws
-        return _replacement.replacement(laws, planned_cost, failure_cost, policy, calculation)
+        entry = entry_from(source, parameters)
+        return _replacement.replacement_for(entry, planned_cost, failure_cost, policy, calculation)
 
     return calculated(interval, _renewal.DRAWS)
 

@@ -8,6 +8,7 @@ from typing import TypedDict
 import numpy as np
 from numpy.typing import ArrayLike
 
+from lifelaw.analysis.lives.empirical_law import law_of_records
 from lifelaw.analysis.lives.plausible import distribution_of, laws_of, plausible_fits
 from lifelaw.calculators.variation import FORM, with_variation
 from lifelaw.fitting.envelope import band, from_draws
@@ -124,6 +125,24 @@ class Calculation:
         """The group that the keys `result` and `group` name."""
         return _group(self._result(entry)[0], entry)
 
+    def law_of_records(self, entry: Entry) -> PlausibleLaws | None:
+        """The empirical curve of the group that the entry names, if it covers life from age 0."""
+        result = self._result(entry)[0]
+        group, settings = _group(result, entry), result.settings
+        if not group.empirical:
+            return None
+        confidence = Options(confidence=settings.confidence, one_sided=settings.one_sided).two_sided_confidence
+        laws = law_of_records(group.empirical, confidence, np.random.default_rng(self.options.seed), self.draws)
+        if laws:
+            self._note_ages(result, group, entry)
+            self.warn("empirical", group=group.name)
+        return laws
+
+    def _note_ages(self, result: Result, group: Lives, entry: Entry) -> None:
+        if (unit := result.reading.age_unit) and unit != (self.age_unit or unit):
+            raise entry.error(f"its ages are in {unit}, and another result's in {self.age_unit}. Use one --age-unit.")
+        self.age_unit, self.oldest = unit or self.age_unit, min(self.oldest, group.oldest)
+
     def _result(self, entry: Entry) -> tuple[Result, Path | int]:
         """A path or, from Python, the result itself; and what tells it from other results."""
         if isinstance(given := entry.values["result"], Result):
@@ -138,9 +157,7 @@ class Calculation:
         result, origin = self._result(entry)
         group = _repair_times(_group(result, entry), entry) if of_repairs else _group(result, entry)
         named = _named_fit(group, entry)
-        if (unit := result.reading.age_unit) and unit != (self.age_unit or unit):
-            raise entry.error(f"its ages are in {unit}, and another result's in {self.age_unit}. Use one --age-unit.")
-        self.age_unit, self.oldest = unit or self.age_unit, min(self.oldest, group.oldest)
+        self._note_ages(result, group, entry)
         alone = "law" in entry or (constant_rate and distribution_of(named).has_constant_rate)
         plausible = plausible_fits(group)
         fits = [named] if alone else plausible

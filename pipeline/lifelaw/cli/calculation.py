@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from lifelaw.calculators.given_law import Calculation, GivenLaw
     from lifelaw.report.document import Figure
     from lifelaw.result.answers import Answer
+    from lifelaw.support.tomlfile import Entry
 
 Calculator = Callable[[argparse.Namespace, "Calculation"], "Answer | tuple[Answer, Sequence[Figure]]"]
 
@@ -77,6 +78,10 @@ def add_law(parser: argparse.ArgumentParser, required: bool = True) -> None:
 
 
 def law_of(arguments: argparse.Namespace, calculation: "Calculation") -> "GivenLaw":
+    return calculation.law(entry_of(arguments))
+
+
+def entry_of(arguments: argparse.Namespace) -> "Entry":
     from lifelaw.support.tomlfile import Entry
 
     stored = arguments.law.endswith(".json")
@@ -89,7 +94,7 @@ def law_of(arguments: argparse.Namespace, calculation: "Calculation") -> "GivenL
             values[key] = text if stored else float(text)
         except ValueError:
             raise InputError(f"{pair}: not a number. Write it as 1234.5 or 1.5e-5.") from None
-    return calculation.law(Entry(values, arguments.law))
+    return Entry(values, arguments.law)
 
 
 def _inputs(arguments: argparse.Namespace) -> list[str]:

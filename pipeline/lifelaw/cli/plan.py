@@ -5,7 +5,7 @@ from dataclasses import fields
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from lifelaw.cli.calculation import add_calculator, add_law, add_number, law_of
+from lifelaw.cli.calculation import add_calculator, add_law, add_number, entry_of
 from lifelaw.cli.flags import Commands
 from lifelaw.support.errors import InputError
 
@@ -96,11 +96,15 @@ def register(commands: Commands) -> None:
 
 
 def _law(arguments: argparse.Namespace, calculation: "Calculation") -> "PlausibleLaws":
+    return calculation.law(_entry(arguments)).laws
+
+
+def _entry(arguments: argparse.Namespace) -> "Entry":
     if bool(arguments.law) == bool(arguments.rate):
         raise InputError("Give one of: a law with its parameters, a result.json, or --rate.")
     if arguments.rate:
         arguments = argparse.Namespace(law="exponential", params=[f"rate={arguments.rate}"])
-    return law_of(arguments, calculation).laws
+    return entry_of(arguments)
 
 
 def _acceptance(arguments: argparse.Namespace, calculation: "Calculation") -> "Answer":
@@ -132,11 +136,11 @@ def _spares(arguments: argparse.Namespace, calculation: "Calculation") -> "Answe
 
 def _replace(arguments: argparse.Namespace, calculation: "Calculation") -> "Answer":
     from lifelaw.calculators.plans.renewal import DRAWS
-    from lifelaw.calculators.plans.replacement import replacement
+    from lifelaw.calculators.plans.replacement import replacement_for
 
     calculation.draws = DRAWS
-    law = _law(arguments, calculation)
-    return replacement(law, arguments.planned_cost, arguments.failure_cost, arguments.policy, calculation)
+    entry = _entry(arguments)
+    return replacement_for(entry, arguments.planned_cost, arguments.failure_cost, arguments.policy, calculation)
 
 
 def _estimate(arguments: argparse.Namespace, calculation: "Calculation") -> "Answer":

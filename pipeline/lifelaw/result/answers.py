@@ -119,14 +119,17 @@ class Spares(Answer):
 
 
 class Replacement(Answer):
-    """Costs are per unit of time. `pays` is null when a fitted law is too unsure to tell.
+    """Costs are per unit of time. `recommended` is the interval to use, or null for running to failure.
 
-    `interval` is null unless planned replacement pays by the best estimate. `best_saving` is what the best interval
-    would save, were the law known.
+    `pays` says whether its saving is proven, and is null when the records are too few to tell. `interval` is the best
+    by the best estimate, and `saving` and `cost_rate` are its own. `interval` is null unless it saves.
+    `best_saving` is what the best interval would save, were the law known.
     """
 
     policy: Literal["age", "calendar"]
     pays: bool | None
+    recommended: Number = None
+    recommended_saving: Quantity | None = None
     interval: Quantity | None
     cost_rate: Quantity
     cost_rate_without: Quantity

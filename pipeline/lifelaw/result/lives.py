@@ -16,6 +16,8 @@ Scheme = Literal[
     "one_inspection",
     "intervals",
 ]
+# Kass and Raftery's (1995) very strong evidence.
+_DECISIVE_BIC = 10
 
 
 class LifeTableRow(Record):
@@ -231,6 +233,15 @@ class Lives(Record):
     @property
     def chosen(self) -> LawFit | None:
         return self.shown if self.selection and self.selection.law else None
+
+    @property
+    def is_outclassed(self) -> bool:
+        """Whether the chosen law passed its test by luck: a simple law that is far likelier was rejected."""
+        chosen = self.chosen
+        if chosen is None or chosen.bic is None:
+            return False
+        peers = [fit.bic for fit in self.fits if fit.bic is not None and len(fit.params) <= 2]
+        return chosen.bic - min(peers, default=chosen.bic) > _DECISIVE_BIC
 
 
 class Mode(Lives):

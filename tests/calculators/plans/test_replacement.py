@@ -5,6 +5,7 @@ import pytest
 from pytest import approx
 from scipy import integrate, optimize, special, stats
 
+import lifelaw
 from lifelaw import plan
 from lifelaw.calculators.plans.replacement import replacement
 from tests.calculators.given import answered, bounded, drawn, span
@@ -104,3 +105,66 @@ def test_a_median_life_far_past_the_records_is_warned_of(oldest, warnings):
     """The median is 86.4, which is 1.5 times 57.6."""
     law = drawn("weibull", (2.5, 100), [(2, 100), (3, 100)])
     assert len(answered(replacement, law, 2, 11, "age", oldest=oldest).warnings) == warnings
+
+
+def analysed(write, ages, failed=1, **options):
+    rows = [f"{age:.1f},{flag}" for age, flag in np.broadcast(ages, failed)]
+    return lifelaw.analyze(write("\n".join(["time,failed", *rows])), **options)
+
+
+def test_a_known_law_is_given_its_best_interval():
+    worn, random = (plan.replace("weibull", shape=shape, scale=9, planned_cost=2, failure_cost=11) for shape in (2, 1))
+    assert (worn.recommended, worn.recommended_saving) == (worn.interval.estimate, worn.saving)
+    assert (random.recommended, random.pays) == (None, False)
+
+
+def test_an_unproven_saving_still_gives_an_action():
+    rows = [(2.5, 100), (2.2, 90), (3, 110), (0.95, 100)]
+    answer = answered(replacement, drawn("weibull", rows[0], rows[1:]), 2, 11, "age")
+    best = least(lambda age: np.mean([np.log(cost_by_age(age, *row)) for row in rows[1:]]), 1, 200)
+    assert (answer.pays, answer.recommended) == (None, approx(best.x, rel=0.05))
+    assert answer.recommended_saving.estimate == approx(
+        1 - cost_by_age(answer.recommended, *rows[0]) / cost_without(*rows[0])
+    )
+
+
+def test_a_small_gain_is_not_worth_a_likely_loss():
+    answer = answered(replacement, drawn("weibull", (1.3, 100), [(0.6, 100), (0.7, 100), (1.4, 100)]), 2, 11, "age")
+    assert answer.interval.estimate and (answer.recommended, answer.pays) == (None, None)
+
+
+@pytest.mark.parametrize("policy", ["age", "calendar"])
+def test_where_no_law_fits_the_empirical_curve_gives_the_plan(write, policy):
+    costs = {"planned_cost": 2, "failure_cost": 11, "policy": policy}
+    result = analysed(write, stats.weibull_min.ppf((np.arange(400) + 0.5) / 400, 3, scale=1000), laws="exponential")
+    answer, truth = plan.replace(result, **costs), plan.replace("weibull", shape=3, scale=1000, **costs)
+    assert result.groups[0].verdict == "none_fits" and "own curve" in answer.warnings[0]
+    assert (answer.pays, answer.recommended) == (True, approx(truth.recommended, rel=0.25))
+    assert answer.cost_rate_without.estimate == approx(truth.cost_rate_without.estimate, rel=0.02)
+    assert answer.recommended_saving.lower < truth.saving.estimate < answer.recommended_saving.upper
+    rejected = plan.replace(result, law="exponential", **costs)
+    assert rejected.pays is None and "prove nothing" in rejected.warnings[-1]
+
+
+def test_a_curve_that_stops_early_cannot_rule_wear_out(write):
+    ages = stats.weibull_min.ppf((np.arange(3000) + 0.5) / 3000, 0.5, scale=1e5)
+    result = analysed(write, np.minimum(ages + 1, 2000), (ages < 1999).astype(int), laws="exponential")
+    answer = plan.replace(result, planned_cost=2, failure_cost=11)
+    assert (answer.recommended, answer.pays) == (None, None)
+
+
+def test_with_too_few_failures_the_action_is_to_run_to_failure(write, lifelaw_command):
+    analysed(write, [50, 80, 90, 90], [1, 1, 0, 0]).write("few")
+    status, out, _ = lifelaw_command("plan", "replace", "few/result.json", "--planned-cost", 1, "--failure-cost", 5)
+    assert status == 0 and "Replace on failure, for now" in out and "too few failures (2)" in out
+
+
+def test_a_law_that_passed_its_test_by_luck_gives_way_to_the_curve(write):
+    result = analysed(
+        write, stats.weibull_min.ppf((np.arange(200) + 0.5) / 200, 3, scale=1000), laws="weibull,lognormal"
+    )
+    (group,) = result.groups
+    lucky = group.model_copy(update={"selection": group.selection.model_copy(update={"law": "lognormal"})})
+    assert lucky.is_outclassed and not group.is_outclassed
+    answer = plan.replace(result.model_copy(update={"groups": [lucky]}), planned_cost=2, failure_cost=11)
+    assert answer.pays and "own curve" in answer.warnings[0]

@@ -12,14 +12,65 @@ from lifelaw.calculators.quadrature import gauss
 from lifelaw.laws.plausible import PlausibleLaws
 from lifelaw.lifetimes import Array
 from lifelaw.result.answers import Replacement
+from lifelaw.result.common import Quantity
+from lifelaw.result.lives import Lives
+from lifelaw.support.tomlfile import Entry
 
 Policy = Literal["age", "calendar"]
 # A smaller saving than this is within the error of any real cost figure.
 _WORTHWHILE = 1e-3
 # While a fitted law allows a saving above this, "does not pay" is not said.
 _WORTH_WAITING_FOR = 0.01
+# An empirical curve that has fallen to this P shows the whole of life.
+_FEW_LEFT = 0.1
+# A drawn law under which parts all but never fail must not outweigh all the others.
+_MOST_REGRET = 1.0
 # Points for ∫P dt as shares of the interval, crowded near 0 where P may fall steeply.
 _SHARES, _WEIGHTS = gauss(np.append([0, 1e-8, 1e-6, 1e-4, 1e-3, 0.005], np.linspace(0.02, 1, 50)))
+
+
+def replacement_for(
+    entry: Entry, planned: float, failure: float, policy: Policy, calculation: Calculation
+) -> Replacement:
+    """For a typed law or a stored result. Where no law fits, the records' own curve serves."""
+    group = calculation.group(entry) if "result" in entry else None
+    if group and group.selection and "law" not in entry and (not group.chosen or group.is_outclassed):
+        entry.allow(["result", "group"])
+        if group.selection.verdict == "too_few_failures":
+            calculation.warn("too_few_to_plan", group=group.name, failures=group.failures)
+            return _run_to_failure(policy, calculation)
+        if laws := calculation.law_of_records(entry):
+            answer = replacement(laws, planned, failure, policy, calculation)
+            # The curve cannot rule out wear at ages that it does not reach.
+            unseen = answer.pays is False and laws.estimate.survival(group.oldest).item() > _FEW_LEFT
+            return answer.model_copy(update={"pays": None}) if unseen else answer
+    answer = replacement(calculation.law(entry).laws, planned, failure, policy, calculation)
+    if group and "law" in entry and _proves_nothing(group, str(entry.values["law"]), calculation.options.alpha):
+        calculation.warn("proves_nothing")
+        return answer.model_copy(update={"pays": None, **calculation.about})
+    return answer
+
+
+def _proves_nothing(group: Lives, law: str, alpha: float) -> bool:
+    """Whether the records speak against this law."""
+    fit = group.fit_of(law)
+    if fit is group.chosen:
+        return group.is_outclassed
+    return bool(fit and fit.test and fit.test.p_value is not None and fit.test.p_value <= alpha)
+
+
+def _run_to_failure(policy: Policy, calculation: Calculation) -> Replacement:
+    unknown = Quantity(estimate=None)
+    return Replacement(
+        **calculation.about,
+        policy=policy,
+        pays=None,
+        interval=None,
+        cost_rate=unknown,
+        cost_rate_without=unknown,
+        saving=None,
+        curves={},
+    )
 
 
 def replacement(
@@ -50,15 +101,21 @@ def replacement(
     optima = np.where(best_savings > _WORTHWHILE, _lowest(intervals, costs), np.inf)
     saving, best_saving = calculation.quantity(1 - cost / without, interval), calculation.quantity(best_savings)
     pays: bool | None = likely_pays
+    recommended, recommended_saving = (float(interval), saving) if likely_pays else (None, None)
     if law.drawn:
         # The saving at one interval rests on the whole of a life, since that is what it is set against.
         calculation.warn_if_extrapolated(float(law.estimate.gamma_life(50).item()))
-        proven = (saving.lower or 0) > 0 if likely_pays else (best_saving.upper or 0) <= _WORTH_WAITING_FOR
-        pays = likely_pays if proven else None
+        recommended = _least_regret(law, intervals, costs, without) if likely_pays else None
+        recommended_saving = None
+        if recommended:
+            recommended_saving = calculation.quantity(1 - cost_rate(law, recommended) / without, recommended)
+        pays = _is_proven(recommended_saving, best_saving)
     return Replacement(
         **calculation.about,
         policy=policy,
         pays=pays,
+        recommended=recommended,
+        recommended_saving=recommended_saving,
         interval=calculation.life(np.append(interval, optima[1:])) if likely_pays else None,
         cost_rate=calculation.quantity(cost if likely_pays else without),
         cost_rate_without=calculation.quantity(without),
@@ -66,6 +123,30 @@ def replacement(
         best_saving=best_saving if law.drawn else None,
         curves={"cost_rate": calculation.curve(intervals, costs)},
     )
+
+
+def _least_regret(law: PlausibleLaws, intervals: Array, costs: Array, without: Array) -> float | None:
+    """The interval with the least mean regret over the drawn laws, or None if running to failure has less.
+
+    An action's regret is the log of its cost over that of the best action, were the drawn law true. The law that gives
+    the estimates has half of the say, and all the laws share the other half by their support. To guard against the
+    worst law alone costs more, as it lets one remote long tail veto a clear saving; see the study `replacement`.
+    """
+    actions = np.log(np.column_stack([costs, without]).clip(min=1e-300))
+    regret = np.nan_to_num(actions - actions.min(axis=1, keepdims=True)).clip(max=_MOST_REGRET)
+    by_law = np.array([regret[run].mean(axis=0) for run in law.runs])
+    mean = (by_law[0] + np.average(by_law, axis=0, weights=law.support or None)) / 2
+    chosen = mean[:-1].argmin()
+    if mean[chosen] > mean[-1] - _WORTHWHILE or costs[0, chosen] >= without[0]:
+        return None
+    return float(f"{intervals[chosen]:.3g}")
+
+
+def _is_proven(saving: Quantity | None, best_saving: Quantity) -> bool | None:
+    """True if the recommended interval surely saves, and False if no interval can."""
+    if saving:
+        return True if (saving.lower or 0) > 0 else None
+    return False if (best_saving.upper or 0) <= _WORTH_WAITING_FOR else None
 
 
 def _mean_service(law: PlausibleLaws) -> Array:

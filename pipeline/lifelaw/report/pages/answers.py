@@ -10,7 +10,6 @@ from lifelaw.report.document import Block, Callout, Cell, Document, Figure, Tabl
 from lifelaw.report.pages.calculators.common import Additions, bounds_note, with_bounds
 from lifelaw.report.pages.calculators.registry import additions
 from lifelaw.report.pages.charts import draw_curve, draw_series, label_axes, numbers
-from lifelaw.report.pages.digits import supported
 from lifelaw.report.pages.page import Page
 from lifelaw.report.pages.reading import cautions
 from lifelaw.report.render.pictures import BLUE, INK, VERMILLION
@@ -53,25 +52,7 @@ def _headline(page: Page, answer: answers.Answer) -> list[Block]:
                 words(f"answer.headline.{answer.verdict}"), tone="good" if answer.verdict == "accept" else "caution"
             )
         ]
-    if isinstance(answer, answers.Replacement):
-        return [_replacement(page, answer)]
     return []
-
-
-def _replacement(page: Page, answer: answers.Replacement) -> Callout:
-    words = page.words
-    interval = page.age(supported(answer.interval).estimate) if answer.interval else ""
-    if answer.pays is not None:
-        headline = f"answer.headline.{answer.policy if answer.pays else 'no_gain'}"
-        return Callout(words(headline, interval=interval), tone="good")
-
-    def percent(share: float | None) -> float:
-        return float(f"{100 * (share or 0):.2g}")
-
-    lines = [words("answer.headline.may_save", most=percent(answer.best_saving.upper))] if answer.best_saving else []
-    if answer.saving:
-        lines.append(words("answer.headline.best_guess", interval=interval, saving=percent(answer.saving.estimate)))
-    return Callout(words("answer.headline.cannot_tell"), lines, "caution")
 
 
 def _label(page: Page, answer: answers.Answer, field: str) -> str:
@@ -82,9 +63,7 @@ def _label(page: Page, answer: answers.Answer, field: str) -> str:
 def _values(page: Page, answer: answers.Answer, fields: Mapping[str, Any]) -> list[Table]:
     named: list[tuple[str, Quantity]] = []
     for field, value in fields.items():
-        if field == "best_saving" and getattr(answer, "saving", None):
-            continue
-        if field in ("saving", "best_saving") and value and value.estimate is not None:
+        if field in ("recommended_saving", "best_saving") and value and value.estimate is not None:
             value = value.model_copy(update={"estimate": round(value.estimate, 3)})
         if isinstance(value, Quantity | int | float):
             named.append(

@@ -6,11 +6,12 @@ from typing import Any
 from lifelaw.report.pages.calculators.common import Additions
 from lifelaw.report.pages.calculators.event_tree import event_tree_additions
 from lifelaw.report.pages.calculators.plans import estimate_additions, inspection_additions, search_additions
+from lifelaw.report.pages.calculators.replacement import replacement_additions
 from lifelaw.report.pages.calculators.stress import stress_additions
 from lifelaw.report.pages.calculators.systems import system_additions
 from lifelaw.report.pages.calculators.wear import wear_additions
 from lifelaw.report.pages.page import Page
-from lifelaw.result.answers import Answer
+from lifelaw.result.answers import Answer, Replacement
 from lifelaw.result.plans import EstimatePlan, Inspection, Search
 from lifelaw.result.stress import StressAnswer
 from lifelaw.result.systems import EventTreeAnswer, SystemAnswer
@@ -19,6 +20,7 @@ from lifelaw.result.wear import WearAnswer
 _BY_ANSWER: dict[type[Answer], Callable[[Page, Any], Additions]] = {
     EstimatePlan: estimate_additions,
     Inspection: inspection_additions,
+    Replacement: replacement_additions,
     Search: search_additions,
     EventTreeAnswer: event_tree_additions,
     StressAnswer: stress_additions,
