@@ -10,10 +10,11 @@ from scipy import stats
 
 from lifelaw.analysis.repairable.fleet import Fleet, fleets_of
 from lifelaw.analysis.repairable.group import flow_of
+from lifelaw.analysis.repairable.machines import with_bad_actors
 from lifelaw.analysis.repairable.maintenance import maintenance_effect
 from lifelaw.options import Options
 from lifelaw.result import Group
-from studies.cells import Cell, Outcomes, grid, percent
+from studies.cells import Cell, Counts, Outcomes, Rows, Study, grid, percent
 from studies.scenarios import holds
 
 _YEAR = 365.0
@@ -24,7 +25,8 @@ class Plant:
     """Machines aged evenly from 0 to `oldest` years, logged for one year, failing `yearly` times on average.
 
     Their rates vary with the coefficient of variation `spread`. On `storms` days a year, each fails with the chance
-    `storm_chance` as well.
+    `storm_chance` as well. A failure comes back within days with the chance `repeats`, and so may that one. The first
+    machine fails `worst` times as often as it otherwise would.
     """
 
     machines: int = 30
@@ -35,6 +37,8 @@ class Plant:
     storms: float = 0
     storm_chance: float = 0.5
     repair: Any = None
+    repeats: float = 0
+    worst: float = 1
 
     @property
     def ages(self) -> Any:
@@ -58,12 +62,19 @@ class Plant:
 
     def fleet(self, rng: np.random.Generator, name: str = "all") -> Fleet:
         frailty = rng.gamma(self.spread**-2, self.spread**2, self.machines) if self.spread else 1
-        machine = np.repeat(np.arange(self.machines), rng.poisson(self.expected * frailty))
+        machine = np.repeat(
+            np.arange(self.machines),
+            rng.poisson(self.expected * frailty * np.append(self.worst, np.ones(self.machines - 1))),
+        )
         first = self.ages[machine]
         day = rng.uniform(first**self.shape, (first + _YEAR) ** self.shape) ** (1 / self.shape) - first
         for storm in rng.integers(0, _YEAR, rng.poisson(self.storms)):
             struck = np.flatnonzero(rng.random(self.machines) < self.storm_chance)
             machine, day = np.append(machine, struck), np.append(day, storm + rng.random(struck.size))
+        if self.repeats:
+            again = np.repeat(np.arange(day.size), rng.geometric(1 - self.repeats, day.size) - 1)
+            later = (day[again] + rng.exponential(4, again.size)) % _YEAR
+            machine, day = np.append(machine, machine[again]), np.append(day, later)
         up = day + self.repair.rvs(day.size, rng) if self.repair else np.nan
         watches = {"unit": np.arange(self.machines), "kind": "watch", "origin": -self.ages, "start": 0.0, "end": _YEAR}
         repairs = {"unit": machine, "kind": "repair", "origin": -self.ages[machine], "start": day, "end": up}
@@ -85,6 +96,13 @@ def maintenance(plant: Plant, rng: np.random.Generator) -> Outcomes:
     fleets = [plant.fleet(rng, name) for name in ("kept", "left")]
     groups = [Group(name=fleet.name, units=0, failures=0, repairable=flow_of(fleet, options)) for fleet in fleets]
     return {"effect": not holds(maintenance_effect(fleets, groups, options).ratio, 1)}
+
+
+def bad_actors(plant: Plant, rng: np.random.Generator) -> Outcomes:
+    fleet = plant.fleet(rng)
+    group = Group(name=fleet.name, units=0, failures=0, repairable=flow_of(fleet, Options()))
+    named = {actor.unit for actor in with_bad_actors([group], [fleet], Options())[0].repairable.bad_actors}
+    return {"false": bool(named - {"0"}), "found": "0" in named} if plant.worst > 1 else {"false": bool(named)}
 
 
 def availability(plant: Plant, rng: np.random.Generator) -> Outcomes:
@@ -134,4 +152,24 @@ AVAILABILITY = grid(
         for name, repair in REPAIRS.items()
     ],
     lambda counts: percent(counts, "covered"),
+)
+_ACTOR_PLANTS = {
+    "Steady": Plant(),
+    "Steady, 300 machines": Plant(machines=300, yearly=1),
+    "Ageing, shape 2": Plant(shape=2),
+    "4 storms a year": Plant(storms=4),
+    "One failure in three comes back within days": Plant(repeats=1 / 3),
+    "One machine fails four times as often": Plant(worst=4),
+}
+
+
+def _actors_table(counts: Counts) -> Rows:
+    yield ["Fleet", "A sound machine is named", "The bad one is named"]
+    yield from ([row, percent(found, "false"), percent(found, "found")] for (row, _), found in counts.items())
+
+
+BAD_ACTORS = Study(
+    "bad-actors",
+    [Cell(name, "Named", partial(bad_actors, plant), 300) for name, plant in _ACTOR_PLANTS.items()],
+    {"bad-actors": _actors_table},
 )

@@ -126,7 +126,8 @@ def test_the_layout_is_named_and_can_be_previewed():
     assert seen.tables[0].roles == ["unit", "part", "date", "status"]
 
 
-def test_the_forecast_counts_the_failures_of_replacements():
+def test_the_laws_forecast_counts_the_failures_of_replacements(monkeypatch):
+    monkeypatch.setattr("lifelaw.analysis.lives.group.backtest_of", lambda *histories: None)
     options = {"layout": "replacements", "where": "component=belt", "as_of": "2024-12-31", "laws": "weibull"}
     (group,) = lifelaw.analyze(CASES / "replacements.csv", horizon=200, resamples=99, **options).groups
     shape, scale = (each.estimate for each in group.fits[0].params.values())

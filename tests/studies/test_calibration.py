@@ -111,3 +111,9 @@ def test_a_limit_and_a_delay_are_noticed_only_where_they_are():
 def test_a_month_that_fills_up_raises_no_alarm():
     counts = warranty.ALARMS.cell("Limit and delay", "Table").run(4)
     assert counts["compared"] == 4 and counts["alarm"] <= 1
+
+
+def test_a_bad_actor_is_found_and_repeat_failures_make_none():
+    assert fleets.BAD_ACTORS.cell("One machine fails four times as often", "Named").run(20)["found"] >= 12
+    counts = fleets.BAD_ACTORS.cell("One failure in three comes back within days", "Named").run(40)
+    assert share(counts, "false") <= 0.05 + margin(0.05, 40)

@@ -10,6 +10,7 @@ from urllib.parse import quote
 from lifelaw.report.document import Cell, Figure, Link, Table
 from lifelaw.report.pages.charts import numbers
 from lifelaw.report.pages.page import Page, shortened
+from lifelaw.report.pages.track_record import track_record_figure
 from lifelaw.report.render.pictures import group_colours
 from lifelaw.result.common import Quantity
 from lifelaw_flows.pages import cells
@@ -55,6 +56,16 @@ def trend_figure(page: Page, runs: Sequence[Manifest], name: str) -> Figure | No
     headline = "mtbf" if latest.repairable else "b10"
     draw = partial(_draw_trend, replace(page, age_unit=latest.age_unit), comparable, headline)
     return Figure(name, page.words(f"project.caption.{headline}"), draw, wide=True, height=2.6)
+
+
+def forecasts_figure(page: Page, latest: Summary, name: str) -> Figure | None:
+    """The latest run's past forecasts against what came, if it has any."""
+    if not (record := latest.track_record):
+        return None
+    lead = ""
+    if latest.groups > 1:
+        lead = page.words("outlook.record.of_groups", held=record.held, count=record.made, group=record.group)
+    return track_record_figure(replace(page, confidence=record.confidence), record.past, name, lead)
 
 
 def _is_comparable(run: Manifest, latest: Summary) -> bool:

@@ -15,7 +15,7 @@ from lifelaw.support.translation import Translator
 from lifelaw_flows.health.dataset_state import DatasetState, state_of
 from lifelaw_flows.health.problems import ReportingProblem
 from lifelaw_flows.pages import cells
-from lifelaw_flows.pages.history import history_table, trend_figure
+from lifelaw_flows.pages.history import forecasts_figure, history_table, trend_figure
 from lifelaw_flows.project.config import Plan, Project
 
 _NO_BREAK_HYPHEN = "\u2011"
@@ -42,8 +42,9 @@ def _document(project: Project, service_problems: Sequence[ReportingProblem]) ->
             alarms.append(state.alarm_callout(words("project.alarm", name=plan.name), words))
         rows.append(_overview_row(page, plan, state, anchor))
         if state.runs:
-            figure = trend_figure(page, state.runs, f"trend-{number}")
-            blocks: list[Block] = [figure] if figure else []
+            trend = trend_figure(page, state.runs, f"trend-{number}")
+            forecasts = forecasts_figure(page, state.runs[-1].summary, f"forecasts-{number}")
+            blocks: list[Block] = list(filter(None, (trend, forecasts)))
             sections.append(Section(plan.name, [*blocks, history_table(page, plan, state.runs)], anchor))
     headers = [*cells.headers(page, "dataset", "status", "latest", "as_of", "checked"), *cells.summary_headers(page)]
     overview = Table("", headers, rows, sortable=True)

@@ -2,7 +2,7 @@
 
 import json
 import platform
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime
 from importlib.metadata import version
 from pathlib import Path
@@ -12,8 +12,9 @@ from lifelaw.analysis.monitoring.losses import Loss
 from lifelaw.options import Options
 from lifelaw.report.pages.analysis import page_of
 from lifelaw.report.pages.outlook import alarm_lines
-from lifelaw.result import Result
+from lifelaw.result import Group, Result
 from lifelaw.result.common import Quantity, Record
+from lifelaw.result.outlook import PastForecast
 from lifelaw.support.errors import InputError, check_format
 
 FILE = "manifest.json"
@@ -36,6 +37,16 @@ class Lowest(Record):
     headline: Quantity
 
 
+class TrackRecord(Record):
+    """The `past` forecasts of the `group` with the most failures, and how many were `made` and `held` in all groups."""
+
+    group: str
+    past: list[PastForecast]
+    made: int
+    held: int
+    confidence: float
+
+
 class Summary(Record):
     """What the index shows of a result. `followed` holds the groups with the most failures."""
 
@@ -48,6 +59,7 @@ class Summary(Record):
     alarms: list[str]
     followed: dict[str, GroupSummary]
     lowest: Lowest | None = None
+    track_record: TrackRecord | None = None
 
     @classmethod
     def of(cls, result: Result) -> Self:
@@ -65,7 +77,17 @@ class Summary(Record):
                 for group in groups[:_GROUPS_FOLLOWED]
             },
             lowest=lowest_of({group.name: group.headline for group in groups}),
+            track_record=_track_record_of(groups, result.settings.confidence),
         )
+
+
+def _track_record_of(groups: Sequence[Group], confidence: float) -> TrackRecord | None:
+    records = {group.name: group.forecast.track_record for group in groups if group.forecast}
+    held = [past.held for record in records.values() for past in record]
+    if not held:
+        return None
+    first = next(name for name, record in records.items() if record)
+    return TrackRecord(group=first, past=records[first], made=len(held), held=sum(held), confidence=confidence)
 
 
 def lowest_of(headlines: Mapping[str, Quantity | None]) -> Lowest | None:

@@ -23,7 +23,7 @@ _MOMENTS_FOR_GRID = 8
 class Unlogged(NamedTuple):
     """Two moments between which a group's log, or one `unit`'s, was not kept. The `last` such gap ends the log.
 
-    The machines were `idle` if they are still silent while others go on logging: most likely they have left the service.
+    The machines were `idle` if they are still silent while others go on logging: they may have left the service.
     """
 
     start: float

@@ -16,6 +16,7 @@ from lifelaw.analysis.lives.sample import Sample, samples_of
 from lifelaw.analysis.lives.steps import Progress
 from lifelaw.analysis.repairable.fleet import Fleet, fleets_of
 from lifelaw.analysis.repairable.group import check_inputs
+from lifelaw.analysis.repairable.machines import with_bad_actors
 from lifelaw.analysis.repairable.maintenance import maintenance_effect
 from lifelaw.analysis.silences import with_silences, with_silences_named
 from lifelaw.analysis.warranty.sample import warranty_period, warranty_samples
@@ -137,6 +138,7 @@ def assemble(dataset: Dataset, samples: Sequence[Sample | Fleet], groups: Sequen
     factors = []
     if options.factors and any(histories):
         factors = factors_of(list(filter(None, histories)), dataset.reading.varying_factors, options)
+    groups = with_bad_actors(groups, samples, options)
     groups = with_periods(groups, [sample.logged_histories for sample in samples], options)
     told = any(advice.cause.kind == "reading.warning.silence" for advice in dataset.advice)
     groups = [

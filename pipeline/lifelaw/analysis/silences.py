@@ -9,7 +9,7 @@ from lifelaw.analysis.drivers.baseline import baseline_of
 from lifelaw.analysis.histories import Histories, Unlogged
 from lifelaw.analysis.lives.sample import Sample
 from lifelaw.analysis.repairable.fleet import Fleet
-from lifelaw.empirical.silences import MISSING, NEIGHBOURS, Gap, find_gaps
+from lifelaw.empirical.silences import MISSING, NEIGHBOURS, SHORTEST_DAYS, Gap, find_gaps
 from lifelaw.lifetimes import Array, Indices
 from lifelaw.result import Group
 from lifelaw.result.drivers import Silence
@@ -23,8 +23,7 @@ _MOST_DAYS = 100_000
 
 def with_silences(samples: Sequence[Sample | Fleet]) -> list[Sample | Fleet]:
     """The groups, each with the stretches in which its log seems not to have been kept."""
-    dated = {sample.name: sample.histories for sample in samples if _has_exact_dates(sample.histories)}
-    logs = {name: histories for name, histories in dated.items() if histories}
+    logs = {sample.name: sample.histories for sample in samples if sample.histories and sample.histories.exactly_dated}
     if not logs:
         return list(samples)
     first = min(int(_days(log, log.origin + log.entry).min()) for log in logs.values())
@@ -33,21 +32,32 @@ def with_silences(samples: Sequence[Sample | Fleet]) -> list[Sample | Fleet]:
         return list(samples)
     daily = {name: _by_day(log, first, size) for name, log in logs.items()}
     # A small group cannot show a gap that the whole data set does.
-    shared = find_gaps(first, *np.sum(list(daily.values()), axis=0)) if len(logs) > 1 else []
+    pooled = np.sum(list(daily.values()), axis=0)
+    shared = find_gaps(first, *pooled) if len(logs) > 1 else []
     updated = []
     for sample in samples:
         if sample.name not in logs:
             updated.append(sample)
             continue
         gaps = [gap for gap in shared if _is_quiet(daily[sample.name], gap.start - first, gap.end - first)]
-        updated.append(_with_own(sample, logs[sample.name], gaps, first, size))
+        found = _with_own(sample, logs[sample.name], gaps, first, size)
+        unlogged = [gap._replace(idle=_is_idle(found, gap, pooled[0], first)) for gap in found.unlogged]
+        updated.append(replace(found, unlogged=tuple(unlogged)))
     return updated
 
 
-def _has_exact_dates(histories: Histories | None) -> bool:
-    if not (histories and histories.dated):
+def _is_idle(sample: Sample | Fleet, gap: Unlogged, all_failures: Array, first: int) -> bool:
+    """Whether machines were silent for the last weeks of their watch, while the data set's others went on logging."""
+    if not (gap.last and isinstance(sample, Fleet)):
         return False
-    return np.array_equal(histories.failures.lower, histories.failures.upper)
+    histories = sample.histories
+    days = _days(histories, histories.failed_at)
+    if gap.unit is not None:
+        days = days[(sample.units["unit"] == gap.unit).to_numpy()[histories.failures.row]]
+    start, end = _days(histories, np.array([gap.start, gap.end]))
+    return bool(
+        days.max(initial=start) < end - SHORTEST_DAYS and all_failures[end - SHORTEST_DAYS - first : end - first].any()
+    )
 
 
 def _days(histories: Histories, moments: Array) -> Indices:
@@ -127,7 +137,7 @@ def with_silences_named(group: Group, sample: Sample | Fleet, words: Translator,
     for gap in sorted(sample.unlogged, key=lambda gap: (gap.unit is not None, gap.start - gap.end)):
         days = np.clip(_days(histories, np.array([gap.start, gap.end])) - [0, 1], *_days(histories, np.array(watch)))
         start, end = days.astype("datetime64[D]").astype(str)
-        silences.append(Silence(start=start, end=end, unit=gap.unit))
+        silences.append(Silence(start=start, end=end, unit=gap.unit, idle=gap.idle))
         spans.append(f"{start} – {end}" if gap.unit is None else f"{start} – {end} ({gap.unit})")
     if told and len(silences) == 1 and silences[0].unit is None:
         return group.model_copy(update={"silences": silences})
@@ -136,4 +146,6 @@ def with_silences_named(group: Group, sample: Sample | Fleet, words: Translator,
     warning = words(
         "drivers.silence.fleet" if histories.repairable else "drivers.silence.lives", spans="; ".join(spans)
     )
+    if any(gap.idle for gap in sample.unlogged):
+        warning += " " + words("drivers.silence.idle")
     return group.model_copy(update={"silences": silences, "warnings": [*group.warnings, warning]})

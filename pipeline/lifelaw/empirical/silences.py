@@ -6,7 +6,7 @@ import numpy as np
 
 from lifelaw.lifetimes import Array, Indices
 
-_SHORTEST_DAYS = 28
+SHORTEST_DAYS = 28
 # The usual rate on either side of a silence is that over this many days with failures.
 NEIGHBOURS = 20
 # A silence lacks this many days with failures, which chance gives a steady log about once in a million such days.
@@ -44,7 +44,7 @@ def find_gaps(first_day: int, failures: Array, exposure: Array) -> list[Gap]:
         gap = Gap(
             first_day + int(days[start[position]]), first_day + int(days[end[position]]), end[position] == busy.size
         )
-        if gap.end - gap.start >= _SHORTEST_DAYS and not any(_overlap(gap, other) > 0 for other in gaps):
+        if gap.end - gap.start >= SHORTEST_DAYS and not any(_overlap(gap, other) > 0 for other in gaps):
             gaps.append(gap)
     return sorted(gap for gap in gaps if not _is_seasonal(gap, gaps))
 

@@ -19,13 +19,14 @@ class CountPrediction:
 
     `dispersion` is variance over mean: the count is binomial below 1, Poisson at 1 and negative binomial above.
     The upper end sets stocks and alarms, so it holds under every law. At the lower end, a law that the records
-    `support` only weakly has that much less of a say.
+    `support` only weakly has that much less of a say. No count is above `most`.
     """
 
     means: Array
     dispersion: Array | float = 1.0
     runs: Sequence[slice] = _ALL_DRAWS
     support: Sequence[float] = ()
+    most: int | None = None
 
     def at_most(self, count: int) -> float:
         """The least chance, among the laws, of this count or fewer."""
@@ -44,6 +45,8 @@ class CountPrediction:
     def _at_most_by_law(self, count: int) -> list[float]:
         if count < 0:
             return [0.0]
+        if self.most is not None and count >= self.most:
+            return [1.0]
         mean, ratio = np.broadcast_arrays(np.maximum(self.means, 1e-300), np.clip(self.dispersion, 1e-9, None))
         binomial, clustered = ratio < 1 - 1e-3, ratio > 1 + 1e-3
         poisson, chances = ~binomial & ~clustered, np.ones(mean.shape)

@@ -41,6 +41,7 @@ def _group_rows(group: Group) -> Iterator[tuple[str, Row]]:
             (f"mode_{name}", {"mode": mode.name, **row}) for name, row in _lives_rows(mode) if name != "life_table"
         )
     yield from (("forecast", _flat(period)) for period in (group.forecast.periods if group.forecast else ()))
+    yield from (("track_record", _flat(past)) for past in (group.forecast.track_record if group.forecast else ()))
     if group.forecast and (listed := group.forecast.at_risk):
         for unit, age, chance in zip(listed.unit, listed.age, listed.chance, strict=True):
             yield "at_risk", {"unit": unit, "age": age, "chance": chance}
@@ -50,7 +51,7 @@ def _group_rows(group: Group) -> Iterator[tuple[str, Row]]:
         yield from _warranty_rows(group.warranty)
     if model := group.repairable:
         yield "indicators", _flat(model, "name")
-        for name in ("mcf", "flow", "causes", "by_unit", "by_period"):
+        for name in ("mcf", "flow", "causes", "by_unit", "bad_actors", "by_period"):
             yield from ((name, _flat(row)) for row in getattr(model, name))
 
 

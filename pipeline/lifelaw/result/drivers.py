@@ -60,11 +60,15 @@ class Period(Record):
 
 
 class Silence(Record):
-    """A gap in logging, from the date `start` to `end`: the whole group's, or that of one `unit`."""
+    """A gap in logging, from the date `start` to `end`: the whole group's, or that of one `unit`.
+
+    It is `idle` if it lasts to the end while others go on logging, so that the machines may have left the service.
+    """
 
     start: str
     end: str
     unit: str | None = None
+    idle: bool = False
 
 
 class Excess(Record):
@@ -79,9 +83,13 @@ class Excess(Record):
 
 
 class AtRisk(Record):
-    """The units in service, likeliest to fail within `period` first. The three lists go together."""
+    """The units in service, likeliest to fail within `period` first. The lists go together.
+
+    `failures` are those to expect of each repairable machine.
+    """
 
     period: float
     unit: list[str]
     age: list[float]
     chance: list[float]
+    failures: list[float] = []

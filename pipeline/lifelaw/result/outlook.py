@@ -16,10 +16,33 @@ class ForecastPeriod(Record):
     spares: int
 
 
+class PastForecast(Record):
+    """A forecast made from what was known on the date `start`, and the `failures` that then came by `end`."""
+
+    start: str
+    end: str
+    expected: Quantity
+    failures: int
+
+    @property
+    def held(self) -> bool:
+        return (self.expected.lower or 0) <= self.failures <= (self.expected.upper or 0)
+
+
+class Blend(Record):
+    """The weights of the law of age, the whole log's constant rate, the recent rate, and the time of year."""
+
+    law: float
+    constant: float
+    recent: float
+    season: float
+
+
 class Forecast(Record):
     """`approximate` when no law was accepted, so that the interval may be too narrow.
 
-    Where parts are `renewed`, the failures of their replacements are counted too.
+    Where parts are `renewed`, the failures of their replacements are counted too. A dated log's forecast is a
+    `blend`, which its `track_record` decides.
     """
 
     in_service: int
@@ -27,6 +50,8 @@ class Forecast(Record):
     approximate: bool = False
     renewed: bool = False
     at_risk: AtRisk | None = None
+    blend: Blend | None = None
+    track_record: list[PastForecast] = []
 
 
 class Requirement(Record):

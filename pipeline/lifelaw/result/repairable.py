@@ -104,6 +104,23 @@ class Cause(Record):
     cost: Number = None
 
 
+class BadActor(Record):
+    """A machine whose failures chance does not explain. `p_adjusted` allows for all the report's machines (Holm).
+
+    `expected` is its count at the rate of the rest of its group, at the same ages, and `ratio` its rate over theirs.
+    """
+
+    unit: str
+    failures: int
+    expected: float
+    ratio: Quantity
+    p_adjusted: float
+    downtime: Number = None
+    top_cause: str | None = None
+    top_cause_failures: int = 0
+    in_service: bool = True
+
+
 class Repairable(Indicators):
     """`mtbf` is an average over the log. With a trend or a gap in logging, `mtbf_now` is that of the units today."""
 
@@ -119,6 +136,7 @@ class Repairable(Indicators):
     restoration: Restoration | None
     causes: list[Cause]
     by_unit: list[Indicators]
+    bad_actors: list[BadActor] = []
     by_period: list[Indicators]
     operating_cost_ratio: Number = None
 

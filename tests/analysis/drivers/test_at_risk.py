@@ -48,3 +48,11 @@ def test_the_chance_is_conditional_on_the_units_age(write):
     listed, ages = group.forecast.at_risk, np.array([110.123, 60, 20])
     assert (listed.unit, listed.age, listed.period) == (["old", "middle", "young"], ages.tolist(), 10)
     assert listed.chance == approx(1 - law.sf(ages + 10) / law.sf(ages), rel=5e-4)
+
+
+def test_units_that_tie_are_not_listed(write):
+    rows = [f"f{n},{age:.1f},1" for n, age in enumerate(stats.expon.ppf(np.arange(1, 20) / 20, scale=100))]
+    one_age, one_rate = ([*rows, f"a,{age},0", "b,60,0"] for age in (60, 5))
+    for lines, laws in ((one_age, "lognormal"), (one_rate, "exponential,weibull")):
+        (group,) = lifelaw.analyze(write("\n".join(["unit,time,failed", *lines])), laws=laws, horizon=10).groups
+        assert group.forecast.in_service == 2 and group.forecast.at_risk is None

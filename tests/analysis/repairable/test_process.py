@@ -55,11 +55,13 @@ def test_a_power_law_needs_two_failures_and_has_walds_bounds_under_clustering():
 def test_under_a_trend_machines_are_due_the_rise_of_the_power_law(ageing):
     (log, model), ages = ageing, np.array([0, 400, 1000])
     due = ((ages + 100) / SCALE) ** SHAPE - (ages / SCALE) ** SHAPE
-    assert process.expected_by_unit(model, ages, 100) == approx(due, rel=1e-4)
-    assert process.expected_by_unit(model.model_copy(update=TWICE_AS_MANY), ages, 100) == approx(2 * due, rel=1e-4)
+    gained = process.relative_cumulative(model, ages + 100) - process.relative_cumulative(model, ages)
+    assert gained == approx(due, rel=1e-4)
+    doubled = process.forecast(log, model.model_copy(update=TWICE_AS_MANY), OPTIONS).periods[0].failures
     forecast = process.forecast(log, model, OPTIONS)
     first = forecast.periods[0].failures
     assert (first.estimate, forecast.in_service, forecast.approximate) == (approx(3 * due[2], rel=1e-4), 3, False)
+    assert doubled.estimate == approx(2 * first.estimate)
     assert first.lower <= stats.poisson.ppf(0.05, 3 * due[2]) < stats.poisson.ppf(0.95, 3 * due[2]) < first.upper < 26
 
 
@@ -69,7 +71,7 @@ def test_todays_mtbf_counts_only_operating_time(ageing):
 
 def test_at_a_steady_flow_machines_are_due_their_share_of_the_time_watched(steady):
     log, model = steady
-    assert process.expected_by_unit(model, np.array([0, 900]), 60) == approx([1, 1])
+    assert process.relative_cumulative(model, np.array([0, 900])) == approx([0, 900])
     assert (model.mtbf_now, model.departure) == (None, None)
     assert process.forecast(log, model.model_copy(update=TWICE_AS_MANY), OPTIONS).approximate
 

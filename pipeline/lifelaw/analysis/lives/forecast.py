@@ -4,6 +4,7 @@ from functools import partial
 
 import numpy as np
 
+from lifelaw.analysis.forecasts.backtest import Backtest, forecast_from
 from lifelaw.analysis.forecasts.renewals import Renewals
 from lifelaw.analysis.lives.plausible import laws_of, plausible_fits
 from lifelaw.fitting.prediction import CountPrediction
@@ -40,28 +41,31 @@ def period_ends(span: float, options: Options) -> list[float]:
 
 
 def forecast(
-    lives: Lives, lifetimes: Lifetimes, in_service: Lifetimes, options: Options, renewed: bool = False
+    lives: Lives,
+    lifetimes: Lifetimes,
+    in_service: Lifetimes,
+    options: Options,
+    renewed: bool = False,
+    backtest: Backtest | None = None,
 ) -> Forecast | None:
     """Each unit fails at most once. Parts that are `renewed` have successors, whose failures count too."""
     laws = predictive_laws(lives, lifetimes, np.random.default_rng(options.seed))
     if laws is None or not in_service.units:
         return None
-    serving = in_service.thinned(_AGES_KEPT)
-    ends, periods = period_ends(lives.oldest, options), []
+    serving, ends = in_service.thinned(_AGES_KEPT), period_ends(lives.oldest, options)
     moments = Renewals(laws, ends[-1]).moments if renewed else partial(_first_failures, laws)
-    for end in ends:
+
+    def by_law(end: float) -> tuple[float, CountPrediction]:
         means, variances = moments(serving, end)
-        prediction = CountPrediction(means, variances / np.maximum(means, 1e-300), laws.runs, laws.support)
-        failures = prediction.interval(float(means[0]), options.confidence)
-        far = bool(serving.lower[-1] + end > FAR * lives.oldest)
-        periods.append(
-            ForecastPeriod(
-                end=end,
-                failures=failures.model_copy(update={"extrapolated": far}),
-                spares=prediction.covering(options.confidence),
-            )
-        )
-    return Forecast(in_service=in_service.units, periods=periods, approximate=not lives.chosen, renewed=renewed)
+        return float(means[0]), CountPrediction(means, variances / np.maximum(means, 1e-300), laws.runs, laws.support)
+
+    def marked(period: ForecastPeriod) -> ForecastPeriod:
+        far = bool(serving.lower[-1] + period.end > FAR * lives.oldest)
+        return period.model_copy(update={"failures": period.failures.model_copy(update={"extrapolated": far})})
+
+    found = forecast_from(by_law, ends, in_service.units, backtest, options.confidence)
+    periods = [marked(period) for period in found.periods]
+    return found.model_copy(update={"periods": periods, "approximate": not lives.chosen, "renewed": renewed})
 
 
 def _first_failures(laws: PlausibleLaws, serving: Lifetimes, period: float) -> tuple[Array, Array]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from lifelaw.analysis.forecasts.backtest import backtest_of
 from lifelaw.analysis.lives import estimates
 from lifelaw.analysis.lives.forecast import forecast
 from lifelaw.analysis.lives.modes import combine, with_shares
@@ -11,6 +12,7 @@ from lifelaw.analysis.lives.steps import Subject
 from lifelaw.options import Options
 from lifelaw.result import Group
 from lifelaw.result.lives import Lives
+from lifelaw.result.outlook import Forecast
 from lifelaw.support.translation import Translator
 
 
@@ -33,8 +35,11 @@ def group_of(sample: Sample, results: Mapping[Subject, Lives], options: Options)
         **vars(whole) | {"warnings": warnings},
         modes=modes,
         combined_modes=combine(modes, whole.oldest, options) if any(mode.shown for mode in modes) else None,
-        forecast=forecast(whole, sample.lifetimes, sample.in_service, options, sample.renewed)
-        if options.forecast
-        else None,
+        forecast=_forecast(sample, whole, options) if options.forecast else None,
         requirements=judge_lives(whole.estimates, from_records, options),
     )
+
+
+def _forecast(sample: Sample, whole: Lives, options: Options) -> Forecast | None:
+    backtest = backtest_of(sample.histories, sample.logged_histories, sample.renewed)
+    return forecast(whole, sample.lifetimes, sample.in_service, options, sample.renewed, backtest)

@@ -1,7 +1,10 @@
 """The power-law process, and the failures that a fleet's model expects."""
 
+from dataclasses import replace
+
 import numpy as np
 
+from lifelaw.analysis.forecasts.backtest import backtest_of, forecast_from
 from lifelaw.analysis.lives.forecast import period_ends
 from lifelaw.analysis.repairable.fleet import Fleet
 from lifelaw.fitting.bounds import bounded
@@ -15,7 +18,7 @@ from lifelaw.laws.weibull import WEIBULL
 from lifelaw.lifetimes import Array
 from lifelaw.options import Options
 from lifelaw.result.common import Curve, Quantity
-from lifelaw.result.outlook import Forecast, ForecastPeriod
+from lifelaw.result.outlook import Forecast
 from lifelaw.result.repairable import Departure, Logged, PowerLaw, Repairable
 
 _DRAWS = 600
@@ -109,16 +112,11 @@ def _logged(model: Repairable) -> Logged:
     return model.logged or Logged(failures=model.failures, time=_time_watched(model))
 
 
-def expected_by_unit(model: Repairable, ages: Array, period: float) -> Array:
-    """The failures to expect of a machine of each age in the coming period."""
+def relative_cumulative(model: Repairable, ages: Array) -> Array:
+    """The failures to expect of a machine by each age, but for a constant factor."""
     if model.follows_power_law and model.power_law:
-        fitted = _as_distribution(model.power_law)
-        expected = fitted.cumulative_hazard(ages + period) - fitted.cumulative_hazard(ages)
-    else:
-        expected = np.full(ages.size, _logged(model).failures * period / _logged(model).time)
-    if model.departure:
-        return expected * model.departure.failures / model.departure.expected
-    return expected
+        return _as_distribution(model.power_law).cumulative_hazard(ages)
+    return ages
 
 
 def mtbf_now(fleet: Fleet, model: Repairable, options: Options) -> Quantity | None:
@@ -140,11 +138,14 @@ def mtbf_now(fleet: Fleet, model: Repairable, options: Options) -> Quantity | No
 def forecast(fleet: Fleet, model: Repairable, options: Options) -> Forecast:
     """The failures to expect of the units in service, from now to the end of each coming period."""
     age, count = fleet.watched[1], fleet.in_service
-    periods = []
-    for end in period_ends(age.max(), options):
+
+    def by_law(end: float) -> tuple[float, CountPrediction]:
         rng = np.random.default_rng(options.seed)
-        expected, prediction = expected_failures(model, np.append(age + end, age), np.append(count, -count), rng)
-        failures = prediction.interval(expected, options.confidence)
-        periods.append(ForecastPeriod(end=end, failures=failures, spares=prediction.covering(options.confidence)))
+        return expected_failures(model, np.append(age + end, age), np.append(count, -count), rng)
+
+    # The silence of machines that may have left the service is no gap: their failures have indeed stopped.
+    logged = replace(fleet, unlogged=tuple(gap for gap in fleet.unlogged if not gap.idle)).logged
+    backtest = backtest_of(fleet.histories, logged.histories)
+    found = forecast_from(by_law, period_ends(age.max(), options), int(count.sum()), backtest, options.confidence)
     approximate = model.trend.verdict in ("too_few_failures", "undecided") or model.departure is not None
-    return Forecast(in_service=int(count.sum()), periods=periods, approximate=approximate)
+    return found.model_copy(update={"approximate": approximate})

@@ -14,7 +14,7 @@ from lifelaw.report.pages.outlook import alarms, outlook_sections
 from lifelaw.report.pages.page import Page
 from lifelaw.report.pages.periods import period_section, periods_verdict, why_no_law
 from lifelaw.report.pages.reading import cautions, opening_blocks, reading_blocks
-from lifelaw.report.pages.repairs import fleet_figures, fleet_sections, fleet_summary
+from lifelaw.report.pages.repairs import bad_actor_verdict, fleet_figures, fleet_sections, fleet_summary
 from lifelaw.report.pages.verdict import verdict
 from lifelaw.report.pages.warranty import warranty_overview, warranty_section, warranty_summary
 from lifelaw.report.render.pictures import GREY
@@ -56,7 +56,7 @@ def result_document(result: Result, all_pages: bool = False) -> Document:
     words = page.words
     general_warnings = result.warnings[: len(result.warnings) - result.group_warnings]
     blocks = [*alarms(page, result), *opening_blocks(page, result.reading, general_warnings)]
-    findings = [*factor_verdict(page, result), *periods_verdict(page, result)]
+    findings = [*bad_actor_verdict(page, result.groups), *factor_verdict(page, result), *periods_verdict(page, result)]
     if len(result.groups) == 1:
         blocks += group_blocks(page, result.groups[0], findings, factor_section(page, result.factors))
     else:

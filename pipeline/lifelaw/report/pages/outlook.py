@@ -6,6 +6,7 @@ from lifelaw.report.document import Block, Callout, Cell, Paragraph, Section, Ta
 from lifelaw.report.pages.digits import supported
 from lifelaw.report.pages.page import Page, capitalised, determined, with_unit
 from lifelaw.report.pages.periods import at_risk_table, period_name
+from lifelaw.report.pages.track_record import track_record_blocks
 from lifelaw.result import Group, Result
 from lifelaw.result.outlook import Change, Requirement
 
@@ -76,11 +77,14 @@ def outlook_sections(page: Page, group: Group) -> Iterator[Block]:
         ]
         kind = "repairs" if group.repairable else "renewals" if forecast.renewed else "forecast"
         caption = words(f"outlook.caption.{kind}", units=forecast.in_service)
+        if forecast.renewed:
+            caption += f" {words('outlook.planned_as_before' if forecast.blend else 'outlook.none_planned')}"
         if forecast.approximate:
             caption += f" {words('outlook.approximate')}"
         if any(period.failures.extrapolated for period in forecast.periods):
             caption += f" * {capitalised(words('report.extrapolated'))}."
-        yield Section(words("outlook.section.forecast"), [Table(caption, headers, rows), *at_risk_table(page, group)])
+        blocks = [Table(caption, headers, rows), *track_record_blocks(page, forecast), *at_risk_table(page, group)]
+        yield Section(words("outlook.section.forecast"), blocks)
 
 
 def _figure_cells(page: Page, requirement: Requirement) -> list[Cell]:

@@ -130,5 +130,9 @@ def at_risk_table(page: Page, group: Group) -> list[Block]:
         page.column("drivers.column.age"),
         page.words("drivers.column.chance"),
     ]
-    caption = page.words("drivers.caption.at_risk", period=page.age(listed.period), count=len(listed.unit))
+    if listed.failures:
+        rows = [[*row, float(f"{failures:.2g}")] for row, failures in zip(rows, listed.failures, strict=False)]
+        headers.append(page.words("outlook.column.expected"))
+    key = "drivers.caption.machines_at_risk" if listed.failures else "drivers.caption.at_risk"
+    caption = page.words(key, period=page.age(listed.period), count=len(listed.unit))
     return [Table(caption, headers, rows)]

@@ -18,12 +18,13 @@ from lifelaw.report.pages.verdict import verdict
 from lifelaw.report.render.pictures import INK
 from lifelaw.result import Group
 from lifelaw.result.lives import Lives
-from lifelaw.result.repairable import Cause, Indicators, Repairable
+from lifelaw.result.repairable import BadActor, Cause, Indicators, Repairable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _WORST_UNITS = 10
+_ACTORS_NAMED = 3
 _LAST_PERIODS = 12
 _MOST_TICKS = 10
 _RATIOS = ("availability", "utilization", "readiness", "forced_downtime", "maintenance_ratio")
@@ -52,6 +53,28 @@ def _source_of_mtbf_now(model: Repairable) -> str:
     if model.departure:
         return "latest"
     return "power_law" if model.follows_power_law else "logged"
+
+
+def bad_actor_verdict(page: Page, groups: Sequence[Group]) -> list[Block]:
+    """The machines in service that fail more than chance explains, the greatest excess first."""
+    actors = [actor for group in groups if group.repairable for actor in group.repairable.bad_actors]
+    actors = sorted((actor for actor in actors if actor.in_service), key=lambda actor: actor.expected - actor.failures)
+    if not actors:
+        return []
+    lines = [_bad_actor(page, actor) for actor in actors[:_ACTORS_NAMED]]
+    if actors[_ACTORS_NAMED:]:
+        lines.append(page.words("repair.bad_actor.more", count=len(actors) - _ACTORS_NAMED))
+    return [Callout(page.words("repair.bad_actor.headline"), lines, "caution")]
+
+
+def _bad_actor(page: Page, actor: BadActor) -> str:
+    words = page.words
+    line = words(
+        "repair.bad_actor.count", unit=actor.unit, failures=actor.failures, expected=words.number(actor.expected, 2)
+    )
+    if actor.top_cause:
+        line += " " + words("repair.bad_actor.cause", cause=actor.top_cause, failures=actor.top_cause_failures)
+    return line
 
 
 def fleet_figures(page: Page, model: Repairable) -> list[Block]:
