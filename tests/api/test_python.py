@@ -18,6 +18,7 @@ from scipy import stats
 import lifelaw
 from lifelaw.api.fit import Fit
 from lifelaw.options import Options
+from lifelaw.options.maintenance import MaintenanceOptions
 from lifelaw.options.output import OutputOptions
 from tests.references import REFERENCE, ROOT
 
@@ -51,7 +52,8 @@ def test_analyze_has_a_typed_and_documented_keyword_for_every_option():
     keywords = [
         name for name, each in inspect.signature(lifelaw.analyze).parameters.items() if each.kind is each.KEYWORD_ONLY
     ]
-    assert set(keywords) == {each.name for each in fields(Options)} - {each.name for each in fields(OutputOptions)}
+    others = {option.name for option in (*fields(OutputOptions), *fields(MaintenanceOptions))}
+    assert set(keywords) == {option.name for option in fields(Options)} - others
     assert [name for name in keywords if f"\n{name} : " not in inspect.getdoc(lifelaw.analyze)] == []
 
 

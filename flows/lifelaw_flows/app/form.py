@@ -10,6 +10,7 @@ from starlette.datastructures import ImmutableMultiDict
 
 from lifelaw.ingest.layouts.registry import checked_reading
 from lifelaw.options import Options
+from lifelaw.options.maintenance import MaintenanceOptions
 from lifelaw.support.errors import InputError
 from lifelaw_flows.app.typed_numbers import with_point
 from lifelaw_flows.app.wording import as_typed
@@ -26,10 +27,11 @@ def names_a_file(metavar: object) -> bool:
 
 # A database and the machine's processes are not a visitor's to name; files are made when they are downloaded.
 WITHHELD = ("query", "workers", "png", "pdf", "xlsx", "docx")
+_OF_PLANS = [declared.name for declared in fields(MaintenanceOptions)]
 OFFERED = {
     declared.name: declared
     for declared in fields(Options)
-    if declared.name not in WITHHELD and not names_a_file(declared.metadata["metavar"])
+    if declared.name not in (*WITHHELD, *_OF_PLANS) and not names_a_file(declared.metadata["metavar"])
 }
 NAMING_COLUMNS = ("by", "factors")
 # Marks a query that holds all the settings of a page, even if there are none.

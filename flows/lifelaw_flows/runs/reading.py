@@ -42,11 +42,13 @@ class Ingested:
     records: str
 
 
-def _input_hashes(project: Project, sources: Sequence[str], snapshots: SnapshotStore | None) -> dict[str, str | None]:
+def _input_hashes(
+    project: Project, plan: Plan, sources: Sequence[str], snapshots: SnapshotStore | None
+) -> dict[str, str | None]:
     """Each source's hash by its name in the manifest. A database has none: only reading it shows a change."""
     hash_of = snapshots.content_hash if snapshots else content_hash
     hashes: dict[str, str | None] = {}
-    for source in sources:
+    for source in (*sources, *filter(None, [plan.options.terms])):
         if is_url(source):
             hashes[shown_name(source)] = None
             continue
@@ -87,7 +89,7 @@ def read_settled(project: Project, plan: Plan, sources: Sequence[str], processed
             dataset = snapshots.read(sources, plan.name, mapper)
         else:
             dataset = _read(plan, sources, stamps, processed, mapper)
-        inputs = _input_hashes(project, sources, snapshots)
+        inputs = _input_hashes(project, plan, sources, snapshots)
     finally:
         # Half a file is often a bad file, so this takes the place of any error about its rows.
         _refuse_changed_files(stamps)
@@ -127,7 +129,7 @@ def is_up_to_date(project: Project, plan: Plan) -> bool:
     """
     store = Store(project, plan)
     try:
-        hashes = _input_hashes(project, find_sources(project, plan), _snapshot_store(plan, store.processed))
+        hashes = _input_hashes(project, plan, find_sources(project, plan), _snapshot_store(plan, store.processed))
     except (InputError, OSError):
         return False
     if None in hashes.values():  # Only reading a database shows whether it has changed.

@@ -218,7 +218,7 @@ def report(
         announcements = ["message", "event"] if manifest.summary.alarms else ["message"]
     manifest = manifest.model_copy(update={"problems": [problem.kind for problem in problems]})
     document = report_document(result, problems, options.all_pages)
-    files = report_files(result, document, ingested.dataset.set_aside, options)
+    files = report_files(result, document, ingested.dataset.set_aside, options, ingested.dataset.orders)
     context.store.publish(manifest, as_parquet(ingested.dataset), files, announcements)
     _log(context, "report", path=str(context.store.report(manifest.run)))
     return Opaque(Published(manifest=manifest, first_screen=as_text(document)))

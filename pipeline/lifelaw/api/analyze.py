@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import fields
 from datetime import date, timedelta
 from numbers import Real
+from pathlib import Path
 from typing import Literal
 
 import numpy as np
@@ -18,6 +19,7 @@ from lifelaw.ingest import read
 from lifelaw.ingest.formats import Source
 from lifelaw.lifetimes import Array, Lifetimes, holds_durations
 from lifelaw.options import Options
+from lifelaw.options.maintenance import MaintenanceOptions
 from lifelaw.options.output import OutputOptions
 from lifelaw.support.errors import InputError
 
@@ -36,6 +38,7 @@ def analyze(
     layout: str | None = None,
     column: Texts | Mapping[str, str] | None = None,
     failed_value: Texts | float | None = None,
+    terms: str | Path | None = None,
     population: int | None = None,
     bins: Literal["start", "end", "middle", "exact"] | None = None,
     since: Moment | None = None,
@@ -107,8 +110,10 @@ def analyze_with(source: Records, given: Mapping[str, object]) -> Result:
     options = checked(Options.parse(given))
     if files := flags(options.given(OutputOptions)):
         raise InputError(f"{files[0]} asks for a report file, and lifelaw.analyze writes none. Use result.write().")
+    if of_plans := flags(options.given(MaintenanceOptions)):
+        raise InputError(f"{of_plans[0]} belongs to a plan. Use lifelaw.plan.maintenance().")
     dataset = read(_readable(source), options)
-    return Result._of(analyze_dataset(dataset, options), dataset.set_aside)
+    return Result._of(analyze_dataset(dataset, options), dataset.set_aside, dataset.orders)
 
 
 def _readable(source: Records) -> Source | Sequence[Source]:

@@ -11,6 +11,7 @@ from lifelaw.fitting.fitted import Maximum
 from lifelaw.fitting.search import NoFit, find_maximum
 from lifelaw.laws.registry import candidate
 from lifelaw.lifetimes import Array, Lifetimes, Numbers
+from lifelaw.options.limits import check_limits
 from lifelaw.options.shape import Shape, checked_shape
 from lifelaw.result.lives import FitTest, Status
 from lifelaw.support.errors import InputError
@@ -38,6 +39,8 @@ def fit(lifetimes: Lifetimes | ArrayLike, law: str, *, shape: Shape | tuple[floa
     >>> round(lifelaw.fit([100, 200, 600], "exponential").mean)
     300
     """
+    if not (isinstance(shape, tuple | list) or ":" in str(shape)):
+        check_limits(shape=shape)
     shape = None if shape is None else checked_shape(shape)
     if shape is not None and law != "weibull":
         raise InputError("shape fixes the shape of the law 'weibull' only.")

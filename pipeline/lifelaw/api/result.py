@@ -35,11 +35,12 @@ class Result(stored.Result):
     """
 
     _set_aside: pd.DataFrame | None = PrivateAttr(None)
+    _orders: pd.DataFrame | None = PrivateAttr(None)
 
     @classmethod
-    def _of(cls, result: stored.Result, set_aside: pd.DataFrame) -> "Result":
+    def _of(cls, result: stored.Result, set_aside: pd.DataFrame, orders: pd.DataFrame | None = None) -> "Result":
         made = cls.model_construct(**vars(result))
-        made._set_aside = set_aside
+        made._set_aside, made._orders = set_aside, orders
         return made
 
     def summary(self) -> pd.DataFrame:
@@ -117,7 +118,9 @@ class Result(stored.Result):
         listed = pd.DataFrame([vars(row) for row in self.reading.set_aside])
         set_aside = listed if self._set_aside is None else self._set_aside
         options = OutputOptions(pdf=pdf, xlsx=xlsx, png=png)
-        write_folder(Path(folder), report_files(self, result_document(self, all_pages), set_aside, options))
+        write_folder(
+            Path(folder), report_files(self, result_document(self, all_pages), set_aside, options, self._orders)
+        )
         return Path(folder) / "report.html"
 
     def __eq__(self, other: object) -> bool:

@@ -52,7 +52,7 @@ def run(arguments: argparse.Namespace) -> int:
         result = analyze_dataset(dataset, options, lambda share: bar.update(min(share, 1 - bar.n)))
     document = result_document(result, options.all_pages)
     if not arguments.no_report:
-        write_folder(folder, report_files(result, document, dataset.set_aside, options))
+        write_folder(folder, report_files(result, document, dataset.set_aside, options, dataset.orders))
     print(result.to_json() if arguments.json else as_text(document))
     if not arguments.no_report:
         print(

@@ -12,7 +12,7 @@ import os
 import sys
 from collections.abc import Callable, Sequence
 
-from lifelaw.cli import analyze, calculators, check, plan
+from lifelaw.cli import analyze, calculators, check, plan, terms
 from lifelaw.cli.flags import Commands
 from lifelaw.support.errors import InputError
 from lifelaw.support.translation import Translator
@@ -76,6 +76,13 @@ def command_parser(more_commands: Sequence[Callable[[Commands], None]] = ()) -> 
     parser = argparse.ArgumentParser(prog="lifelaw", description="Turn failure records into a reliability report.")
     parser.add_argument("--version", action="version", version=f"lifelaw {version('lifelaw')}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for register in (analyze.register, check.register, *more_commands, calculators.register, plan.register):
+    for register in (
+        analyze.register,
+        check.register,
+        terms.register,
+        *more_commands,
+        calculators.register,
+        plan.register,
+    ):
         register(commands)
     return parser

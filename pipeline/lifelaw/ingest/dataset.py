@@ -22,6 +22,7 @@ class Dataset:
     options: dict[str, Any]  # as JSON holds them; each option has a type of its own
     details: pd.DataFrame | None = None  # see `records/details.py`
     advice: tuple[Advice, ...] = ()  # for those of the warnings that an option settles
+    orders: pd.DataFrame | None = None  # each row that has a free text, with its code
 
     @property
     def repairable(self) -> bool:

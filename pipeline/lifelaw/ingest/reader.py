@@ -14,6 +14,7 @@ from lifelaw.ingest.records.assembly import assembled
 from lifelaw.ingest.records.parsed import parse_source
 from lifelaw.ingest.records.streaming import FILES_IN_BATCH, Digest, is_streamed, read_streamed
 from lifelaw.ingest.sources import NamedSource, dataset_name, expand, is_file, named_once
+from lifelaw.ingest.terms.coder import coder_for
 from lifelaw.ingest.trials import Trials
 from lifelaw.options import Options
 from lifelaw.support.parallel import local_workers
@@ -47,5 +48,7 @@ def with_advice(
 ) -> Dataset:
     """Advice is tried on the `sampled` sources, if the reading has named any there, and otherwise on all."""
     audit, options = Audit(Translator(options.lang)), checked_reading(options)
+    if options.terms:
+        coder_for(options)  # A fault in that file must not pass for one in the table.
     named = named_once(sources, audit, copies_count=not is_streamed(options))
     return Adviser(Trials(named, audit.words, sampled), options, audit).read(partial(reading, named))

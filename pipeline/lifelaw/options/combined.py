@@ -6,9 +6,11 @@ from collections.abc import Iterable, Mapping
 from dataclasses import Field, dataclass, fields
 from datetime import date
 from functools import cache
+from pathlib import PurePath
 from typing import TYPE_CHECKING, Any, get_args, get_origin
 
 from lifelaw.options.fitting import FittingOptions
+from lifelaw.options.maintenance import MaintenanceOptions
 from lifelaw.options.outlook import OutlookOptions
 from lifelaw.options.output import OutputOptions
 from lifelaw.options.reading import ReadingOptions
@@ -28,7 +30,9 @@ _LIMITS = {
 
 
 @dataclass(frozen=True, kw_only=True)
-class Options(OutputOptions, RepairOptions, WarrantyOptions, OutlookOptions, FittingOptions, ReadingOptions):
+class Options(
+    OutputOptions, MaintenanceOptions, RepairOptions, WarrantyOptions, OutlookOptions, FittingOptions, ReadingOptions
+):
     @staticmethod
     def parse(given: Mapping[str, object]) -> "Options":
         """Check options as written on the command line, in Python or in `lifelaw.toml`. None means not given."""
@@ -90,7 +94,7 @@ def _parse_item(field: Field[object], kind: Any, value: object) -> Any:
     from pydantic import ValidationError
 
     place = f"--{field.name.replace('_', '-')} {value}"
-    if kind in (str, str | None) and isinstance(value, int | float | date):
+    if kind in (str, str | None) and isinstance(value, int | float | date | PurePath):
         value = str(value)
     try:
         parsed = _adapter(kind).validate_python(value)

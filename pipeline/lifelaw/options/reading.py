@@ -54,6 +54,9 @@ class ReadingOptions:
         (), "give a column its role; ROLE= leaves it unused (repeatable)", "[FILE:]ROLE=HEADER"
     )
     failed_value: tuple[str, ...] = option((), "the status value that means a failure (repeatable)", "V")
+    terms: str | None = option(
+        None, "your own words for parts and problems, in the file that `lifelaw terms` writes", "FILE"
+    )
     population: int | None = option(None, "units in all; those not in the file are still working", "N", ge=1, le=10**12)
     bins: Literal["start", "end", "middle", "exact"] | None = option(None, "what a table's single column of ages marks")
     since: str | None = option(None, "the date or age at which records began", "X")

@@ -22,10 +22,19 @@ def page_files(document: Document, options: OutputOptions, page: str = "report")
     return files | {f"{page}.html": as_html(document, pictures).encode()}
 
 
+def orders_table(orders: pd.DataFrame | None) -> dict[str, list[exports.Row]]:
+    """Each order with the code of its free text, if it has one."""
+    return {} if orders is None else {"orders": orders.astype(object).where(orders.notna(), None).to_dict("records")}
+
+
 def report_files(
-    result: Result, document: Document, set_aside: pd.DataFrame, options: OutputOptions
+    result: Result,
+    document: Document,
+    set_aside: pd.DataFrame,
+    options: OutputOptions,
+    orders: pd.DataFrame | None = None,
 ) -> Mapping[str, bytes]:
-    tables = exports.tables_of(result)
+    tables = exports.tables_of(result) | orders_table(orders)
     files = {f"tables/{name}.csv": exports.as_csv(rows) for name, rows in tables.items()}
     if len(set_aside):
         files["set_aside.csv"] = exports.as_csv(set_aside.to_dict("records"))

@@ -38,6 +38,14 @@ class FileRead(Record):
     rows: int
 
 
+class Coding(Record):
+    """Of the `failures` in the rows that were read, those that got their `parts` from free text, or only `problems`."""
+
+    failures: int
+    parts: int = 0
+    problems: int = 0
+
+
 class Reading(Record):
     """`rows_read` is `rows_used` plus `rows_set_aside`, of which `rows_invalid` were bad. Blank rows are not counted.
 
@@ -69,4 +77,5 @@ class Reading(Record):
     renewed: bool = False
     warranty: Terms | None = None
     totals: bool = False
+    coding: Coding | None = None
     ages_are: KindOfAge | None = None

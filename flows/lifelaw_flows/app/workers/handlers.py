@@ -132,7 +132,7 @@ def make_report(task: tasks.MakeReport, progress: Progress) -> tasks.ReportFacts
     result = analyze_dataset(dataset, options, advance)
     progress("drawing", None)
     document = result_document(result, options.all_pages)
-    write_folder(task.folder, report_files(result, document, dataset.set_aside, options))
+    write_folder(task.folder, report_files(result, document, dataset.set_aside, options, dataset.orders))
     return tasks.ReportFacts.of(result)
 
 

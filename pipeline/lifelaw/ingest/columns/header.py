@@ -138,7 +138,7 @@ def _positions(match: Match, named: Named, options: Options) -> dict[str, list[i
     group = named.group
     if match.signature.shares_groups and not group:
         by_part = "part" in map(str.strip, (options.by or "").split(","))
-        group = list(dict.fromkeys(named.some_of_group + (roles.get("part", []) if by_part else [])))
+        group = list(dict.fromkeys(named.some_of_group + (roles.get("part", roles.get("text", [])) if by_part else [])))
     if group:
         roles["group"] = group
     return roles

@@ -16,6 +16,7 @@ from lifelaw.support.errors import InputError
 
 LIFE_COLUMNS = ["group", "mode", "lower", "upper", "entry"]
 CLAIM_COLUMNS = ("repeat", "reached", "filled_to", "delay", "usage", "cost", "produced")  # see `records/warranty.py`
+JOB = "job:"  # in front of what a maintenance plan needs of each life; see `histories/jobs.py`
 LEFT_OUT = "left_out:"  # in front of a reason, in the tally
 _PLACES_NAMED = 3
 
@@ -136,7 +137,9 @@ def as_lives(lives: pd.DataFrame, context: Context) -> pd.DataFrame:
     details = [
         name
         for name in lives
-        if name in ("origin", *CLAIM_COLUMNS) or name.startswith(FACTOR) or (name == "unit" and context.keeps_names)
+        if name in ("origin", *CLAIM_COLUMNS)
+        or name.startswith((FACTOR, JOB))
+        or (name == "unit" and context.keeps_names)
     ]
     columns = {name: lives[name] for name in (*LIFE_COLUMNS, "count", *details)}
     return pd.DataFrame(columns | {"in_service": lives["count"] * serving}, copy=False)

@@ -17,7 +17,7 @@ from lifelaw.support.translation import Message
 # Roles that several layouts share, with the concepts that can fill them.
 UNIT = {"unit": ("unit", "id")}
 WATCH = {"installed": ("installed",), "last_seen": ("last_seen",)}
-MODE = {"mode": ("mode", "outcome")}
+MODE = {"mode": ("mode", "outcome"), "text": ("text",)}
 POPULATION = {"population": ("population",)}
 
 

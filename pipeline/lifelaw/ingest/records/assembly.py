@@ -1,5 +1,6 @@
 """Making one data set of the parsed tables."""
 
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
@@ -26,7 +27,7 @@ from lifelaw.ingest.records.warranty import under_warranty
 from lifelaw.options import Options
 from lifelaw.options.reading import ReadingOptions
 from lifelaw.options.warranty import WarrantyTerms
-from lifelaw.result.reading import Reading, SetAside
+from lifelaw.result.reading import Coding, Reading, SetAside
 from lifelaw.support.errors import InputError
 from lifelaw.support.translation import Translator
 
@@ -180,13 +181,17 @@ def finish(name: str, records: pd.DataFrame, tables: Sequence[ParsedTable], cont
         lives_left_out=left_out,
         renewed=any(table.layout.renews for table in tables),
         warranty=terms,
+        coding=Coding(**coded) if (coded := sum((table.coded for table in tables), Counter[str]())) else None,
         totals=any(table.layout.gives_totals for table in tables),
         ages_are=tables[0].dialect.ages_are,
         doubted_watches=sorted(name or audit.words("reading.unnamed_group") for name in context.doubted_watches),
     )
     warnings = tuple(dict.fromkeys([*first, *map(audit.words.say, audit.warnings)]))
     records = validated(records, name)
-    return Dataset(name, records, reading, warnings, set_aside, options.given(ReadingOptions, WarrantyTerms), details)
+    orders = [piece for table in tables for piece in table.orders]
+    listed = pd.concat(orders, ignore_index=True) if orders else None
+    given = options.given(ReadingOptions, WarrantyTerms)
+    return Dataset(name, records, reading, warnings, set_aside, given, details, orders=listed)
 
 
 def _with_labels(rows: pd.DataFrame, context: Context) -> pd.DataFrame:

@@ -70,6 +70,8 @@ def warn_of_idle_options(tables: Sequence[ParsedTable], options: Options, audit:
     for name in _MAY_BE_IDLE:
         if getattr(options, name) and name not in audit.options_used:
             audit.warn(f"idle_{name}")
+    if options.terms and not any(table.orders for table in tables):
+        audit.warn("idle_terms")
     met = {value for table in tables for value in table.dialect.values_met}
     if "failed_value" in audit.options_used and len(met) < len(options.failed_value):
         audit.warn("idle_value", values=quoted(value for value in options.failed_value if value.casefold() not in met))

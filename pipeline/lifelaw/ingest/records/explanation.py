@@ -10,11 +10,19 @@ _MOST_SENTENCES = 4
 _MOST_NAMES = 8
 # Roles that get a clause of their own, before and after that on failures, and those that get none.
 _EARLIER_ROLES = ("unit", "part", "time", "count", "failed", "duration", "planned")
-_LATER_ROLES = ("order", "cost", "usage")
+_LATER_ROLES = ("order", "cost", "usage", "text")
 _NO_MOMENTS = {*_EARLIER_ROLES, *_LATER_ROLES, "status", "kind", "group", "mode", "factor"} - {"time", "failed"}
 
 
 def explanation(reading: Reading, words: Translator) -> str:
+    sentences = _of_files(reading, words)
+    if (coding := reading.coding) and (coding.parts or coding.problems):
+        percent = round(100 * coding.parts / coding.failures)
+        return f"{sentences} {words('reading.understood.coded', percent=percent, **vars(coding))}"
+    return sentences
+
+
+def _of_files(reading: Reading, words: Translator) -> str:
     """Files that were understood alike share a sentence."""
     files: dict[str, list[str]] = {}
     failed: dict[str, set[str]] = {}

@@ -14,6 +14,7 @@ from lifelaw.ingest.audit import Audit
 from lifelaw.ingest.cells.block import Cells
 from lifelaw.ingest.columns.column import Evidence
 from lifelaw.ingest.columns.factors import FACTOR, factor_columns, possible_factors
+from lifelaw.ingest.columns.free_text import with_modes
 from lifelaw.ingest.columns.given import Assignment, assignments, options_for
 from lifelaw.ingest.columns.header import Header, find_header
 from lifelaw.ingest.columns.left_out import without_left_out
@@ -61,6 +62,9 @@ class ParsedTable(Generic[Kept]):
     has_times: bool = False
     possible_factors: list[str] = field(default_factory=list)
     working: np.ndarray = field(default_factory=lambda: np.zeros(0, np.uint64))
+    # Each row that has a free text, with its code; and the counts of `Coding`.
+    orders: list[pd.DataFrame] = field(default_factory=list)
+    coded: Counter[str] = field(default_factory=Counter)
     # What --where left out.
     unselected_rows: int = 0
     unselected_failures: float = 0
@@ -190,6 +194,8 @@ def _refuse_missing_columns(header: Header, assigned: Sequence[Assignment], opti
 def _parsed_rows(table: ColumnReader, parsed: ParsedTable[Kept]) -> pd.DataFrame:
     layout = LAYOUTS[table.header.layout]
     rows = layout.parse(table)
+    if "text" in table and "mode" in rows and not layout.condense:
+        rows = _coded(rows, table, parsed)
     if layout.condense:
         table.audit.list_at_most(_SNAPSHOTS_LISTED)
     if table.options.factors and not table.header.body.sideways:
@@ -200,6 +206,19 @@ def _parsed_rows(table: ColumnReader, parsed: ParsedTable[Kept]) -> pd.DataFrame
         parsed.notice_start(rows)
     if layout.exports_fleet and not parsed.dialect.alone:
         parsed.working = working_sketch(rows, parsed.working)
+    return rows
+
+
+def _coded(rows: pd.DataFrame, table: ColumnReader, parsed: ParsedTable[Kept]) -> pd.DataFrame:
+    layout = LAYOUTS[table.header.layout]
+    rows, orders = with_modes(rows, table, names_parts=layout.renews)
+    parsed.orders.append(orders)
+    has_part = orders["part"] != ""
+    parsed.coded.update(
+        failures=int(layout.failures_in(rows)),
+        parts=int(layout.failures_in(rows[orders["used"] & has_part])),
+        problems=int(layout.failures_in(rows[orders["used"] & ~has_part & (orders["problem"] != "")])),
+    )
     return rows
 
 

@@ -90,7 +90,7 @@ class Lexicon:
         for phrase, term in own.items():
             self._add([phrase], term)
         self._longest = max(map(len, self._phrases))
-        self._known = list(self._spellings)
+        self._known = list(dict.fromkeys(word for words in self._by_stem.values() for word in words))
 
     def _add(self, phrases: Iterable[str], term: Term) -> None:
         for words in map(tokens, phrases):
@@ -99,7 +99,6 @@ class Lexicon:
             else:
                 self._phrases[tuple(map(self.stem, words))] = term
             for word in words:
-                self._spellings[word] = word
                 self._by_stem.setdefault(self.stem(word), []).append(word)
 
     def stem(self, word: str) -> str:

@@ -5,8 +5,10 @@ from collections.abc import Sequence
 from lifelaw.ingest.cells.words import age_unit_in
 from lifelaw.ingest.columns.column import STATUS, Column, Evidence
 from lifelaw.ingest.columns.contents import varies_within
+from lifelaw.ingest.columns.free_text import mark_text
 from lifelaw.ingest.columns.marking import Marking, is_headed, strongest
 from lifelaw.ingest.columns.roles import Given
+from lifelaw.ingest.layouts.repairs.columns import cost_columns
 from lifelaw.options import Options
 
 
@@ -22,6 +24,14 @@ def of_replacements(columns: Sequence[Column], given: Given, options: Options) -
     marking.mark([column for column in flags if column.words.has("planned")], "censored")
     _mark_moments(marking)
     _mark_order_types(marking, _holding_failed_value(marking, options) or _reasons(marking))
+    # A log with no column of parts is of one part, unless the parts are asked for.
+    if part or "part" in given or options.maintenance or options.terms or "part" in (options.by or "").split(","):
+        mark_text(marking, given, options)
+    if options.maintenance:
+        marking.mark(cost_columns(marking.columns), "cost", Evidence.CLEAR)
+    if options.downtime_cost:
+        lengths = [column for column in marking.columns if column.times_repairs or column.concept == "duration"]
+        marking.mark(strongest([column for column in lengths if not column.holds_dates]), "downtime", Evidence.CLEAR)
     return marking.columns
 
 

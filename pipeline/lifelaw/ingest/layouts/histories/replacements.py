@@ -7,16 +7,17 @@ import pandas as pd
 
 from lifelaw.ingest.cells.block import MISSING, matches
 from lifelaw.ingest.cells.joining import NAME_JOINT
-from lifelaw.ingest.cells.vocabulary import meaning_of
+from lifelaw.ingest.cells.vocabulary import meaning_of, plain
 from lifelaw.ingest.cells.words import wording
 from lifelaw.ingest.columns.column import Column
+from lifelaw.ingest.columns.free_text import codes_of, is_blank
 from lifelaw.ingest.columns.given import given_roles
 from lifelaw.ingest.columns.roles import Signature
 from lifelaw.ingest.columns.status import StatusColumn
 from lifelaw.ingest.columns.values import ColumnReader
 from lifelaw.ingest.layouts.context import Context, as_lives
 from lifelaw.ingest.layouts.future import without_future
-from lifelaw.ingest.layouts.histories import machines
+from lifelaw.ingest.layouts.histories import jobs, machines
 from lifelaw.ingest.layouts.histories.columns import of_replacements
 from lifelaw.ingest.layouts.histories.likeness import like_replacements
 from lifelaw.ingest.layouts.histories.meters import backward_readings
@@ -24,6 +25,7 @@ from lifelaw.ingest.layouts.histories.part_lives import POSITION, part_lives
 from lifelaw.ingest.layouts.layout import MODE, UNIT, WATCH, Layout
 from lifelaw.ingest.layouts.repairs.orders import warn_of_cancelled
 from lifelaw.ingest.questions import quoted, refusal, roles_given
+from lifelaw.ingest.terms.coder import coder_for
 from lifelaw.lifetimes import Array
 from lifelaw.options import Options
 
@@ -41,10 +43,13 @@ def parse(table: ColumnReader) -> pd.DataFrame:
     columns = machines.group_columns(table)
     if "part" in table:
         columns["part"] = machines.labels(table, table.roles["part"])
-        codes, texts = table.distinct("part")
-        if (no_part := matches(texts, MISSING)[codes] & renews).any():
-            table.fault("part", no_part, "no_part")
-            table.audit.propose({"where": (f"{table.title('part')}!=",)})
+    if "text" in table:
+        columns |= _from_text(table, columns)
+        renews = _renewing(table, renews, failed)
+    elif "part" in table:
+        renews = _with_a_part(table, renews)
+    if table.options.maintenance:
+        columns |= jobs.job_columns(table)
     if "unit" in table:
         codes, texts = table.distinct("unit")
         table.rule("unit", matches(texts, MISSING)[codes], "empty")
@@ -56,6 +61,47 @@ def parse(table: ColumnReader) -> pd.DataFrame:
     if "time" in table and table.dialect.calendar and table.bad.any():
         table.audit.propose(roles_given(time=""))
     return rows
+
+
+def _from_text(table: ColumnReader, columns: dict[str, object]) -> dict[str, object]:
+    """The parts, and any groups by part, with their empty cells filled."""
+    codes, blank = codes_of(table), is_blank(table, "part")
+    named = codes["part"]
+    if positions := table.roles.get("part", [])[1:]:
+        position = pd.Series(table.joined_labels(positions)).astype(object)
+        named = named.mask((named != "") & (position != ""), named + NAME_JOINT + position)
+    filled = {"part": named.where(blank, pd.Series(columns.get("part", named), dtype=object)).to_numpy()}
+    for name in (table.options.by or "").split(","):
+        if name.strip() == "part" and "part" not in table:
+            filled[machines.BY + name] = filled["part"]
+        elif "part" in table and plain(name) in ("part", plain(table.title("part"))):
+            own = pd.Series(columns[machines.BY + name], dtype=object)
+            filled[machines.BY + name] = own.mask(blank, codes["part"]).to_numpy()
+    coder, coded = coder_for(table.options), pd.Series(blank)
+    filled = {name: coder.in_own_spelling(pd.Series(cells), coded).to_numpy() for name, cells in filled.items()}
+    return {**filled, "side": codes["position"].to_numpy()}
+
+
+def _renewing(table: ColumnReader, renews: np.ndarray, failed: Array) -> np.ndarray:
+    """An order that has its part in a column renews it, unless the text speaks of upkeep alone."""
+    codes, blank = codes_of(table), is_blank(table, "part")
+    by_text = np.where(failed == 0, codes["renews_if_planned"], codes["renews_if_failed"]) & (codes["part"] != "")
+    renewing = renews & np.where(blank, by_text, ~codes["upkeep"])
+    if count := int((renews & ~renewing).sum()):
+        table.audit.note("renew_nothing", file=table.name, count=count)
+    return renewing
+
+
+def _with_a_part(table: ColumnReader, renews: np.ndarray) -> np.ndarray:
+    """In a whole export of orders, many are for no part. In a log of replacements, such a row is a slip."""
+    no_part = is_blank(table, "part") & renews
+    if no_part.any() and table.options.maintenance:
+        table.audit.note("renew_nothing", file=table.name, count=int(no_part.sum()))
+        return renews & ~no_part
+    if no_part.any():
+        table.fault("part", no_part, "no_part")
+        table.audit.propose({"where": (f"{table.title('part')}!=",)})
+    return renews
 
 
 def _dates(table: ColumnReader, role: str) -> Array:
@@ -91,7 +137,7 @@ def failures_in(rows: pd.DataFrame) -> float:
 
 
 def reduce(rows: pd.DataFrame, context: Context) -> pd.DataFrame:
-    rows = rows.reindex(columns=rows.columns.union([*_NUMBERS, *POSITION, "renews", "listed"]))
+    rows = rows.reindex(columns=rows.columns.union([*_NUMBERS, *POSITION, "renews", "listed", "side"]))
     rows = rows.assign(
         unit=rows["unit"].astype(object).fillna(""), renews=rows["renews"].eq(True), mode=rows["mode"].astype(object)
     )
@@ -110,11 +156,20 @@ def reduce(rows: pd.DataFrame, context: Context) -> pd.DataFrame:
         rows = context.set_aside(
             rows, rows["at"] < context.since, "ended_earlier"
         )  # the reading on that day is unknown
-    lives = part_lives(_each_renewal_once(rows, context), context)
-    if lives.groupby("group")["part"].nunique().max() > 1 and not context.options.by:
+    lives = _lives(rows, context)
+    pooled = lives.groupby("group")["part"].nunique().max() > 1
+    if pooled and not context.options.by and not context.options.maintenance:
         context.audit.ask("pooled_parts", "by", [{"by": "part"}], parts=quoted(sorted(lives["part"].unique()), 4))
     names = lives["unit"].str.cat(lives["part"], sep=NAME_JOINT).str.strip(" /")
     return as_lives(lives.assign(unit=names), context)
+
+
+def _lives(rows: pd.DataFrame, context: Context) -> pd.DataFrame:
+    if not context.options.maintenance:
+        return part_lives(_each_renewal_once(rows, context), context)
+    rows = jobs.with_departures(jobs.each_job_once(jobs.with_positions(rows), context), context)
+    rows = _each_renewal_once(rows, context)
+    return jobs.job_details(part_lives(rows, context), rows, context)
 
 
 def _with_parts(rows: pd.DataFrame, context: Context) -> pd.DataFrame:
@@ -177,6 +232,8 @@ _ROLES = {
     **machines.HISTORY_STATUS,
     **WATCH,
     **MODE,
+    "cost": ("cost",),
+    "duration": ("downtime",),
 }
 
 REPLACEMENTS = Layout(

@@ -13,6 +13,7 @@ from lifelaw.ingest.cells.senses import FAILING
 from lifelaw.ingest.cells.vocabulary import entries, heading, plain
 from lifelaw.ingest.columns.column import STATUS, Column, Evidence
 from lifelaw.ingest.columns.contents import runs_with
+from lifelaw.ingest.columns.free_text import mark_text
 from lifelaw.ingest.columns.marking import Marking, is_headed
 from lifelaw.ingest.columns.roles import Given, names_units
 from lifelaw.ingest.layouts.repairs.time_columns import mark_times
@@ -31,7 +32,7 @@ _OF_MACHINES = (*FAILING, "maintenance", "replacement", "watch_start", "went_dow
 def of_repairs(columns: Sequence[Column], given: Given, options: Options) -> list[Column]:
     marking = Marking(columns)
     marking.mark(_order_numbers(marking), "order", Evidence.CLEAR)
-    marking.mark(_costs(columns), "cost", Evidence.CLEAR)
+    marking.mark(cost_columns(columns), "cost", Evidence.CLEAR)
     if "unit" not in given:
         _mark_machines(marking)
     mark_times(marking, next(iter(given["unit"]), None) if "unit" in given else unit_among(marking.columns), given)
@@ -39,6 +40,7 @@ def of_repairs(columns: Sequence[Column], given: Given, options: Options) -> lis
         _mark_failed_value(marking, options)
     else:
         _mark_kinds(marking)
+    mark_text(marking, given, options)
     return marking.columns
 
 
@@ -51,7 +53,7 @@ def _order_numbers(marking: Marking) -> list[Column]:
     return []
 
 
-def _costs(columns: Sequence[Column]) -> list[Column]:
+def cost_columns(columns: Sequence[Column]) -> list[Column]:
     """The only column of actual costs, or their total."""
     headed = [
         column for column in columns if column.mentions("cost") or plain(column.title) in entries("mentions", "sum")
