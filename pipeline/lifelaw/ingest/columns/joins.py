@@ -134,7 +134,7 @@ def _dates_and_clocks(columns: Sequence[Column]) -> Iterator[tuple[Column, Colum
     clocks = [column for column in columns if column.profile.holds_clock_times]
     if not clocks:
         return
-    dates = [column for column in columns if column.profile.content == "date" and column not in clocks]
+    dates = [column for column in columns if _holds_days(column) and column not in clocks]
     days = [column for column in dates if not column.profile.has_times_of_day]
     for clock in clocks:
         if age_unit_in(clock.title) and not clock.mentions("clock"):
@@ -144,6 +144,10 @@ def _dates_and_clocks(columns: Sequence[Column]) -> Iterator[tuple[Column, Colum
             continue
         if candidates := alike or days:
             yield min(candidates, key=lambda date: _remoteness(date, clock)), clock
+
+
+def _holds_days(column: Column) -> bool:
+    return column.profile.content == "date" or (column.words.has("date") and column.profile.holds_serial_dates)
 
 
 def _remoteness(date: Column, clock: Column) -> tuple[bool, int]:

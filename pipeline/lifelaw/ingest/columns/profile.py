@@ -18,6 +18,7 @@ from lifelaw.ingest.cells.lengths import worded_lengths
 from lifelaw.ingest.cells.numbers import RANGE, AmbiguousNumber, parse_numbers
 from lifelaw.ingest.cells.periods import YEAR, period_of
 from lifelaw.ingest.cells.senses import senses_of, status_word
+from lifelaw.ingest.cells.vocabulary import spellings
 from lifelaw.lifetimes import Array
 
 Content = Literal["empty", "number", "date", "range", "text"]
@@ -28,6 +29,7 @@ _TELLING_VALUES = 40
 _FEW_VALUES = 40  # more are no set of statuses or kinds
 _FEWEST_NUMBERED = 4  # shorter runs of 1, 2, 3 happen by chance
 _NUMBER = re.compile(r"[<>≥+−-]? ?(\d[\d\s'’.,]*|[.,]\d+)(e[+-]?\d+)? ?\+?|\d+(:\d\d){2}|inf", re.IGNORECASE)
+TOTALS = rf"^({spellings('total')}( {spellings('total_of')} .*|,.*)?[:.]?|{spellings('total_and_more')}([ :,].*)?)$"
 _IDENTIFIER = re.compile(r"[^\W\d]+([_-][^\W\d]+)?[ _#№-]{0,2}\d[\w-]*")
 
 
@@ -204,7 +206,7 @@ class Profile:
 
 
 def profiles(body: Cells) -> list[Profile]:
-    """One for each column, from the same rows. Blank rows are left out."""
+    """One for each column, from the same rows. Blank rows are left out, and so is a row of sums at the end."""
     key = body.sideways, body.first_row, body.height
     if key not in body.profiles:
         body.profiles[key] = _profiles(body)
@@ -217,4 +219,8 @@ def _profiles(body: Cells) -> list[Profile]:
         rows[_SAMPLED_ROWS:] = np.linspace(_SAMPLED_ROWS, body.height - 1, _SAMPLED_ROWS)
     samples = [trimmed(column.take(rows)) for column in body.columns]
     filled = np.any([pc.not_equal(sample, "").to_numpy(zero_copy_only=False) for sample in samples], axis=0)
+    if np.count_nonzero(filled) > 1:
+        last = np.flatnonzero(filled)[-1]
+        label = next(filter(None, (sample[last].as_py() for sample in samples)))
+        filled[last] = not re.match(TOTALS, label, re.IGNORECASE)
     return [Profile(sample.filter(filled)) for sample in samples]

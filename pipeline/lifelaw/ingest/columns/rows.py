@@ -9,11 +9,10 @@ import pyarrow.compute as pc
 from lifelaw.ingest.audit import Audit
 from lifelaw.ingest.cells.block import Cells, matches, trimmed
 from lifelaw.ingest.cells.dates import looks_like_date
-from lifelaw.ingest.cells.vocabulary import spellings
 from lifelaw.ingest.columns.header import Header
 from lifelaw.ingest.columns.header_rows import is_units_row
+from lifelaw.ingest.columns.profile import TOTALS
 
-_TOTALS = rf"^({spellings('total')}( {spellings('total_of')} .*|,.*)?[:.]?|{spellings('total_and_more')}([ :,].*)?)$"
 _TAIL_ROWS = 12
 _MOST_SUMMED_ROWS = 10_000
 _ROUNDED_SUM = 1e-3
@@ -22,7 +21,7 @@ _ROUNDED_SUM = 1e-3
 def record_rows(header: Header, cells: Cells, audit: Audit) -> tuple[np.ndarray, int]:
     """The positions of the records, and the number of rows that are not blank."""
     first_header = next(text for text in header.texts if text)
-    suspect = rf"{_TOTALS}|^#|^```|^\Q{first_header}\E$"
+    suspect = rf"{TOTALS}|^#|^```|^\Q{first_header}\E$"
     blank, doubtful = np.arange(cells.height), []
     for column in cells.columns:
         texts = trimmed(column if blank.size == cells.height else column.take(blank))
@@ -58,7 +57,7 @@ def _why_not_a_record(row: list[str], header: Header, first: bool) -> str | None
     written = [text for text in row if text]
     if written == [text for text in header.texts if text]:
         return "repeated_header"
-    if re.match(_TOTALS, written[0], re.IGNORECASE) and not _is_a_name(row, header):
+    if re.match(TOTALS, written[0], re.IGNORECASE) and not _is_a_name(row, header):
         return "totals"
     if re.match(r"#(\s|$)|##|```", written[0]) or (len(written) == 1 and re.match(r"#[a-zа-я]", written[0])):
         return "remark"
@@ -95,8 +94,9 @@ def _is_a_record(position: int, rows: dict[int, list[str]], totals: list[int], h
         return True
     if "status" not in header.roles:
         return False
-    status = header.columns[header.roles["status"][0]]
-    usual = rows[position][status.position] in ("0", "1") or status.profile.counts[rows[position][status.position]] > 1
+    column = header.roles["status"][0]
+    status = rows[position][column]
+    usual = status in ("0", "1") or pc.sum(pc.equal(trimmed(cells.columns[column]), status)).as_py() > 1
     return usual and not _adds_up(position, totals, header, cells)
 
 

@@ -176,6 +176,8 @@ class TextReader:
             unit = pc.replace_substring_regex(unit, r"""^(?:="(.*)"|'(\d+))$""", r"\1\2")
         if len(unit) and unit[0].as_py().endswith(".0") and matches(unit, r"^(\d+\.0)?$").all():
             unit = pc.replace_substring(unit, ".0", "")  # whole numbers that went through floats
+        if pc.any(pc.match_substring(unit, "\u00a0")).as_py():
+            unit = pc.replace_substring(unit, "\u00a0", " ")
         if (nameless := matches(unit, MISSING)).any():
             unit = pc.if_else(nameless, "", unit)
         return unit

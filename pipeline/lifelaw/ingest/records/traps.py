@@ -92,7 +92,8 @@ def _alike_names(records: pd.DataFrame, details: pd.DataFrame | None, context: C
         columns.append(named["unit"].dropna())
     for column in columns:
         names = pd.Series(column.unique(), dtype=object)
-        alike = names[names.str.casefold().duplicated(keep=False)].sort_values(key=lambda names: names.str.casefold())
+        plain = names.str.casefold().str.split().str.join(" ")
+        alike = names[plain[plain.duplicated(keep=False)].sort_values(kind="stable").index]
         if alike.size:
             context.audit.warn("alike_names", names=", ".join(alike[:_NAMES_SHOWN]))
 

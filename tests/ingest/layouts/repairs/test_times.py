@@ -29,6 +29,11 @@ def spells(table, **options):
         "a length in words": ("date,Duration\n2020-01-02 22:00,3 h\n2020-01-05 06:00,5 h 60 min", {}),
         "a unit that is given": ("date,Duration\n2020-01-02 22:00,3\n2020-01-05 06:00,6", {"duration_unit": "hours"}),
         "a date in pieces": ("year,month,day,hour,Downtime (h)\n2020,1,2,22,3\n2020,1,5,6,6", {}),
+        "pieces above a row of sums": (
+            "unit,year,month,day,hour,Downtime (h)\na,2020,1,2,22,3\na,2020,1,5,6,6\nTotal,,,70,28,9",
+            {},
+        ),
+        "a spreadsheet's days": ("date,start,end\n43832,22:00,01:00\n43835,06:00,12:00", {}),
         "epoch seconds": ("start,end\n1578002400,1578013200\n1578204000,1578225600", {}),
         "headers that say nothing": (
             "qq,ww,zz\n2020-01-02,22:00,01:00\n2020-01-05,06:00,12:00",
@@ -72,3 +77,11 @@ def test_half_a_name_is_none_and_so_is_n_a():
 def test_an_orders_end_is_that_of_its_last_line():
     table = "unit,work order,down,up\nA,1001,@0,@1\nA,1001,@0.5,@3\nA,1001,@1,@2\nA,1002,@7,@8"
     assert spells(table) == [(0, 3), (7, 8)]
+
+
+def test_ends_that_nobody_fills_in_leave_a_log_of_events():
+    assert spells("unit,down,up\na,@0,\na,@3,\nb,@1,") == [(0,), (3,), (1,)]
+
+
+def test_a_space_that_does_not_break_makes_no_second_machine():
+    assert Read("unit,date\nPump 1,@0\nPump\u00a01,@3", repairable=True).dataset.units == 1

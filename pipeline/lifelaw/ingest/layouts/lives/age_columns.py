@@ -25,9 +25,14 @@ def _is_clear(header: Header) -> bool:
     """Nothing but such lists, whose headers differ only in a number or a letter, as 85C and 105C do."""
     lists = _lists(header.columns)
     others = [column for column in header.columns if column.profile.filled and column not in lists]
-    if len(lists) < 2 or header.made_up or not all(column.profile.numbers_the_rows for column in others):
+    if len(lists) < 2 or header.made_up or not all(map(_says_nothing, others)):
         return False
     return len({re.sub(r"[-+]?\d+([.,]\d+)?|\b[A-DА-Г]\b", "#", column.title) for column in lists}) == 1
+
+
+def _says_nothing(column: Column) -> bool:
+    """Of the numbers of the rows, or remarks."""
+    return column.profile.numbers_the_rows or (column.profile.content == "text" and column.concept is None)
 
 
 def parse(table: ColumnReader) -> pd.DataFrame:

@@ -111,6 +111,8 @@ def _warn_of_unordered_ages(outages: pd.DataFrame, context: Context) -> None:
 def _with_forgotten_ends(outages: pd.DataFrame, context: Context) -> pd.DataFrame:
     """A machine that has later records did work again, so its outage with no end is one of unknown length."""
     forgotten = np.isinf(outages["end"]) & (outages.groupby(MACHINE)["start"].transform("max") > outages["start"])
+    if forgotten.any() and not np.isfinite(outages["end"]).any():
+        return outages.assign(end=np.nan)  # nobody fills the ends in, so these are events
     outages = outages.assign(end=outages["end"].mask(forgotten))
     unknown = outages["end"].isna() & (outages["kind"] == "repair")
     if unknown.any() and outages["end"].notna().any():
