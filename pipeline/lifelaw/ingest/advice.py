@@ -71,7 +71,7 @@ class Adviser:
         if history := likely_history(self._samples(), self.given):
             text = f"{text}\n{self.words.say(history.cause)}"
             return replace(question or history, proposals=(*history.proposals, _REPAIRABLE, *proposals)), text
-        if question and refused.unknown_kind:
+        if question and (refused.unknown_kind or "repairable" in clear_kind(self._samples(), self.given)):
             return replace(question, proposals=(*proposals, _REPAIRABLE)), text
         return question, text
 

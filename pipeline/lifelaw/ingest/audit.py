@@ -88,7 +88,7 @@ class Audit:
         file: ArrayLike,
         rows: ArrayLike,
         key: str,
-        column: str,
+        column: ArrayLike,
         values: ArrayLike,
         cells: ArrayLike = "",
         **fields: object,

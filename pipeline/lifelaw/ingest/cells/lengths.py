@@ -12,6 +12,7 @@ from lifelaw.lifetimes import Array
 
 _AMOUNT = re.compile(r"(\d+(?:[.,]\d+)?) ?([^\W\d]+)\.?[ ,:]*")
 _COLONS = re.compile(r"(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
+_HOURS_AND_MINUTES = re.compile(r"(\d+) ?h ?([0-5]\d)$", re.IGNORECASE)
 # Beside hours, these letters are minutes, though alone they might be months or metres.
 _MINUTES = ("m", "м")
 
@@ -27,7 +28,7 @@ def worded_lengths(texts: pa.Array, unit: str | None) -> Array:
 def _days(text: str, unit: str | None) -> float:
     if (clock := CLOCK_TIME.fullmatch(text)) and not clock[2]:
         text = clock[1]
-    days = 0.0
+    text, days = _HOURS_AND_MINUTES.sub(r"\1:\2", text), 0.0
     while found := _AMOUNT.match(text):
         named = "minutes" if found[2].casefold() in _MINUTES else meaning_of(found[2], "units")
         days += float(found[1].replace(",", ".")) * DAYS_IN.get(named or "", np.nan)

@@ -64,12 +64,12 @@ def _unit(word: str, last: bool) -> str | None:
 
 def _number_topic(words: list[str], position: int) -> str:
     """ "Number of pumps" and "n_events" count; "Pump number" and "№ насоса" name."""
-    counts_what_follows = " ".join(words[position + 1 : position + 2]) in entries("spellings", "number_of")
-    return (
-        "count"
-        if counts_what_follows or (position == 0 and words[0] in entries("spellings", "number_first"))
-        else "identity"
-    )
+    joint, noun = [*words[position + 1 :], "", ""][:2]
+    if joint in entries("spellings", "number_of_plural"):
+        # "Número de fallas" counts, and "Número de equipo" names.
+        return "count" if noun.endswith(("s", "x")) else "identity"
+    leads = position == 0 and words[0] in entries("spellings", "number_first")
+    return "count" if leads or joint in entries("spellings", "number_of") else "identity"
 
 
 @cache

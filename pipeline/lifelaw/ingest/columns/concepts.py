@@ -261,6 +261,8 @@ def _of_numbers(words: Wording, profile: Profile) -> Meaning:
         return _clear_if(words, "entry", "entry", "age", "lower")
     if words.has("age", "lower", "upper") and not words.has(*_NO_AGE):
         return _of_ages(words) if profile.may_be_ages or words.has("lower", "upper", "start") else Meaning()
+    if words.has("identity") and words.has("equipment"):
+        return _of_names(words)
     if profile.whole and (whole := _of_whole_numbers(words)).concept:
         return whole
     if words.has(*_NO_AGE, "other_thing", "cause", "kind") or profile.numbers_the_rows:

@@ -115,6 +115,8 @@ def _dates_apart(columns: Sequence[Column], options: Options) -> Iterator[list[P
     for column in columns:
         if piece := piece_of_date(column):
             by_subject.setdefault(tuple(_subject(column)), {}).setdefault(piece, column)
+    if not any("day" in pieces for pieces in by_subject.values()):
+        yield from _unworded_dates(columns)
     for pieces in by_subject.values():
         if not {"year", "month"} <= set(pieces) or not ("day" in pieces or options.repairable):
             continue
@@ -124,6 +126,17 @@ def _dates_apart(columns: Sequence[Column], options: Options) -> Iterator[list[P
         if {"day", "hour", "minute"} <= set(pieces):
             parts.append(Part("minute", pieces["minute"].position))
         yield parts
+
+
+def _unworded_dates(columns: Sequence[Column]) -> Iterator[list[Part]]:
+    """In any language: years, then numbers up to 12, then numbers that pass 12 and stay within 31."""
+    for year, month, day in zip(columns, columns[1:], columns[2:], strict=False):
+        if any(column.words.topics for column in (year, month, day)) or not year.profile.holds_years:
+            continue
+        if not (month.profile.whole and day.profile.whole and month.profile.numbers.min() >= 1):
+            continue
+        if month.profile.numbers.max() <= _GREATEST["month"] < day.profile.numbers.max() <= _GREATEST["day"]:
+            yield [Part(piece, column.position) for piece, column in zip(_DATE_PIECES, (year, month, day), strict=True)]
 
 
 def _dates_and_clocks(columns: Sequence[Column]) -> Iterator[tuple[Column, Column]]:

@@ -41,6 +41,7 @@ class Context:
     options: Options
     audit: Audit
     files: list[str]
+    unit_headers: list[str]
     files_with_groups: list[int]
     rank: np.ndarray
     calendar: bool
@@ -90,9 +91,8 @@ class Context:
             return rows
         gone = rows[where]
         units = self._units(gone)
-        self.audit.fault(
-            np.array(self.files)[gone["file"]], gone["row"], key, "unit" if "unit" in rows else "", units, units
-        )
+        columns = np.array(self.unit_headers)[gone["file"]] if "unit" in rows else ""
+        self.audit.fault(np.array(self.files)[gone["file"]], gone["row"], key, columns, units, units)
         return rows[~where]
 
     def refuse(self, rows: pd.DataFrame, key: str, **fields: object) -> None:

@@ -29,6 +29,16 @@ def log(header, row):
             {"where": ("Downtime (h)>0",)},
             12,
         ),
+        "a flag for each day": (
+            with_dates("\n".join(["date,value", *(f"@{day},{int(day % 5 == 0)}" for day in range(30))])),
+            {"column": ("status=value",), "failed_value": ("1",)},
+            6,
+        ),
+        "a fuller column of names": (
+            log("machine,Machine name,date", lambda at, day: f"{f'M{at % 3}' if at else ''},Press {at % 3},@{day}"),
+            {"column": ("unit=Machine name",)},
+            24,
+        ),
         "machines numbered in each site": (
             log("site,machine,start,end", lambda at, day: f"S{at % 2},{at % 3 + 1},@{day},@{day}.1"),
             {"column": ("unit=site+machine",)},
@@ -53,3 +63,18 @@ def test_events_that_each_end_with_a_watch_need_no_option(write):
     rows = [f"{unit},{age * unit + 7},{int(age < 90)}" for unit in range(1, 6) for age in (13, 40, 90)]
     found = read(write("\n".join(["id,time,status", *rows])), Options())
     assert (found.repairable, found.units, found.failures) == (True, 5, 10)
+
+
+def test_a_log_of_corrective_orders_alone_needs_no_question(write):
+    places = ["Field maintenance", "Shop maintenance", "Pit stop"]
+    table = log("machine,date,Order type,Place", lambda at, day: f"M{at % 4},@{day},Corrective,{places[at % 3]}")
+    assert read(write(table), Options()).failures == 24
+
+
+def test_downtime_beside_counts_is_neither_an_age_nor_a_clock(write):
+    table = log(
+        "Número de frota,Quantidade de falhas,Tempo parado", lambda at, day: f"{1300 + 7 * at},{at % 5 + 2},{day}.5"
+    )
+    with pytest.raises(InputError, match="operating time") as refused:
+        read(write(table), Options())
+    assert not refused.value.advice[0].choices

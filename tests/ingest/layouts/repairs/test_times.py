@@ -27,6 +27,12 @@ def spells(table, **options):
         "minutes": ("date,Downtime (min)\n2020-01-02 22:00,180\n2020-01-05 06:00,360", {}),
         "a length as a clock": ("date,Duration\n2020-01-02 22:00,3:00\n2020-01-05 06:00,6:00", {}),
         "a length in words": ("date,Duration\n2020-01-02 22:00,3 h\n2020-01-05 06:00,5 h 60 min", {}),
+        "a length in French": ("date,Durée\n2020-01-02 22:00,3h00\n2020-01-05 06:00,6h00", {}),
+        "pieces in an unknown language": (
+            "qq,ww,ee,Start,End\n2020,1,2,22:00,01:00\n2020,1,5,06:00,12:00\n2020,1,30,,",
+            {"as_of": "2020-01-20"},
+        ),
+        "an empty column of kinds": ("down,up,Work type\n2020-01-02 22:00,2020-01-03 01:00,\n@4.25,@4.5,", {}),
         "a unit that is given": ("date,Duration\n2020-01-02 22:00,3\n2020-01-05 06:00,6", {"duration_unit": "hours"}),
         "a date in pieces": ("year,month,day,hour,Downtime (h)\n2020,1,2,22,3\n2020,1,5,6,6", {}),
         "pieces above a row of sums": (
@@ -46,7 +52,7 @@ def spells(table, **options):
     },
 )
 def test_the_same_outages_however_they_are_written(table, options):
-    assert spells(table, as_of="2020-02-01", **options) == OUTAGES
+    assert spells(table, **{"as_of": "2020-02-01", **options}) == OUTAGES
 
 
 @pytest.mark.parametrize(("length", "likeliest"), [(3, "hours"), (180, "minutes"), (10800, "seconds")])

@@ -20,6 +20,7 @@ from lifelaw.support.translation import Message
 
 _FEWEST_ROWS = 10  # fewer show too little to call anything absurd
 _MOST_CODES, _GREATEST_CODE = 12, 20
+_MOST_YEARS = 50
 _FEW_SURVIVORS = 1 / 3  # orders that are still open
 _OF_ROWS = ("date", "failed_on", "down", "start", "time", "up", "end")
 
@@ -46,7 +47,12 @@ def absurd_counts(header: Header, options: Options) -> Message | None:
     for role in ("count", "failed"):
         if role in header.roles and _multiplies_named_units(header.column(role), header):
             return _absurd("count", header.column(role))
-    log = _as_a_log(header, options) if "time" in header.roles and not options.bins else []
+    if "time" not in header.roles:
+        return None
+    age = header.column("time")
+    if age.times_repairs and "failed" in header.roles and any(column.names_equipment for column in header.columns):
+        return _absurd("downtime_totals", age, failures=header.column("failed").title)
+    log = [] if options.bins else _as_a_log(header, options)
     operating, failures = _first(log, "operating"), _first(log, "failures")
     if operating and failures and (unit_among(log) or _first(log, "month", "date", "duration")):
         return _absurd("totals", operating, failures=failures.title)
@@ -92,6 +98,8 @@ def _multiplies_named_units(count: Column, header: Header) -> bool:
 
 def _is_part_of_a_date(age: Column, header: Header) -> bool:
     """The week or the day, beside the date or its other pieces. A plural, such as "weeks", is a length of time."""
+    if not age.words.has("age") and age.profile.holds_years and np.ptp(age.profile.numbers) < _MOST_YEARS:
+        return True
     if not (piece_of_date(age) or (age.words.has_only("period", "age", "identity") and age.words.has("period"))):
         return False
     others = [column for column in header.columns if column.position != age.position]

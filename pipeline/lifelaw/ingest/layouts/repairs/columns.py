@@ -166,6 +166,8 @@ def _mark_kinds(marking: Marking) -> None:
 def _tells_no_failure(column: Column) -> bool:
     """A "Type" may be electrical or mechanical, and a "Status" open or overdue."""
     profile = column.profile
+    if column.concept == "kind" and not profile.filled:
+        return True
     if profile.content != "text" or profile.is_flag:
         return False
     if column.concept == "kind" and _is_mostly_blank(column) and profile.says_any(*FAILING):

@@ -9,6 +9,8 @@ from lifelaw.ingest.cells.words import age_unit_in
 from lifelaw.ingest.columns.column import Column, Evidence
 from lifelaw.ingest.columns.contents import combinations, comes_evenly, gaps
 from lifelaw.ingest.columns.given import given_roles
+from lifelaw.ingest.columns.marking import is_headed
+from lifelaw.ingest.columns.proposals import as_status
 from lifelaw.ingest.columns.texts import TextReader
 from lifelaw.ingest.columns.unused import ask_about, ask_for_role, doubt_roles, filled_but_unused
 from lifelaw.ingest.layouts.repairs.columns import PLAUSIBLE, POSSIBLE, machine_likeness
@@ -50,6 +52,8 @@ def doubt_log(table: TextReader) -> None:
 def _doubt_kinds(table: TextReader, unused: Sequence[Column]) -> None:
     if {"kind", "status"} & {*table.roles, *given_roles(table.options)}:
         return
+    if any(is_headed(column, "order_type") and column.profile.says_only("repair") for column in unused):
+        return  # every order is a corrective one
     role = "kind" if "kind" in table.header.match.signature.roles else "status"
     modes = [table.column("mode")] if "mode" in table else []
     columns = [column for column in (*unused, *modes) if column.position not in table.header.selecting]
@@ -104,7 +108,7 @@ def _other_names(table: TextReader) -> list[Column]:
 def doubt_machines(table: TextReader) -> None:
     others = _other_names(table)
     plausible = [column for column in others if machine_likeness(column) >= PLAUSIBLE]
-    table.audit.overlap_remedies = _overlap_remedies(table, plausible)
+    table.audit.overlap_remedies = _overlap_remedies(table, plausible if "unit" in table else others)
     if "unit" in given_roles(table.options):
         return
 
@@ -112,9 +116,14 @@ def doubt_machines(table: TextReader) -> None:
         return [roles_given(unit=column.title)]
 
     if "unit" not in table:
-        ask_about(table, "unit", plausible or others, as_unit, speculative=True, decisive=bool(plausible))
+        # Under a header in an unknown language, anything that recurs may be the machines.
+        foreign = not table.column(table.header.match.signature.needs[0]).words.topics
+        ask_about(table, "unit", plausible or others, as_unit, speculative=True, decisive=bool(plausible) or foreign)
         return
     unit = table.column("unit")
+    if unit.profile.has_blanks:
+        full = [column for column in plausible if column.concept == "unit" and not column.profile.has_blanks]
+        table.audit.propose(*(roles_given(unit=column.title) for column in full[:1]))
     if unit.concept == "id" and not unit.profile.recurs:
         proposals = [*(roles_given(unit=column.title) for column in others[:2]), roles_given(unit="")]
         decisive = table.dialect.alone and unit.profile.filled >= _FEWEST_ROWS
@@ -139,21 +148,28 @@ def _overlap_remedies(table: TextReader, plausible: Sequence[Column]) -> list[Op
         ]
     unit = table.column("unit")
     finer = [roles_given(unit=f"{unit.title}+{column.title}") for column in plausible[:1]]
+    if site := _splitting_site(table, unit):
+        return [roles_given(unit=f"{site.title}+{unit.title}"), {"overlaps": "one"}, {"overlaps": "each"}]
     if unit.names_equipment:
         return [{"overlaps": "one"}, *finer, {"overlaps": "each"}]
     return [*finer, {"overlaps": "each"}, {"overlaps": "one"}]
 
 
-def _doubt_sites(table: TextReader, unit: Column) -> None:
-    """Machine 5 in one hall is not machine 5 in the next. Bare numbers surely repeat; names may have moved."""
+def _splitting_site(table: TextReader, unit: Column) -> Column | None:
+    """A column of places, under several of which the same names of machines occur."""
     sites = list(filter(_is_a_site, filled_but_unused(table)))
     if unit.profile.content != "number":
         # With more places than machines, they are places on a machine.
         sites = [site for site in sites if len(site.profile.counts) <= _SITES_FOR_A_MACHINE * len(unit.profile.counts)]
     splitting = [site for site in sites if combinations(site, unit) >= _SITES_FOR_A_NAME * len(unit.profile.counts)]
-    if not splitting or "group" in table:
+    return max(splitting, key=lambda column: combinations(column, unit), default=None)
+
+
+def _doubt_sites(table: TextReader, unit: Column) -> None:
+    """Machine 5 in one hall is not machine 5 in the next. Bare numbers surely repeat; names may have moved."""
+    site = _splitting_site(table, unit)
+    if site is None or "group" in table:
         return
-    site = max(splitting, key=lambda column: combinations(column, unit))
     proposals = [roles_given(unit=f"{site.title}+{unit.title}")]
     decisive = unit.profile.content == "number" and unit.profile.numbers.min() <= 1
     table.audit.ask("names_repeat", "column", proposals, decisive=decisive, unit=unit.title, site=site.title)
@@ -189,4 +205,6 @@ def _doubt_even_steps(table: TextReader) -> None:
     if comes_evenly(start, table.column("unit") if "unit" in table else None):
         # With a length in each row, they may still be stops; with none, no failures come so.
         table.audit.absurd |= not {"up", "duration"} & set(table.roles)
-        table.audit.ask("even_steps", "column", decisive=True, column=start.title)
+        flags = [column for column in filled_but_unused(table) if column.profile.is_flag]
+        proposals = [way for flag in flags for way in as_status(flag)]
+        table.audit.ask("even_steps", "column", proposals, decisive=True, column=start.title)

@@ -28,6 +28,8 @@ from lifelaw.ingest.layouts.repairs.machines import NAMES
 from lifelaw.ingest.layouts.repairs.orders import order_columns
 from lifelaw.ingest.questions import roles_given
 from lifelaw.lifetimes import Array
+from lifelaw.options import Options
+from lifelaw.support.translation import Message
 
 _SLIPS = 0.1  # where more of the outages end before they start, that column is no end of them
 
@@ -115,7 +117,8 @@ def _ends(table: ColumnReader, down: Array) -> Array:
     if table.dialect.calendar:
         up[(up < down) & (up == np.floor(down))] = np.nan  # a bare date, later on that day
     table.hold_to(schemas.UP_AFTER_DOWN, "up", down=down, up=up)
-    if np.count_nonzero(up < down) > max(_SLIPS * table.size, 1):
+    has_length = any(column.mentions("downtime") and column.profile.filled for column in unused_columns(table))
+    if np.count_nonzero(up < down) > (0 if has_length else max(_SLIPS * table.size, 1)):
         table.audit.propose(roles_given(up=""))
     return up
 
@@ -156,6 +159,12 @@ def _is_clear(header: Header) -> bool:
     return lasting or unit is None or unit.profile.recurs
 
 
+def _absurdity(header: Header, options: Options) -> Message | None:
+    if "time" not in header.roles or header.column("time").holds_dates or not header.column("time").times_repairs:
+        return None
+    return Message("reading.absurd.downtime_as_clock", {"column": header.column("time").title})
+
+
 def tells_of_failures(header: Header) -> bool:
     """Whether a log has more than machines and dates, which a history of parts or of readings has too."""
     if {"up", "duration", "order", "mode", "failed"} & set(header.roles) or wording(header.body.name).has("failure"):
@@ -193,6 +202,7 @@ def _log(name: str, signatures: tuple[Signature, ...], parse: Callable[[ColumnRe
         outages.reduce,
         joins=("register", "operating_time"),
         refine=of_repairs,
+        absurdity=_absurdity,
         doubt=doubt_log,
         is_clear=_is_clear,
     )

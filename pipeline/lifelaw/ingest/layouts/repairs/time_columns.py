@@ -23,6 +23,7 @@ _ENDS = ("up", "end")
 _SAME_DAYS = 0.99
 _FEWEST_ALIKE = 4  # fewer rows may share one date by chance
 _NO_LENGTH = ("identity", "kind", "cause", "count", "date", "start", "end", "since", "last", "lower", "upper")
+_OTHER_LENGTHS = ("labour", "foreseen", "cost", "operating", "between", "statistic", "lifetime")
 _OF_A_LOG = ("failed_on", "down", "up", "end", "duration", "mode", "order", "kind", "failures", *STATUS)
 
 
@@ -127,7 +128,8 @@ def _unfitness_as_start(column: Column) -> tuple[int, ...]:
 
 def _mark_end(marking: Marking, dates: Sequence[Column], start: Column, unit: Column | None) -> Column | None:
     others = [column for column in dates if column.position != start.position and _is_of_rows(column, unit)]
-    ends = [column for column in others if _may_end(column, start, alone=len(others) == 1)]
+    alone = sum(not column.mentions("foreseen") for column in others) == 1
+    ends = [column for column in others if _may_end(column, start, alone)]
     marking.unmark(column for column in others if column.concept in _ENDS and column not in ends)
     if not ends:
         return None
@@ -151,7 +153,8 @@ def _may_end(column: Column, start: Column, alone: bool) -> bool:
         return follows(column, start)
     if column.concept in ("end", "last_seen"):
         return follows_soon(column, start)
-    return alone and column.concept not in _STARTS and not column.mentions("recorded") and follows_soon(column, start)
+    is_a_start = column.concept in _STARTS and column.evidence > Evidence.WORDS
+    return alone and not is_a_start and not column.mentions("recorded") and follows_soon(column, start)
 
 
 def _holds_lengths(column: Column) -> bool:
@@ -164,7 +167,7 @@ def _holds_lengths(column: Column) -> bool:
 def _length_rank(column: Column) -> int | None:
     """How surely the header says that it is the length of an outage: 0 is the surest, and None not at all."""
     words = column.words
-    if words.has(*_NO_LENGTH) or column.mentions("labour", "foreseen", "cost", "operating", "between", "statistic"):
+    if words.has(*_NO_LENGTH) or column.mentions(*_OTHER_LENGTHS):
         return None
     if column.profile.holds_clock_times and column.mentions("clock") and not words.has("down", "repair"):
         return None
@@ -263,7 +266,9 @@ def _counts_failures(column: Column) -> bool:
 
 def _is_time_worked(column: Column, period: Column | None, unit: Column | None, beside_counts: bool) -> bool:
     words = column.words
-    if column.concept in ("duration", "cost") or _length_rank(column) is not None or column.mentions("between"):
+    if column.concept in ("duration", "cost") or _length_rank(column) is not None:
+        return False
+    if column.mentions("between", "lifetime") or words.has("since"):
         return False
     if words.has("planned", "other_quantity", "failure", "down", "identity") or piece_of_date(column):
         return False
