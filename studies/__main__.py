@@ -7,7 +7,20 @@ from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
-from studies import constants, coverage, drivers, figures, fleets, outlook, plans, rejections, selection, warranty, wear
+from studies import (
+    constants,
+    coverage,
+    dated,
+    drivers,
+    figures,
+    fleets,
+    outlook,
+    plans,
+    rejections,
+    selection,
+    warranty,
+    wear,
+)
 from studies.cells import Cell, Rows, Study
 
 _ALL = (
@@ -27,6 +40,8 @@ _ALL = (
     coverage.COVERAGE,
     outlook.ALARMS,
     outlook.FORECAST,
+    dated.FORECASTS,
+    dated.FIXES,
     outlook.CARRIED,
     warranty.COVERAGE,
     warranty.NOTICING,

@@ -5,6 +5,7 @@ from dataclasses import fields, replace
 from functools import partial
 
 from lifelaw.analysis import steps
+from lifelaw.analysis.before_after import with_before_after
 from lifelaw.analysis.drivers.at_risk import with_units_at_risk
 from lifelaw.analysis.drivers.factors import factors_of
 from lifelaw.analysis.drivers.periods import with_periods
@@ -139,6 +140,7 @@ def assemble(dataset: Dataset, samples: Sequence[Sample | Fleet], groups: Sequen
     if options.factors and any(histories):
         factors = factors_of(list(filter(None, histories)), dataset.reading.varying_factors, options)
     groups = with_bad_actors(groups, samples, options)
+    groups = with_before_after(groups, [sample.logged_histories for sample in samples], options)
     groups = with_periods(groups, [sample.logged_histories for sample in samples], options)
     told = any(advice.cause.kind == "reading.warning.silence" for advice in dataset.advice)
     groups = [

@@ -73,6 +73,7 @@ def analyze(
     forecast: bool | None = None,
     horizon: float | None = None,
     periods: int | None = None,
+    fixed_on: Moment | None = None,
     min_b10: float | None = None,
     min_survival: Texts | Mapping[float, float] | None = None,
     min_mtbf: float | None = None,

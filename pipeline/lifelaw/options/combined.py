@@ -66,6 +66,7 @@ class Options(
         """Options written as pairs are read here, so that a slip is reported before any work is done."""
         self.required_survival()
         self.part_counts()
+        self.fix_date()
         self.conditions()
         self.rows_left_out()
 

@@ -45,6 +45,8 @@ def _group_rows(group: Group) -> Iterator[tuple[str, Row]]:
     if group.forecast and (listed := group.forecast.at_risk):
         for unit, age, chance in zip(listed.unit, listed.age, listed.chance, strict=True):
             yield "at_risk", {"unit": unit, "age": age, "chance": chance}
+    if group.before_after:
+        yield "before_after", _flat(group.before_after)
     yield from (("failures_by_period", _flat(period)) for period in group.by_period)
     yield from (("failures_by_cohort", _flat(period)) for period in group.by_cohort)
     if group.warranty:

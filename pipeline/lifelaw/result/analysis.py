@@ -8,6 +8,7 @@ from pydantic import ValidationError
 
 from lifelaw.result.common import Quantity, Record
 from lifelaw.result.drivers import Factor, Period, Silence
+from lifelaw.result.fixes import BeforeAfter
 from lifelaw.result.lives import CombinedModes, Comparison, Lives, Mode
 from lifelaw.result.outlook import Change, Forecast, Requirement
 from lifelaw.result.reading import Reading
@@ -33,6 +34,7 @@ class Group(Lives):
     by_cohort: list[Period] = []
     fits_without_period: str | None = None
     silences: list[Silence] = []
+    before_after: BeforeAfter | None = None
 
     @property
     def headline(self) -> Quantity | None:

@@ -7,6 +7,7 @@ from lifelaw.ingest.cells.vocabulary import DAYS_IN
 from lifelaw.report.document import Block, Document, Paragraph, Section
 from lifelaw.report.pages.comparison import by_importance, colours_of, comparison_blocks, pairs_table
 from lifelaw.report.pages.factors import factor_section, factor_verdict
+from lifelaw.report.pages.fixes import fix_section, fix_verdict
 from lifelaw.report.pages.key_figures import key_figures
 from lifelaw.report.pages.life_figures import survival_figure
 from lifelaw.report.pages.lives import life_sections
@@ -55,7 +56,11 @@ def result_document(result: Result, all_pages: bool = False) -> Document:
     page = page_of(result)
     words = page.words
     general_warnings = result.warnings[: len(result.warnings) - result.group_warnings]
-    blocks = [*alarms(page, result), *opening_blocks(page, result.reading, general_warnings)]
+    blocks = [
+        *alarms(page, result),
+        *fix_verdict(page, result.groups),
+        *opening_blocks(page, result.reading, general_warnings),
+    ]
     findings = [*bad_actor_verdict(page, result.groups), *factor_verdict(page, result), *periods_verdict(page, result)]
     if len(result.groups) == 1:
         blocks += group_blocks(page, result.groups[0], findings, factor_section(page, result.factors))
@@ -93,7 +98,13 @@ def group_blocks(
     The only group of a report also holds what was found for the whole: `findings` on its first screen, and `factors` as
     a section.
     """
-    outlook = [*outlook_sections(page, group), *warranty_section(page, group), *factors, *period_section(page, group)]
+    outlook = [
+        *fix_section(page, group),
+        *outlook_sections(page, group),
+        *warranty_section(page, group),
+        *factors,
+        *period_section(page, group),
+    ]
     if model := group.repairable:
         headline, figures = fleet_summary(page, group, model)
         opening = [headline, *cautions(page, group.warnings), figures, *findings, *fleet_figures(page, model)]
