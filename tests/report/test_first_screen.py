@@ -94,7 +94,8 @@ def test_the_forecast_and_the_law_behind_the_figures_are_on_the_first_screen(lif
     fans = ROOT / "data/raw/generator_fans.csv"
     text = printed(lifelaw_command, fans, "--laws", "exponential,weibull", "--horizon", 1000)
     # 58 fans work on, at 12 failures in 344,440 hours.
-    assert re.search(r"next 1000 h: 2\.0", text) and "Weibull law stands in for the exponential" in text
+    assert re.search(r"next 1000 h: 2\.0", text) and "The Weibull law fits" in text
+    assert "the simpler exponential law, fits too" in text
 
 
 def test_bounds_millions_of_times_apart_give_no_estimate(lifelaw_command, write):

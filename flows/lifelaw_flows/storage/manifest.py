@@ -73,12 +73,17 @@ class Summary(Record):
             failures=sum(group.failures for group in groups),
             alarms=alarm_lines(page_of(result), result),
             followed={
-                group.name: GroupSummary(verdict=group.verdict, headline=group.headline)
+                group.name: GroupSummary(verdict=_verdict_of(group), headline=group.headline)
                 for group in groups[:_GROUPS_FOLLOWED]
             },
             lowest=lowest_of({group.name: group.headline for group in groups}),
             track_record=_track_record_of(groups, result.settings.confidence),
         )
+
+
+def _verdict_of(group: Group) -> str | None:
+    """A law is named as the report's headline names it."""
+    return group.leading.law if group.leading and not group.repairable else group.verdict
 
 
 def _track_record_of(groups: Sequence[Group], confidence: float) -> TrackRecord | None:

@@ -15,6 +15,8 @@ BoundsMethod = Literal[
 ]
 # An age past this many times the oldest one seen is marked as extrapolated.
 FAR = 1.5
+# Past this many times, it is no figure at all.
+BEYOND_REACH = 1000
 _MOST_POINTS = 400
 _DRAWN_DIGITS = 6
 _ITEMS_IN_REPR = 8

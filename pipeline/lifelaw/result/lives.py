@@ -167,7 +167,7 @@ class ProbabilityPlot(Record):
 
 
 class LawCurves(Record):
-    """The chosen law (or else the closest) over the observed ages, with P(t) of its rivals.
+    """The law that gives the figures (or else the closest) over the observed ages, with P(t) of its rivals.
 
     `anchor` is the law's P where the empirical curve begins; times it, that curve is comparable with the law.
     """
@@ -233,6 +233,13 @@ class Lives(Record):
     @property
     def chosen(self) -> LawFit | None:
         return self.shown if self.selection and self.selection.law else None
+
+    @property
+    def leading(self) -> LawFit | None:
+        """The accepted law that gives the figures: the chosen one, or the Weibull in place of its special case."""
+        if self.chosen and self.estimates and self.estimates.laws:
+            return self.fit_of(self.estimates.laws[0])
+        return self.chosen
 
     @property
     def is_outclassed(self) -> bool:

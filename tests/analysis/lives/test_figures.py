@@ -166,11 +166,11 @@ def test_the_records_overrule_the_laws_only_to_fail_a_requirement():
 
 def test_a_life_that_the_laws_never_reach_is_bounded_by_the_records():
     lives, never = stopped_at(20), GammaLife(gamma=50, estimate=None)
-    floor = GammaLife(gamma=10, estimate=None, lower=300)
+    floor = GammaLife(gamma=10, estimate=None, lower=15)
     fits = [LawFit(law="weibull_defective", status="ok", gamma_life=[never, floor])]
     laws = drawn("exponential", [0.01], [0.02], [0.005])
     found = estimates.from_laws(fits, laws, lives, estimate(lives, OPTIONS).curve, OPTIONS)
-    assert [ends(each) for each in found.gamma_life] == [[None, 20, None], [None, 300, None]]
+    assert [ends(each) for each in found.gamma_life] == [[None, 20, None], [None, 15, None]]
     assert (found.reached.age, ends(found.reached)) == (20, approx(np.exp([-0.2, -0.4, -0.1])))
 
 

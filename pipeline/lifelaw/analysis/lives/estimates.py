@@ -10,10 +10,11 @@ from lifelaw.empirical.curve import NonparametricCurve
 from lifelaw.empirical.ends import with_exact_ends
 from lifelaw.empirical.nonparametric import describe
 from lifelaw.fitting.envelope import band, envelope, from_draws
+from lifelaw.goodness.selection import FEWEST_FAILURES
 from lifelaw.laws.plausible import PlausibleLaws
 from lifelaw.lifetimes import Lifetimes
 from lifelaw.options import Options
-from lifelaw.result.common import AtAge, GammaLife, Quantity
+from lifelaw.result.common import BEYOND_REACH, AtAge, GammaLife, Quantity
 from lifelaw.result.lives import Estimates, LawFit
 
 # Shares of units that outlive the records. Past the first, the mean leans on ages that nobody has seen; past the
@@ -21,6 +22,8 @@ from lifelaw.result.lives import Estimates, LawFit
 _MEAN_EXTRAPOLATED = 0.1
 _MEAN_UNKNOWN = 0.5
 _AREA_POINTS = 16
+# In multiples of the oldest age: no life is vouched for past this.
+_HIGHEST_FLOOR = 3
 
 
 def from_laws(
@@ -34,7 +37,7 @@ def from_laws(
             # Under these laws so many units never fail. The records show that only for the ages seen.
             gamma_life.append(_life_from_records(gamma, with_exact_ends(curve, lives, confidence)))
         else:
-            gamma_life.append(GammaLife(gamma=gamma, **vars(life)))
+            gamma_life.append(GammaLife(gamma=gamma, **vars(_within_reach(life, lives, options))))
     survival = [
         AtAge(age=values[0].age, **vars(envelope(values)))
         for values in zip(*(fit.survival for fit in fits), strict=True)
@@ -44,9 +47,26 @@ def from_laws(
         laws=[fit.law for fit in fits],
         gamma_life=gamma_life,
         survival=survival,
-        mean=_mean_from_laws(fits, laws, lives.oldest, options),
+        mean=_within_reach(_mean_from_laws(fits, laws, lives.oldest, options), lives, options),
         reached=AtAge(age=reached, **vars(from_draws(laws.survival(reached), laws.runs, confidence))),
     )
+
+
+def _within_reach(life: Quantity, lives: Lifetimes, options: Options) -> Quantity:
+    """A life with no more than the records can support, unless the user vouches for the law.
+
+    A few early failures fit a rate that falls for ever, and so promise lives that nobody has seen.
+    """
+    if options.names_one_law:
+        return life
+    few = lives.failures < FEWEST_FAILURES
+    highest_floor = lives.oldest * (1 if few else _HIGHEST_FLOOR)
+    if (life.lower or 0) > highest_floor or (few and life.extrapolated):
+        lower = life.lower and min(life.lower, highest_floor)
+        return life.model_copy(update={"estimate": None, "lower": lower, "upper": None, "extrapolated": True})
+    if (life.upper or 0) > BEYOND_REACH * lives.oldest:
+        return life.model_copy(update={"estimate": None if few else life.estimate, "upper": None})
+    return life
 
 
 def _mean_from_laws(fits: Sequence[LawFit], laws: PlausibleLaws, oldest: float, options: Options) -> Quantity:

@@ -176,10 +176,13 @@ def _with_figures(
     elif selection.verdict == "none_fits" and seen.empirical.smoothed_hazard:
         trend = trend_of_smoothed(seen.empirical.smoothed_hazard)
     if shown := selection.law or selection.closest:
-        law = subject.maxima[shown].distribution
-        selection = selection.model_copy(update={"largest_gap": largest_gap(law, seen.curve)})
-        rivals = {rival: subject.maxima[rival].distribution for rival in selection.rivals}
-        curves = law_curves(law, rivals, laws, seen.curve, lives.oldest, options.two_sided_confidence)
+        gap = largest_gap(subject.maxima[shown].distribution, seen.curve)
+        selection = selection.model_copy(update={"largest_gap": gap})
+        drawn = plausible[0] if selection.law else shown
+        rivals = {name: subject.maxima[name].distribution for name in (shown, *selection.rivals) if name != drawn}
+        curves = law_curves(
+            subject.maxima[drawn].distribution, rivals, laws, seen.curve, lives.oldest, options.two_sided_confidence
+        )
     return result.model_copy(
         update={
             "life_table": seen.life_table,

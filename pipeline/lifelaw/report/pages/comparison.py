@@ -115,7 +115,10 @@ def _callout(page: Page, result: Result, comparison: Comparison) -> Callout:
         return Callout(words("report.comparison.alike"), [*lines, words("report.comparison.not_equal")])
     if comparison.cross:
         lines.append(words("report.comparison.cross"))
-    lines += _listed(page, result, "report.comparison", ("worse", "better"))
+    apart = _listed(page, result, "report.comparison", ("worse", "better"))
+    if not apart and comparison.cross:
+        return Callout(words("report.comparison.differ_by_age"), lines, "good")
+    lines += apart or [words("report.comparison.none_apart")]
     return Callout(words("report.comparison.differ"), lines, "good")
 
 
@@ -167,6 +170,8 @@ def _first_headers(page: Page, result: Result) -> list[str]:
 def _overview(page: Page, result: Result, anchors: Mapping[str, str]) -> Table:
     compared = result.comparison.groups if result.comparison else []
     verdicts = {group.name: page.words(f"report.verdict.{group.verdict}") for group in compared}
+    if result.comparison and result.comparison.cross and all(group.verdict == "same" for group in compared):
+        verdicts = dict.fromkeys(verdicts, page.words("report.verdict.by_age"))
     rows = [
         [
             *_first_cells(page, group, anchors),

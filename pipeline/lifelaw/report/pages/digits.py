@@ -6,6 +6,7 @@ from lifelaw.result.common import Quantity
 
 _FEWEST_DIGITS = 2
 _WITHOUT_BOUNDS = 4
+_ABSURD = 1e6
 
 
 def supported(value: Quantity) -> Quantity:
@@ -19,6 +20,16 @@ def supported(value: Quantity) -> Quantity:
     step = width / 4 if len(known) > 1 else math.inf
     ends = {name: _rounded(getattr(value, name), step) for name in ("estimate", "lower", "upper")}
     return value.model_copy(update=ends)
+
+
+def without_absurd_bounds(value: Quantity) -> Quantity:
+    """A bound that is many orders of magnitude from the rest says only that the records set none."""
+    centre = value.estimate or value.lower or 0
+    if value.upper and centre > 0 and value.upper > max(_ABSURD * centre, _ABSURD):
+        value = value.model_copy(update={"upper": None})
+    if 0 < (value.lower or 0) * _ABSURD < min(value.estimate or value.upper or 0, 1):
+        value = value.model_copy(update={"lower": 0})
+    return value
 
 
 def _rounded(number: float | None, step: float) -> float | None:

@@ -4,11 +4,14 @@ from dataclasses import replace
 
 from lifelaw.report.document import KeyFigure, KeyFigures
 from lifelaw.report.pages.page import Page, determined, with_unit
+from lifelaw.report.pages.verdict import is_rejected
 from lifelaw.result.common import AtAge
-from lifelaw.result.lives import Estimates, HazardTrend, LawFit, Lives
+from lifelaw.result.lives import Estimates, HazardTrend, Lives
 from lifelaw.result.outlook import Forecast
 
 _MOST_AGES = 8
+# In multiples of the oldest age. A scale beyond this reads as a life that nobody could vouch for.
+_FARTHEST_SCALE = 30
 
 
 def key_figures(page: Page, lives: Lives, forecast: Forecast | None = None) -> list[KeyFigures]:
@@ -21,15 +24,14 @@ def key_figures(page: Page, lives: Lives, forecast: Forecast | None = None) -> l
     b10 = page.key_figure(page.words("report.key.b10"), b10_life)
     asked = [_survival(page, point) for point in sorted(estimates.survival[:_MOST_AGES], key=lambda point: point.age)]
     if determined(b10_life) and not past_records:
-        figures = [b10, _mean(page, estimates), *asked, *rate]
+        figures = [b10, _mean(page, lives, estimates), *asked, *rate]
     else:
         reached = [_survival(page, estimates.reached)] if estimates.reached else []
-        figures = [*reached, *rate, *asked, b10, _mean(page, estimates)]
+        figures = [*reached, *rate, *asked, b10, _mean(page, lives, estimates)]
     figures += forecast_figure(page, forecast)
     if lives.trend:
         figures.append(_trend(page, lives, lives.trend))
-    if weibull := lives.fit_of("weibull"):
-        figures += _weibull(page, weibull)
+    figures += _weibull(page, lives)
     return [KeyFigures(list(dict.fromkeys(figures)))]
 
 
@@ -55,9 +57,9 @@ def _survival(page: Page, point: AtAge) -> KeyFigure:
     return page.key_figure(page.words("report.key.survival", age=page.age(point.age)), point, unit="")
 
 
-def _mean(page: Page, estimates: Estimates) -> KeyFigure:
+def _mean(page: Page, lives: Lives, estimates: Estimates) -> KeyFigure:
     figure = page.key_figure(page.words("report.key.mean"), estimates.mean)
-    if estimates.mean.estimate is not None:
+    if estimates.mean.estimate is not None or lives.failures == lives.units:
         return figure
     return replace(figure, note="; ".join(filter(None, (page.words("report.key.outlived"), figure.note))))
 
@@ -86,7 +88,7 @@ def _common_ground(trend: HazardTrend) -> str:
 def _trend(page: Page, lives: Lives, trend: HazardTrend) -> KeyFigure:
     words, label = page.words, page.words("report.key.trend")
     if trend.kind == "unknown":
-        return KeyFigure(label, trend_word(page, trend), words("report.trend_note.unknown"))
+        return KeyFigure(label, trend_word(page, trend), words(f"report.trend_note.{_why_unknown(lives)}"))
     if not trend.certain and trend.possible:
         kinds = "; ".join(words(f"report.trend.{kind}").lower() for kind in trend.possible)
         return KeyFigure(label, trend_word(page, trend), words("report.trend_note.disagree", kinds=kinds))
@@ -96,14 +98,29 @@ def _trend(page: Page, lives: Lives, trend: HazardTrend) -> KeyFigure:
     if trend.certain:
         return KeyFigure(label, value, note)
     if lives.chosen:
-        return KeyFigure(label, value, words("report.trend_note.assumed"), words("report.assumed"))
+        return KeyFigure(
+            label, value, words("report.trend_note.assumed", law=page.law(lives.chosen.law)), words("report.assumed")
+        )
     return KeyFigure(label, value, note, words("report.smoothed"))
 
 
-def _weibull(page: Page, fit: LawFit) -> list[KeyFigure]:
-    rejected = fit.test is not None and fit.test.p_value is not None and fit.test.p_value <= page.alpha
-    figures = [
-        page.key_figure(page.words("report.key.shape"), fit.params["shape"], unit=""),
-        page.key_figure(page.words("report.key.scale"), fit.params["scale"]),
-    ]
-    return [replace(figure, flag=page.words("report.law_rejected")) for figure in figures] if rejected else figures
+def _why_unknown(lives: Lives) -> str:
+    """A constant rate is said to be allowed only if the Weibull shape, which stands beside it, allows 1."""
+    weibull = lives.fit_of("weibull")
+    if not lives.chosen:
+        return "unclear"
+    shape = weibull.params["shape"] if weibull else None
+    return "laws_differ" if shape and not (shape.lower or 0) <= 1 <= (shape.upper or 1) else "unknown"
+
+
+def _weibull(page: Page, lives: Lives) -> list[KeyFigure]:
+    """Its shape and scale, where the records can support them or the user asked for this law alone."""
+    fit, is_named = lives.fit_of("weibull"), len(lives.fits) == 1
+    if not fit or (lives.selection and lives.selection.verdict == "too_few_failures" and not is_named):
+        return []
+    figures = [page.key_figure(page.words("report.key.shape"), fit.params["shape"], unit="")]
+    if is_named or (fit.params["scale"].estimate or 0) < _FARTHEST_SCALE * lives.oldest:
+        figures.append(page.key_figure(page.words("report.key.scale"), fit.params["scale"]))
+    if is_rejected(page, fit) and fit is not lives.leading:
+        return [replace(figure, flag=page.words("report.law_rejected")) for figure in figures]
+    return figures

@@ -12,6 +12,7 @@ from lifelaw.report.pages.life_figures import detail_figures
 from lifelaw.report.pages.page import Page, estimate_of
 from lifelaw.report.render.pictures import INK
 from lifelaw.result import Group
+from lifelaw.result.common import BEYOND_REACH, Quantity
 from lifelaw.result.lives import CombinedModes, Estimates, LawFit, Lives
 
 if TYPE_CHECKING:
@@ -30,21 +31,44 @@ def life_sections(page: Page, group: Group) -> list[Block]:
 
 
 def law_blocks(page: Page, lives: Lives, parameters_only: bool = False) -> list[Block]:
-    words, fit = page.words, lives.shown
+    words = page.words
     blocks: list[Block] = []
     if not parameters_only and lives.estimates and len(lives.estimates.laws) > 1:
         caption = words("report.caption.estimates", laws=page.laws(lives.estimates.laws))
         blocks.append(Table(caption, page.estimate_columns, _life_rows(page, lives.estimates)))
-    if fit and lives.selection:
+    for fit in _laws_worth_a_table(lives):
+        assert lives.selection
         rows = [page.estimate_row(words.name("report.quantity", name), value) for name, value in fit.params.items()]
         rows += [[words("report.quantity.lambda0"), fit.lambda0, "—", ""]] if fit.lambda0 else []
-        rows += [] if parameters_only else _derived_rows(page, fit)
+        rows += [] if parameters_only else _derived_rows(page, _without_absurd_lives(fit, lives.oldest))
         caption = words(f"report.legend.{lives.selection.verdict}", law=page.law(fit.law, capital=True))
         caption = words("report.caption.one_law", law=caption, formula=LAWS[fit.law].formula)
         blocks.append(Table(caption, page.estimate_columns, rows))
     if not parameters_only and lives.survival + lives.gamma_life and lives.failures:
         blocks.append(Table(words("report.caption.nonparametric"), page.estimate_columns, _life_rows(page, lives)))
     return blocks
+
+
+def _laws_worth_a_table(lives: Lives) -> list[LawFit]:
+    """The law that gives the figures, and the chosen or closest one if that is another."""
+    if _cannot_support_a_law(lives):
+        return []
+    return list({fit.law: fit for fit in (lives.leading, lives.shown) if fit}.values())
+
+
+def _cannot_support_a_law(lives: Lives) -> bool:
+    """With too few failures, a law's own figures are shown only if the user asked for that law alone."""
+    return lives.selection is None or (lives.selection.verdict == "too_few_failures" and len(lives.fits) > 1)
+
+
+def _without_absurd_lives(fit: LawFit, oldest: float) -> LawFit:
+    """A life that is vastly beyond the oldest unit has no figure."""
+    blank = {"estimate": None, "lower": None, "upper": None, "method": None}
+    mean, *gamma_life = (
+        life.model_copy(update=blank) if life and (life.estimate or 0) > BEYOND_REACH * oldest else life
+        for life in (fit.mean, *fit.gamma_life)
+    )
+    return fit.model_copy(update={"mean": mean, "gamma_life": gamma_life})
 
 
 def _life_rows(page: Page, source: Lives | Estimates | LawFit | CombinedModes) -> list[list[Cell]]:
@@ -66,7 +90,7 @@ def _derived_rows(page: Page, fit: LawFit) -> list[list[Cell]]:
 def candidates(page: Page, lives: Lives) -> list[Block]:
     words = page.words
     fitted = sorted((fit for fit in lives.fits if fit.status == "ok"), key=lambda fit: fit.aicc or float("inf"))
-    if not (fitted and lives.selection):
+    if not fitted or _cannot_support_a_law(lives):
         return []
     best = fitted[0].aicc
     rows: list[list[Cell]] = [
@@ -75,7 +99,7 @@ def candidates(page: Page, lives: Lives) -> list[Block]:
             _outcome(page, fit, lives),
             page.p_value(fit.test.p_value if fit.test else None),
             round(fit.aicc - best, 1) if fit.aicc is not None and best is not None else None,
-            words.number(estimate_of(fit.b10)) + ("*" if fit.b10 and fit.b10.extrapolated else ""),
+            _b10_cell(page, _without_absurd_lives(fit, lives.oldest).b10),
             f"{LAWS[fit.law].formula}; {_parameters(page, fit)}",
         ]
         for fit in fitted
@@ -93,6 +117,10 @@ def candidates(page: Page, lives: Lives) -> list[Block]:
     if unfitted := [[page.law(fit.law, capital=True), fit.reason] for fit in lives.fits if fit.status != "ok"]:
         blocks.append(Table(words("report.caption.unfitted"), page.columns("law", "reason"), unfitted))
     return blocks
+
+
+def _b10_cell(page: Page, b10: Quantity | None) -> str:
+    return page.words.number(estimate_of(b10)) + ("*" if b10 and b10.estimate and b10.extrapolated else "")
 
 
 def _parameters(page: Page, fit: LawFit) -> str:
@@ -188,8 +216,8 @@ def _modes(page: Page, group: Group) -> list[Block]:
     for mode in group.modes:
         b10 = mode.estimates.b10 if mode.estimates else None
         law = (
-            f"{page.law(mode.chosen.law, capital=True)}: {_parameters(page, mode.chosen)}"
-            if mode.chosen
+            f"{page.law(mode.leading.law, capital=True)}: {_parameters(page, mode.leading)}"
+            if mode.leading
             else outcome(page, mode)
         )
         trend = trend_word(page, mode.trend)
@@ -213,9 +241,9 @@ def _modes(page: Page, group: Group) -> list[Block]:
 
 
 def outcome(page: Page, lives: Lives) -> str:
-    """The chosen law's name, or the verdict in its place."""
-    if lives.chosen:
-        return page.law(lives.chosen.law, capital=True)
+    """The name of the law that gives the figures, or the verdict in its place."""
+    if lives.leading:
+        return page.law(lives.leading.law, capital=True)
     return page.words(f"report.verdict.{lives.selection.verdict}") if lives.selection else "—"
 
 

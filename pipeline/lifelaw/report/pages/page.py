@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from lifelaw.report.document import Cell, KeyFigure
-from lifelaw.report.pages.digits import scaled, supported
+from lifelaw.report.pages.digits import scaled, supported, without_absurd_bounds
 from lifelaw.report.render.pictures import BLUE, INK, VERMILLION
 from lifelaw.result.common import AtAge, Quantity
 from lifelaw.support.translation import Translator
@@ -137,6 +137,7 @@ class Page:
     def span(self, value: Quantity | None, digits: int = 4) -> str:
         if value is None or (value.lower is None and value.upper is None) or value.method == "fixed":
             return "—"
+        value = without_absurd_bounds(value)
         lower, upper = self.words.number(value.lower, digits), self.words.number(value.upper, digits)
         if value.upper is None:
             return f"≥ {lower}"

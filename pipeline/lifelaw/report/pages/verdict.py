@@ -4,7 +4,7 @@ from lifelaw.laws import LAWS
 from lifelaw.report.document import Callout
 from lifelaw.report.pages.page import Page, with_unit
 from lifelaw.result.common import Quantity
-from lifelaw.result.lives import AssumedShape, Lives
+from lifelaw.result.lives import AssumedShape, LawFit, Lives
 
 _LITTLE_POWER = 20  # failures
 
@@ -20,22 +20,42 @@ def verdict(page: Page, lives: Lives, brief: bool = False) -> Callout:
         tried = [fit.law for fit in lives.fits]
         limited = [words("report.sure.only_these", laws=page.laws(tried))] if len(tried) < len(LAWS) else []
         return Callout(words("report.headline.none_fits"), [closest, *limited, *source], "caution")
-    lines = []
-    if selection.tested and shown.test:
-        lines.append(words("report.sure.passed", p=page.p_phrase(shown.test.p_value), alpha=page.alpha))
-    if selection.rivals:
-        lines.append(words("report.sure.rivals", laws=page.laws(selection.rivals)))
-    elif len(lives.fits) > 1:
+    leading = lives.leading or shown
+    lines = _tests(page, shown, leading)
+    if rivals := [law for law in selection.rivals if law != leading.law]:
+        lines.append(words("report.sure.rivals", laws=page.laws(rivals)))
+    elif len(lives.fits) > 1 and leading is shown:
         lines.append(words("report.sure.alone"))
+    if lives.is_outclassed:
+        lines.append(words("report.sure.outclassed", gap=round(selection.largest_gap or 0)))
     if lives.failures < _LITTLE_POWER:
         lines.append(words("report.sure.little_power", failures=lives.failures))
     if shown.law == "weibull_defective":
         percent = float(f"{100 * (shown.params['fraction'].estimate or 0):.2g}")
         lines.append(words("report.sure.defective", percent=percent))
     headline = words(
-        "report.headline.fits" if selection.tested else "report.headline.untested", law=page.law(shown.law)
+        "report.headline.fits" if selection.tested else "report.headline.untested", law=page.law(leading.law)
     )
-    return Callout(headline, [" ".join(lines), *source], "good" if selection.tested else "caution")
+    is_sound = selection.tested and not lives.is_outclassed
+    return Callout(headline, [" ".join(lines), *source], "good" if is_sound else "caution")
+
+
+def _tests(page: Page, chosen: LawFit, leading: LawFit) -> list[str]:
+    """The fit test of the law that gives the figures, and why that is not the `chosen` one, if it is not."""
+    words, lines = page.words, []
+    is_special_case = LAWS[chosen.law].special_case_of == leading.law
+    # A law holds if its special case does, whatever its own test says.
+    test = chosen.test if is_special_case and is_rejected(page, leading) else leading.test
+    if test and test.p_value is not None:
+        key = "passed" if test is leading.test else "special_case_passed"
+        lines.append(words(f"report.sure.{key}", p=page.p_phrase(test.p_value), alpha=page.alpha))
+    if leading is not chosen:
+        lines.append(words(f"report.sure.{'simpler' if is_special_case else 'passed_over'}", law=page.law(chosen.law)))
+    return lines
+
+
+def is_rejected(page: Page, fit: LawFit) -> bool:
+    return fit.test is not None and fit.test.p_value is not None and fit.test.p_value <= page.alpha
 
 
 def _source(page: Page, lives: Lives) -> list[str]:
@@ -50,12 +70,7 @@ def _source(page: Page, lives: Lives) -> list[str]:
         return [page.words("report.sure.expected_shape", low=low, high=high)]
     if len(lives.fits) == 1:
         return [page.words("report.sure.only_one", law=page.law(laws[0]))]
-    if laws == [lives.selection.law]:
-        return []
-    sentences = [page.words("report.sure.plausible", laws=page.laws(laws))]
-    if (chosen := lives.selection.law) and chosen not in laws and LAWS[chosen].special_case_of:
-        sentences.append(page.words("report.sure.stands_in", law=page.law(chosen)))
-    return [" ".join(sentences)]
+    return [page.words("report.sure.plausible", laws=page.laws(laws))] if len(laws) > 1 or not lives.chosen else []
 
 
 def _too_few(page: Page, lives: Lives) -> list[str]:
