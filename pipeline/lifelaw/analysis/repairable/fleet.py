@@ -250,7 +250,7 @@ def fleets_of(
 
 def _outages(rows: pd.DataFrame, units: pd.DataFrame) -> pd.DataFrame:
     """A repair of unknown length is given the mean length of the others, so that it does not flatter availability."""
-    position = window_of(rows, units, "start")
+    position = window_of(rows, units, "start", by="unit")
     first, last = units["start"].to_numpy()[position], units["end"].to_numpy()[position]
     length, is_failure = rows["end"] - rows["start"], (rows["kind"] == "repair") & (rows["count"] > 0)
     known = length[is_failure & np.isfinite(length)]

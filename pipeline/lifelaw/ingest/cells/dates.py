@@ -26,6 +26,8 @@ _NAMED_MONTH = re.compile(
 # The letter of a quarter, a half-year or a week, whose number is no month's.
 _OTHER_PERIOD = re.compile(r"(?i)(?<![^\W\d_])(q|h|w|wk|cw)(?![^\W\d_])")
 _SPREADSHEET_1970 = 25569
+_DAY_ZERO = "1970-01-01"
+_MANY_DATES = 10_000
 DAY_SECONDS = 86_400
 _HOURS_IN_WORKING_DAY = 30  # timetables and shift logs go on counting past midnight
 _LAST_CENTURY_FROM = 69  # two-digit years turn here, as in POSIX
@@ -45,6 +47,29 @@ def looks_like_date(text: str) -> bool:
 
 def readings(texts: pa.Array, serials: bool) -> dict[Order, Array]:
     """The dates under each order, NaN where a text is not a date. A year-first date reads the same under all."""
+    if len(texts) < _MANY_DATES:
+        return _read_whole(texts, serials)
+    by_order = _read_in_halves(texts)
+    unread = np.flatnonzero(np.logical_and.reduce([np.isnan(days) for days in by_order.values()]))
+    for order, days in _read_whole(texts.take(unread), serials).items():
+        by_order[order][unread] = days
+    return by_order
+
+
+def _read_in_halves(texts: pa.Array) -> dict[Order, Array]:
+    """A long log has few distinct days and clock times, so each is read once. NaN unless a text is just those two."""
+    days = pc.utf8_slice_codeunits(texts, 0, len(_DAY_ZERO)).dictionary_encode()
+    clocks = pc.utf8_slice_codeunits(texts, len(_DAY_ZERO)).dictionary_encode()
+    on_day_zero = pc.binary_join_element_wise(_DAY_ZERO, clocks.dictionary.cast(pa.string()), "")
+    time = _read_whole(on_day_zero, serials=False)["ymd"][clocks.indices.to_numpy()]
+    is_day = matches(days.dictionary, r"^\d+[./-]\d+[./-]\d+$")
+    return {
+        order: np.where(is_day, day, np.nan)[days.indices.to_numpy()] + time
+        for order, day in _read_whole(days.dictionary, serials=False).items()
+    }
+
+
+def _read_whole(texts: pa.Array, serials: bool) -> dict[Order, Array]:
     worded = np.flatnonzero(matches(texts, r"\pL{3}|^\d{8}$"))
     if worded.size:
         spelled = texts.to_numpy(zero_copy_only=False).copy()

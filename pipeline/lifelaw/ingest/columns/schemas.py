@@ -9,6 +9,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 import pandas as pd
 import pandera.pandas as pa
+from pandas.api.types import infer_dtype
 
 from lifelaw.ingest import limits
 from lifelaw.support.errors import InputError
@@ -77,11 +78,14 @@ OUTAGES = pa.DataFrameSchema(
     description="Outages of repaired machines, by dates or by ages. `up` is blank while an outage lasts.",
 )
 
+# pandera's own type `str` would call a Python function for every cell.
+_TEXT = pa.Column(checks=pa.Check(lambda texts: infer_dtype(texts) in ("string", "empty"), name="not_text"))
+
 # Records as they are analysed and stored.
 LIVES = pa.DataFrameSchema(
     {
-        "group": pa.Column(str),
-        "mode": pa.Column(str),
+        "group": _TEXT,
+        "mode": _TEXT,
         "lower": pa.Column(float, CHECKS["age"]),
         "upper": pa.Column(float, CHECKS["open_age"]),
         "count": pa.Column(float, CHECKS["count"]),
@@ -95,10 +99,10 @@ LIVES = pa.DataFrameSchema(
 )
 REPAIRS = pa.DataFrameSchema(
     {
-        "group": pa.Column(str),
-        "unit": pa.Column(str),
-        "kind": pa.Column(str, pa.Check.isin(["watch", "repair", "maintenance", "period"])),
-        "mode": pa.Column(str),
+        "group": _TEXT,
+        "unit": _TEXT,
+        "kind": pa.Column(checks=pa.Check.isin(["watch", "repair", "maintenance", "period"])),
+        "mode": _TEXT,
         "start": pa.Column(float),
         "end": pa.Column(float, nullable=True),
         "origin": pa.Column(float, nullable=True),
@@ -133,6 +137,6 @@ def rows_breaking(check: pa.Check, columns: Mapping[str, np.ndarray]) -> np.ndar
 
 def validated(records: pd.DataFrame, name: str) -> pd.DataFrame:
     try:
-        return (REPAIRS if "kind" in records else LIVES).validate(records)
+        return (REPAIRS if "kind" in records else LIVES).validate(records, inplace=True)
     except (pa.errors.SchemaError, pa.errors.SchemaErrors) as error:
         raise InputError(f"{name}: the records are not valid ({str(error)[:300]}). Read the raw files again.") from None

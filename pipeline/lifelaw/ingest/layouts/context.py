@@ -18,7 +18,7 @@ LIFE_COLUMNS = ["group", "mode", "lower", "upper", "entry"]
 CLAIM_COLUMNS = ("repeat", "reached", "filled_to", "delay", "usage", "cost", "produced")  # see `records/warranty.py`
 JOB = "job:"  # in front of what a maintenance plan needs of each life; see `histories/jobs.py`
 LEFT_OUT = "left_out:"  # in front of a reason, in the tally
-_PLACES_NAMED = 3
+PLACES_NAMED = 3
 
 
 @dataclass(frozen=True)
@@ -79,11 +79,15 @@ class Context:
         """The rows that are left."""
         if not where.any():
             return rows
-        gone = rows[where]
-        self.audit.set_aside(np.array(self.files)[gone["file"]], gone["row"], key, self._units(gone))
-        self.tally[key] += len(gone)
-        self.tally[f"{key}_failures"] += int(self.failures_in(gone))
+        self.note_aside(rows[where], key)
         return rows[~where]
+
+    def note_aside(self, gone: pd.DataFrame, key: str) -> None:
+        """Lists and counts rows that are not used as records of their own."""
+        if len(gone):
+            self.audit.set_aside(np.array(self.files)[gone["file"]], gone["row"], key, self._units(gone))
+            self.tally[key] += len(gone)
+            self.tally[f"{key}_failures"] += int(self.failures_in(gone))
 
     def fault(self, rows: pd.DataFrame, where: pd.Series | np.ndarray, key: str) -> pd.DataFrame:
         """The rows that are left."""
@@ -102,14 +106,14 @@ class Context:
 
     def place(self, rows: pd.DataFrame) -> str:
         places = []
-        for file, row in rows[["file", "row"]].head(_PLACES_NAMED).to_numpy():
+        for file, row in rows[["file", "row"]].head(PLACES_NAMED).to_numpy():
             key = "row_sideways" if self.files[file] in self.audit.sideways else "row"
             places.append(f"{self.files[file]}, {self.audit.words(f'reading.place.{key}', row=str(row))}")
         return "; ".join(places)
 
     @staticmethod
     def _units(rows: pd.DataFrame) -> np.ndarray | str:
-        return rows["unit"].fillna("").to_numpy(dtype=object) if "unit" in rows else ""
+        return rows["unit"].astype(object).fillna("").to_numpy() if "unit" in rows else ""
 
 
 def moment_of(flag: str, text: str | None, calendar: bool, options: Options, audit: Audit) -> float | None:

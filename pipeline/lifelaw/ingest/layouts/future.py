@@ -30,18 +30,18 @@ def without_future(
     days, limit = rows[day], end_of_today()
     if not 2 * (days < limit).sum() > days.count():
         return rows  # made-up records may lie in the future altogether
-    plausible = _plausible_end(days[failed & (days < limit)])
+    plausible = _plausible_end(days.to_numpy()[failed & (days < limit)])
     ahead = (days >= limit) | (planned & (days > plausible))
     rows = context.set_aside(rows, ahead, "future")
     if context.latest >= min(limit, plausible):
-        moments = rows[rows.columns.intersection([day, "end", "installed", "last_seen"])].to_numpy(dtype=float)
-        context.latest = float(moments[moments < limit].max())
+        moments = (rows[name].to_numpy(dtype=float) for name in (day, "end", "installed", "last_seen") if name in rows)
+        context.latest = float(max(column.max(where=column < limit, initial=-np.inf) for column in moments))
     if ahead.any():
         context.audit.ask("future", "as_of", count=int(ahead.sum()), date=shown_date(context.latest))
     return rows
 
 
-def _plausible_end(failures: pd.Series) -> float:
+def _plausible_end(failures: np.ndarray) -> float:
     days = np.unique(failures)
     if days.size < _FEWEST_FAILURES:
         return np.inf

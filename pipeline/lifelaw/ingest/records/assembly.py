@@ -29,6 +29,7 @@ from lifelaw.options.reading import ReadingOptions
 from lifelaw.options.warranty import WarrantyTerms
 from lifelaw.result.reading import Coding, Reading, SetAside
 from lifelaw.support.errors import InputError
+from lifelaw.support.grouping import columns_of, joined_columns, with_columns
 from lifelaw.support.translation import Translator
 
 _SET_ASIDE_IN_RESULT = 200
@@ -125,11 +126,8 @@ def joined_rows(pieces: Sequence[tuple[int, pd.DataFrame]]) -> pd.DataFrame:
         return pd.concat([rows.drop(columns=list(labels)) for rows in frames], ignore_index=True).assign(
             **labels, file=file
         )
-    # Column by column, since pandas would copy a long log's frames twice more.
-    columns = {
-        name: pd.concat([rows[name] for rows in frames], ignore_index=True) for name in frames[0] if name not in labels
-    }
-    return pd.DataFrame(columns | labels | {"file": file}, copy=False)
+    others = [name for name in frames[0] if name not in labels]
+    return with_columns(joined_columns([columns_of(rows, others) for rows in frames]), **labels, file=file)
 
 
 def _refuse_unusable(name: str, records: pd.DataFrame, context: Context) -> None:

@@ -12,10 +12,11 @@ from lifelaw.ingest.cells.block import ERROR, MISSING, matches, trimmed
 from lifelaw.ingest.cells.numbers import AmbiguousNumber, parse_numbers
 from lifelaw.ingest.columns.factors import FACTOR
 from lifelaw.ingest.layouts.context import LIFE_COLUMNS
+from lifelaw.ingest.layouts.repairs.machines import with_plain_names
 from lifelaw.ingest.questions import refusal
 from lifelaw.ingest.sources import natural_order
 from lifelaw.options import Options
-from lifelaw.support.grouping import kinds_of_rows, one_row_of_each_kind
+from lifelaw.support.grouping import columns_of, kinds_of_rows, one_row_of_each_kind
 
 # Text among this share of numbers is a slip, and not a level.
 _MOSTLY_NUMBERS, _FEWEST_NUMBERS = 0.9, 10
@@ -25,9 +26,10 @@ def records_and_details(rows: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame 
     """From what a layout's `reduce` gives, or a stored file holds."""
     factors = [name for name in rows if name.startswith(FACTOR)]
     if "kind" in rows:
-        units = rows[rows["kind"] == "watch"].drop_duplicates(["group", "unit"])
+        units = with_plain_names(rows[rows["kind"] == "watch"]).drop_duplicates(["group", "unit"])
         details = units[["group", "unit", *factors]] if factors else None
-        return _in_order(rows.drop(columns=factors), ["unit", "start", "kind"]), details
+        records = columns_of(rows, [name for name in rows if name not in factors])
+        return _in_order(records, ["unit", "start", "kind"]), details
     # A unit's later claims are no lives.
     sums = _summed(rows[rows["repeat"] == 0] if "repeat" in rows else rows)
     # Only a failure has a mode.
@@ -56,10 +58,20 @@ def _summed(lives: pd.DataFrame) -> pd.DataFrame:
 
 def _in_order(records: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
     """One order whatever the files' was, so that equal data give equal records."""
-    records = records.assign(group=records["group"].astype(object))
-    position = {name: index for index, name in enumerate(sorted(records["group"].unique(), key=natural_order))}
-    ordered = records.assign(order=records["group"].map(position)).sort_values(["order", *keys], ignore_index=True)
-    return ordered.drop(columns="order")
+    codes, groups = pd.factorize(records["group"])
+    position = {name: index for index, name in enumerate(sorted(groups, key=natural_order))}
+    places = np.array([position[name] for name in groups], dtype=np.int32)[codes]
+    order = np.lexsort([*(_sortable(records[key]) for key in reversed(keys)), places])
+    columns = {name: np.asarray(records[name].array.take(order)) for name in records}
+    return pd.DataFrame(columns, copy=False)
+
+
+def _sortable(column: pd.Series) -> np.ndarray:
+    """Numbers as they are, and for texts their places in alphabetical order."""
+    if column.dtype.kind == "f":
+        return column.to_numpy()
+    codes, texts = pd.factorize(column)
+    return pd.factorize(np.asarray(texts, dtype=object), sort=True)[0].astype(np.int32)[codes]
 
 
 def factor_values(header: str, cells: pd.Series, options: Options) -> pd.Series:

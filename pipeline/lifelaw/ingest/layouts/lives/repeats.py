@@ -4,28 +4,15 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from lifelaw.ingest.cells.hashing import text_hashes
 from lifelaw.ingest.layouts.context import Context
 from lifelaw.ingest.questions import refusal, roles_given
 from lifelaw.support.errors import OptionValues
 
-_MIX = np.uint64(0x9E3779B97F4A7C15)
-_MASKS = np.array([2 ** (8 * size) - 1 for size in range(9)], dtype=np.uint64)
-_HASHED_BYTES = 64
-
 
 def unit_hashes(units: pd.Series) -> np.ndarray:
-    """Equal names give equal hashes, and no name gives 0. Eight bytes at a time is ten times quicker than a table."""
-    hashes = []
-    for chunk in pa.chunked_array(pa.array(units.fillna(""), pa.string())).chunks:
-        offsets = np.frombuffer(chunk.buffers()[1], np.int32)[chunk.offset : chunk.offset + len(chunk) + 1]
-        text = (chunk.buffers()[2] or pa.py_buffer(b"")).to_pybytes() + bytes(_HASHED_BYTES + 8)
-        words, length = np.ndarray(len(text) - 7, "<u8", text, strides=1), np.diff(offsets)
-        total = np.zeros(len(chunk), np.uint64)
-        for start in range(0, min(length.max(initial=0), _HASHED_BYTES), 8):
-            word = (words[offsets[:-1] + start] & _MASKS[np.clip(length - start, 0, 8)]) * (_MIX + np.uint64(2 * start))
-            total += (word ^ word >> np.uint64(32)) * _MIX
-        hashes.append(total)
-    return np.concatenate(hashes)
+    """Equal names give equal hashes, and no name gives 0."""
+    return text_hashes(pa.array(units.fillna(""), pa.string()))
 
 
 def split_repeated(rows: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:

@@ -26,6 +26,7 @@ from lifelaw.ingest.layouts.repairs.doubts import doubt_log
 from lifelaw.ingest.layouts.repairs.lengths import lengths_in, unit_of_clock
 from lifelaw.ingest.layouts.repairs.machines import NAMES
 from lifelaw.ingest.layouts.repairs.orders import order_columns
+from lifelaw.ingest.layouts.repairs.watches import MAY_BE_ABSENT
 from lifelaw.ingest.questions import roles_given
 from lifelaw.lifetimes import Array
 from lifelaw.options import Options
@@ -132,10 +133,12 @@ def _ends_by_length(table: ColumnReader, down: Array) -> Array:
     return np.floor(down) + np.round((down % 1 + length) * DAY_SECONDS, 3) / DAY_SECONDS
 
 
-def _rows(table: ColumnReader, start: Array, **columns: object) -> pd.DataFrame:
-    population = table.number("population", "count", blank=np.nan)
+def _rows(table: ColumnReader, start: Array, kind: np.ndarray, **columns: object) -> pd.DataFrame:
+    columns["population"] = table.number("population", "count", blank=np.nan)
+    present = {name: values for name, values in columns.items() if name not in MAY_BE_ABSENT or name in table}
     events = table.number("count", "count", blank=1)
-    rows = table.finish(start=start, population=population, events=events, **order_columns(table, start), **columns)
+    kinds = pd.Categorical(kind, dtype=outages.KINDS)
+    rows = table.finish(start=start, kind=kinds, events=events, **order_columns(table), **present)
     return _one_row_a_failure(rows, table)
 
 

@@ -18,7 +18,7 @@ from lifelaw.ingest.columns.values import ColumnReader
 from lifelaw.ingest.layouts.context import Context
 from lifelaw.ingest.layouts.layout import Layout
 from lifelaw.ingest.layouts.repairs.columns import of_repairs
-from lifelaw.ingest.layouts.repairs.machines import MACHINE, NAMES
+from lifelaw.ingest.layouts.repairs.machines import MACHINE, NAMES, with_plain_names
 from lifelaw.ingest.layouts.repairs.periods import periods_of
 from lifelaw.lifetimes import Array
 from lifelaw.support.errors import OptionValues
@@ -70,7 +70,7 @@ def split_off(rows: pd.DataFrame, context: Context) -> tuple[pd.DataFrame, pd.Da
     if "per_day" not in rows:
         return rows, rows.iloc[:0]
     given = rows["reading"].notna() | rows["worked"].notna()
-    times = rows[given].assign(rank=context.rank[rows["file"][given]])
+    times = with_plain_names(rows[given]).assign(rank=context.rank[rows["file"][given]])
     times = times.sort_values([*MACHINE, "installed", "rank"], kind="stable")
     period = [*MACHINE, "installed"]
     times = context.set_aside(
@@ -81,6 +81,7 @@ def split_off(rows: pd.DataFrame, context: Context) -> tuple[pd.DataFrame, pd.Da
     log = rows[~given]
     lacking = ~pd.MultiIndex.from_frame(log[MACHINE]).isin(pd.MultiIndex.from_frame(times[MACHINE]))
     register = times.assign(last_seen=times.groupby(MACHINE)["last_seen"].transform("max")).drop_duplicates(MACHINE)
+    register = register.astype({name: rows[name].dtype for name in (*MACHINE, "kind", "mode")})
     return pd.concat([context.fault(log, lacking, "no_operating_time"), register], ignore_index=True), times
 
 

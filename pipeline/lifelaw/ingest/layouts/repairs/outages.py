@@ -1,77 +1,140 @@
 """From the rows of logs of repairs to records: each outage once, within the time that its machine was watched."""
 
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
 import numpy as np
 import pandas as pd
 
 from lifelaw.ingest.cells.dates import DAY_SECONDS
-from lifelaw.ingest.layouts.context import Context
+from lifelaw.ingest.layouts.context import PLACES_NAMED, Context
 from lifelaw.ingest.layouts.future import without_future
 from lifelaw.ingest.layouts.repairs import operating_time
-from lifelaw.ingest.layouts.repairs.machines import MACHINE, named_units, with_factors
-from lifelaw.ingest.layouts.repairs.orders import by_day, day_of, each_order_once, not_counted
+from lifelaw.ingest.layouts.repairs.machines import MACHINE, named_units, with_factors, with_plain_names
+from lifelaw.ingest.layouts.repairs.orders import by_day, day_of, each_order_once, not_counted, tell_of_days
 from lifelaw.ingest.layouts.repairs.watch_doubts import doubt_absent_machines, doubt_silence
 from lifelaw.ingest.layouts.repairs.watches import watches_of, window_of, with_ends_settled
+from lifelaw.support.grouping import columns_of, joined_columns, rows_at, with_columns
 
 _MOST_SWALLOWED_SHARE = 0.1  # a rule that takes away more of the failures must be asked about
+# In alphabetical order, by which the lines of an order are sorted.
+KINDS = pd.CategoricalDtype(
+    ["", "came_up", "closes", "coded_end", "maintenance", "opens", "repair", "watch", "went_down"]
+)
+# The outages of a long log are checked for a few machines at a time, since each step copies them.
+_ROWS_IN_BATCH = 250_000
+_OUTAGES = ("repair", "maintenance")
+_OF_AN_OUTAGE = ("file", "row", "machine", *MACHINE, "kind", "mode", "start", "end", "cost")
+_TO_FIND_COPIES = ("whole_day", "order", "content")
+
+
+@dataclass
+class _Seen:
+    """What the batches show of the log as a whole. `unknown` are the first repairs of unknown length in each.
+
+    Its outages `are_events` if none is given an end.
+    """
+
+    are_events: bool
+    counts: Counter[str] = field(default_factory=Counter)
+    unknown: list[pd.DataFrame] = field(default_factory=list)
 
 
 def reduce(rows: pd.DataFrame, context: Context) -> pd.DataFrame:
-    needed = ["unit", "kind", "start", "end", "whole_day"]
-    rows = named_units(rows.reindex(columns=rows.columns.union(needed)), context)
+    rows = _with_all_columns(named_units(rows, context))
     rows, times = operating_time.split_off(rows, context)
-    rows = with_ends_settled(_paired(rows.fillna({"kind": ""})), context)
+    rows = with_ends_settled(_paired(rows), context)
     rows = without_future(rows, "start", rows["kind"] == "repair", rows["kind"] == "maintenance", context)
     rows = each_order_once(rows, context)
     watches = watches_of(rows, context)
     if len(times):
         watches = operating_time.within(watches, times)
     outages = _outages(rows, watches, context)
-    failures = outages[(outages["count"] > 0) & (outages["kind"] == "repair")]
+    failures = columns_of(outages, ["machine", "start"])[(outages["count"] > 0) & (outages["kind"] == "repair")]
     doubt_silence(failures, watches, context)
     doubt_absent_machines(failures, watches, context)
     machines = int(watches.drop_duplicates(MACHINE)["count"].sum())
-    context.tally["never_failed"] += machines - len(failures.drop_duplicates(MACHINE))
+    context.tally["never_failed"] += machines - failures["machine"].nunique()
     records = _records(watches, outages)
     if len(times):
-        records = operating_time.on_own_clocks(records, times, context)
+        records = operating_time.on_own_clocks(with_plain_names(records), times, context)
     return with_factors(records, rows, context)
 
 
+def _with_all_columns(rows: pd.DataFrame) -> pd.DataFrame:
+    """Rows of a register have no kind and no moments, and only outages can be of a whole day."""
+    blank = pd.Series(np.broadcast_to(np.nan, len(rows)), rows.index, copy=False)
+    return with_columns(
+        rows,
+        kind=rows.get("kind", blank).astype(KINDS).fillna(""),
+        start=rows.get("start", blank),
+        end=rows.get("end", blank),
+        whole_day=rows.get("whole_day", blank).eq(True),
+    )
+
+
 def _outages(rows: pd.DataFrame, watches: pd.DataFrame, context: Context) -> pd.DataFrame:
-    outages = rows[rows["kind"].isin(["repair", "maintenance"])].sort_values([*MACHINE, "start", "end"])
-    outages = outages.assign(count=1.0, whole_day=outages["whole_day"].eq(True))
+    seen, rows = _Seen(are_events=_lacks_all_ends(rows)), columns_of(rows, [*_OF_AN_OUTAGE, *_TO_FIND_COPIES])
+    batches = [_checked(rows_at(rows, positions), watches, seen, context) for positions in _batches(rows)]
+    counts = seen.counts
+    if counts["later_rows"] and counts["earlier_rows"] and not counts["with_ends_as_given"]:
+        context.audit.warn("unordered_ages")
+    if counts["unknown"] and counts["with_ends"]:
+        context.audit.warn("forgotten_end", count=counts["unknown"], place=context.place(pd.concat(seen.unknown)))
+    _doubt_swallowing(counts["merged"], counts["repairs"], context)
+    tell_of_days(counts, context)
+    return joined_columns(batches)
+
+
+def _batches(rows: pd.DataFrame) -> Iterator[np.ndarray]:
+    """The positions of the outages, in order of machine and time. All of one machine are in one batch."""
+    machine, start, end = (rows[name].to_numpy() for name in ("machine", "start", "end"))
+    is_outage = rows["kind"].isin(_OUTAGES).to_numpy()
+    batch = (np.cumsum(np.bincount(machine)) // _ROWS_IN_BATCH).astype(np.int32)[machine]
+    for number in np.unique(np.append(pd.unique(batch), 0)):
+        own = np.flatnonzero(is_outage & (batch == number))
+        yield own[np.lexsort([end[own], start[own], machine[own]])]
+
+
+def _checked(outages: pd.DataFrame, watches: pd.DataFrame, seen: _Seen, context: Context) -> pd.DataFrame:
+    """Each of these outages once, within its machine's watch. They are in order of machine and time."""
+    outages = with_columns(outages, count=np.ones(len(outages)))
     outages = _within(_without_copies(outages, context), watches, context)
-    _warn_of_unordered_ages(outages, context)
-    outages = _end_to_end(_with_forgotten_ends(outages, context))
-    outages = by_day(_without_overlaps(outages, context), context)
-    outages = outages.assign(end=outages["end"].mask(outages["end"] > outages["to"], np.inf), origin=np.nan)
-    counted = outages[outages["count"] > 0]
-    context.tally["open_outages"] += int(np.isinf(counted["end"]).sum())
-    context.tally["zero_length"] += int((counted["end"] == counted["start"]).sum())
-    return outages
+    _notice_order_of_ages(outages, seen.counts, context)
+    outages = _end_to_end(_with_forgotten_ends(outages, seen))
+    outages = by_day(_without_overlaps(outages, seen.counts, context), seen.counts, context)
+    end, counted = outages["end"].mask(outages["end"] > outages["to"], np.inf), outages["count"] > 0
+    context.tally["open_outages"] += int((counted & np.isinf(end)).sum())
+    context.tally["zero_length"] += int((counted & (end == outages["start"])).sum())
+    kept = columns_of(outages, ["machine", *MACHINE, "kind", "mode", "start", "count", "cost"])
+    return with_columns(kept, end=end)
 
 
 def _records(watches: pd.DataFrame, outages: pd.DataFrame) -> pd.DataFrame:
     watches = watches.rename(columns={"from": "start", "to": "end"}).assign(kind="watch", mode="", cost=np.nan)
+    watches = watches.astype({name: outages[name].dtype for name in (*MACHINE, "kind", "mode")})
     columns = ["group", "unit", "kind", "mode", "start", "end", "origin", "count"]
     if "cost" in outages and outages["cost"].notna().any():
         columns.append("cost")
     else:
         outages = outages[(outages["count"] > 0) | (outages["end"] > outages["start"])]
-    return pd.concat([rows[columns] for rows in (watches, outages) if len(rows)], ignore_index=True)
+    outages = with_columns(outages, origin=np.broadcast_to(np.nan, len(outages)))
+    return joined_columns([columns_of(rows, columns) for rows in (watches, outages) if len(rows)])
 
 
 def _paired(rows: pd.DataFrame) -> pd.DataFrame:
     """The n-th time that a unit went down, for a cause, ends when it came up for the n-th time."""
     if not (rows["kind"] == "went_down").any():
         return rows
-    key = [*MACHINE, "mode"]
-    rows = rows.sort_values("start", kind="stable")
+    key = ["machine", "cause"]
+    rows = rows.assign(cause=rows["mode"].cat.codes).sort_values("start", kind="stable")
     down, up = rows[rows["kind"] == "went_down"], rows[rows["kind"] == "came_up"]
     first_down = up[key].merge(down.groupby(key)["start"].min().reset_index(), how="left")["start"]
     up = up[up["start"] >= first_down.to_numpy()]
     ends = up.assign(turn=up.groupby(key).cumcount(), end=up["start"])[[*key, "turn", "end"]]
-    outages = down.drop(columns="end").assign(turn=down.groupby(key).cumcount(), kind="repair").merge(ends, how="left")
+    outages = down.drop(columns="end").assign(turn=down.groupby(key).cumcount()).merge(ends, how="left")
+    outages["kind"] = pd.Series("repair", outages.index, KINDS)
     outages["end"] = outages["end"].where(outages["end"] >= outages["start"], np.inf)
     return pd.concat([outages, rows[~rows["kind"].isin(["went_down", "came_up"])]], ignore_index=True)
 
@@ -81,42 +144,58 @@ def _without_copies(outages: pd.DataFrame, context: Context) -> pd.DataFrame:
 
     So it may list two like stops on one day. Outages with their times are told apart only if any of their cells differ.
     """
-    same = [*MACHINE, "kind", "start", "order"]
-    in_file = outages.groupby([*same, "file", "end"], dropna=False)
-    copy = in_file.cumcount().where(
-        outages["end"].isna() | outages["whole_day"], in_file["content"].rank(method="dense")
+    alike = (outages["machine"].diff() == 0) & (outages["start"].diff() == 0)
+    rows = outages[alike | alike.shift(-1, fill_value=False)]
+    if rows.empty:
+        return outages
+    # Numbered as they first appear, the rows that a later export repeats come before those that it adds.
+    rows = rows.assign(
+        content=pd.factorize(rows["content"])[0], order=rows.get("order", 0.0), code=rows["kind"].cat.codes
     )
-    outages = context.set_aside(outages, outages.assign(copy=copy).duplicated([*same, "end", "copy"]), "duplicate")
-    return context.set_aside(outages, np.isinf(outages["end"]) & outages.duplicated(same), "superseded")
+    same = ["machine", "code", "start", "order"]
+    in_file = rows.groupby([*same, "file", "end"], dropna=False)
+    copy = in_file.cumcount().where(rows["end"].isna() | rows["whole_day"], in_file["content"].rank(method="dense"))
+    kept = context.set_aside(rows, rows.assign(copy=copy).duplicated([*same, "end", "copy"]), "duplicate")
+    kept = context.set_aside(kept, np.isinf(kept["end"]) & kept.duplicated(same), "superseded")
+    return outages.drop(rows.index.difference(kept.index))
 
 
 def _within(outages: pd.DataFrame, watches: pd.DataFrame, context: Context) -> pd.DataFrame:
-    own = watches.iloc[window_of(outages, watches, "from")]
-    outages = outages.assign(**{name: own[name].to_numpy() for name in ("from", "to", "opener")})
+    own = window_of(outages, watches, "from", by="machine")
+    outages = with_columns(outages, **{name: watches[name].to_numpy()[own] for name in ("from", "to", "opener")})
     opening = (outages["start"] == outages["opener"]) & (outages["start"] >= (context.since or -np.inf))
     before = (outages["end"].fillna(outages["start"]) < outages["from"]) & ~opening
     outages = context.set_aside(outages, before | (outages["start"] > outages["to"]), "outside_watch")
-    return not_counted(outages, opening[outages.index] & (outages["kind"] == "repair"), "opens_watch", context)
+    return not_counted(outages, opening.loc[outages.index] & (outages["kind"] == "repair"), "opens_watch", context)
 
 
-def _warn_of_unordered_ages(outages: pd.DataFrame, context: Context) -> None:
-    """`outages` are in order of time."""
-    if context.calendar or outages["end"].notna().any():
-        return
-    step = outages.groupby([*MACHINE, "file"])["row"].diff()[outages["start"].diff() > 0]
-    if (step > 0).any() and (step < 0).any():
-        context.audit.warn("unordered_ages")
+def _notice_order_of_ages(outages: pd.DataFrame, seen: Counter[str], context: Context) -> None:
+    """Counts the later ages that stand in later rows, and those in earlier ones. `outages` are in order of time."""
+    seen["with_ends_as_given"] += int(outages["end"].count())
+    if not (context.calendar or seen["with_ends_as_given"]):
+        step = outages.groupby(["machine", "file"])["row"].diff()[outages["start"].diff() > 0]
+        seen.update(later_rows=int((step > 0).sum()), earlier_rows=int((step < 0).sum()))
 
 
-def _with_forgotten_ends(outages: pd.DataFrame, context: Context) -> pd.DataFrame:
+def _is_forgotten(outages: pd.DataFrame) -> pd.Series:
+    return np.isinf(outages["end"]) & (outages.groupby("machine")["start"].transform("max") > outages["start"])
+
+
+def _lacks_all_ends(rows: pd.DataFrame) -> bool:
+    """Whether the log has a column of ends that nobody fills in."""
+    if np.isfinite(rows["end"]).any():
+        return False
+    return bool(_is_forgotten(columns_of(rows, ["machine", "start", "end"])[rows["kind"].isin(_OUTAGES)]).any())
+
+
+def _with_forgotten_ends(outages: pd.DataFrame, seen: _Seen) -> pd.DataFrame:
     """A machine that has later records did work again, so its outage with no end is one of unknown length."""
-    forgotten = np.isinf(outages["end"]) & (outages.groupby(MACHINE)["start"].transform("max") > outages["start"])
-    if forgotten.any() and not np.isfinite(outages["end"]).any():
-        return outages.assign(end=np.nan)  # nobody fills the ends in, so these are events
-    outages = outages.assign(end=outages["end"].mask(forgotten))
+    if seen.are_events:
+        return with_columns(outages, end=np.full(len(outages), np.nan))
+    outages = with_columns(outages, end=outages["end"].mask(_is_forgotten(outages)))
     unknown = outages["end"].isna() & (outages["kind"] == "repair")
-    if unknown.any() and outages["end"].notna().any():
-        context.audit.warn("forgotten_end", count=int(unknown.sum()), place=context.place(outages[unknown]))
+    seen.counts.update(unknown=int(unknown.sum()), with_ends=int(outages["end"].count()))
+    seen.unknown.append(outages.iloc[np.flatnonzero(unknown)[:PLACES_NAMED]])
     return outages
 
 
@@ -125,17 +204,17 @@ def _end_to_end(outages: pd.DataFrame) -> pd.DataFrame:
     stops = outages[outages["whole_day"] & outages["end"].notna()]
     if stops.empty:
         return outages
-    machine, length = [stops[name] for name in MACHINE], stops["end"] - stops["start"]
+    machine, length = stops["machine"], stops["end"] - stops["start"]
     earlier = length.groupby(machine).cumsum() - length
     start = earlier + (stops["start"] - earlier).groupby(machine).cummax()
     latest = np.minimum(stops["start"] + 1 - 1 / DAY_SECONDS, stops["to"] - length)
     start = np.maximum(np.minimum(start, latest), stops["start"])
     outages = outages.copy()
     outages.loc[stops.index, ["start", "end"]] = np.column_stack([start, start + length])
-    return outages.sort_values([*MACHINE, "start", "end"])
+    return outages.sort_values(["machine", "start", "end"])
 
 
-def _without_overlaps(outages: pd.DataFrame, context: Context) -> pd.DataFrame:
+def _without_overlaps(outages: pd.DataFrame, seen: Counter[str], context: Context) -> pd.DataFrame:
     """Outages of one unit and kind that overlap are one outage, which keeps the cause of the first.
 
     So are those of one cause that touch, as when a log is cut at the end of each shift. Whole days do not show that.
@@ -143,28 +222,37 @@ def _without_overlaps(outages: pd.DataFrame, context: Context) -> pd.DataFrame:
     context.audit.options_used.add("overlaps")
     if context.options.overlaps == "each":
         return outages
-    key = [outages[column] for column in (*MACHINE, "kind")]
-    timed = outages["end"].notna() & ~outages["whole_day"]
-    reached = outages["end"].where(timed, -np.inf).groupby(key).cummax().groupby(key).shift()
-    within = timed & (outages["start"] < reached)
-    touching = pd.Series(False, outages.index)
-    if context.has_times or not context.calendar:
-        within |= timed & outages.duplicated([*MACHINE, "kind", "start", "end"])
-        lasting = timed & (outages["end"] > outages["start"])
-        same_cause = outages["mode"] == outages["mode"].groupby(key).shift()
-        touching = (outages["start"] == reached) & lasting & lasting.groupby(key).shift(fill_value=False) & same_cause
-    spell = (timed & ~within & ~touching).groupby(key).cumsum()
-    end = outages["end"].groupby([*key, spell, timed]).transform("max").where(timed, outages["end"])
-    outages = outages.assign(end=end.mask(within | touching, outages["start"]))
+    is_repair = outages["kind"] == "repair"
+    key = 2 * outages["machine"].astype(np.int64) + is_repair
+    # Sorted by it, each outage follows the one before it of its machine and kind.
+    order = np.argsort(key.to_numpy(), kind="stable")
+    ordered = with_columns(columns_of(outages, ["start", "end", "whole_day"]), key=key, mode=outages["mode"].cat.codes)
+    within, touching, end = (found.loc[outages.index] for found in _runs(ordered.iloc[order], context))
+    outages = with_columns(outages, end=end.mask(within | touching, outages["start"]))
     if context.options.same_day == "each":
-        within &= ~outages.assign(day=day_of(outages, context)).duplicated([*MACHINE, "kind", "day"])
-    _doubt_swallowing(within[outages["kind"] == "repair"], context)
+        within &= ~pd.DataFrame({"key": key, "day": day_of(outages, context)}).duplicated()
+    seen.update(merged=int((within & is_repair).sum()), repairs=int(is_repair.sum()))
     return not_counted(not_counted(outages, within, "overlapping", context), touching, "touching", context)
 
 
-def _doubt_swallowing(merged: pd.Series, context: Context) -> None:
+def _runs(outages: pd.DataFrame, context: Context) -> tuple[pd.Series, pd.Series, pd.Series]:
+    """Whether each outage lies within an earlier one of its `key`, whether it just touches one, and its run's end."""
+    start, end, follows = outages["start"], outages["end"], outages["key"].diff() == 0
+    timed = end.notna() & ~outages["whole_day"]
+    reached = end.where(timed, -np.inf).groupby(outages["key"]).cummax().shift().where(follows)
+    within = timed & (start < reached)
+    touching = pd.Series(False, outages.index)
+    if context.has_times or not context.calendar:
+        within |= timed & follows & (start == start.shift()) & (end == end.shift())
+        lasting = timed & (end > start)
+        same_cause = outages["mode"].diff() == 0
+        touching = (start == reached) & lasting & lasting.shift(fill_value=False) & same_cause
+    run = (~follows | (timed & ~within & ~touching)).cumsum()
+    return within, touching, end.where(timed).groupby(run).transform("max").where(timed, end)
+
+
+def _doubt_swallowing(merged: int, repairs: int, context: Context) -> None:
     """One machine seldom fails while it is down. If it seems to, its name may stand for several."""
-    if context.options.overlaps or merged.sum() <= max(_MOST_SWALLOWED_SHARE * merged.size, 1):
-        return
-    values = {"count": int(merged.sum()), "failures": merged.size}
-    context.audit.ask("many_overlaps", "overlaps", context.audit.overlap_remedies, decisive=True, **values)
+    if not context.options.overlaps and merged > max(_MOST_SWALLOWED_SHARE * repairs, 1):
+        remedies = context.audit.overlap_remedies
+        context.audit.ask("many_overlaps", "overlaps", remedies, decisive=True, count=merged, failures=repairs)

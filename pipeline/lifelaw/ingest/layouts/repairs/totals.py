@@ -17,7 +17,7 @@ from lifelaw.ingest.layouts.layout import Layout
 from lifelaw.ingest.layouts.repairs.columns import of_repairs
 from lifelaw.ingest.layouts.repairs.doubts import doubt_machines
 from lifelaw.ingest.layouts.repairs.lengths import lengths_in
-from lifelaw.ingest.layouts.repairs.machines import MACHINE, NAMES, named_units, with_factors
+from lifelaw.ingest.layouts.repairs.machines import MACHINE, NAMES, named_units, with_factors, with_plain_names
 from lifelaw.ingest.layouts.repairs.orders import costs_in
 from lifelaw.ingest.layouts.repairs.periods import periods_of
 from lifelaw.ingest.questions import refusal
@@ -60,7 +60,7 @@ def failures_in(rows: pd.DataFrame) -> float:
 def reduce(rows: pd.DataFrame, context: Context) -> pd.DataFrame:
     if context.options.population:
         raise refusal(context.options.lang, "population_of_totals")
-    rows = _each_period_once(named_units(rows.reindex(columns=rows.columns.union(["unit"])), context), context)
+    rows = _each_period_once(with_plain_names(named_units(rows, context)), context)
     if context.since is not None:
         rows = context.set_aside(rows, rows["date"] < context.since, "ended_earlier")
     if context.as_of is not None:

@@ -6,7 +6,6 @@ from scipy import special
 
 from lifelaw.ingest.cells.dates import shown_date
 from lifelaw.ingest.layouts.context import Context
-from lifelaw.ingest.layouts.repairs.machines import MACHINE
 from lifelaw.ingest.questions import quoted
 from lifelaw.support.errors import OptionValues
 
@@ -30,44 +29,49 @@ _FEWEST_SINGLES, _ABSENT_SHARE = 8, 0.25
 
 def doubt_common_watch(rows: pd.DataFrame, starting: pd.DataFrame, ending: pd.DataFrame, context: Context) -> None:
     """Of the units that are taken to be `starting` with their group's log, and of those `ending` with it."""
-    logged = rows.loc[
-        rows["start"].between(context.since or -np.inf, context.as_of or np.inf), ["group", "unit", "start"]
-    ]
+    in_time = rows["start"].between(context.since or -np.inf, context.as_of or np.inf)
+    groups = sorted(rows.groupby("group", observed=True).indices.items())
     sides = (("late_first", starting, 1, context.options.since), ("early_last", ending, -1, context.options.as_of))
     for key, units, direction, given in sides:
-        late = []
-        for group, own in logged.merge(units[["group", "unit"]]).groupby("group"):
-            if found := _latecomers(own["unit"], direction * own["start"], _LEVEL_IF_GIVEN if given else _LEVEL):
+        late, names = [], units.set_index("machine")["unit"]
+        is_tested = (in_time & rows["machine"].isin(units["machine"])).to_numpy()
+        for group, positions in groups:
+            machines, days = (rows[name].to_numpy()[positions[is_tested[positions]]] for name in ("machine", "start"))
+            if found := _latecomers(machines, direction * days, _LEVEL_IF_GIVEN if given else _LEVEL):
                 context.doubted_watches.add(str(group))
-                late += [f"{unit}: {shown_date(np.floor(direction * day))}" for unit, day in found.items()]
+                late += [f"{names[unit]}: {shown_date(np.floor(direction * day))}" for unit, day in found.items()]
         if late:
             context.audit.ask(key, "watch", [{"watch": "each"}], units=quoted(late, _UNITS_NAMED))
 
 
-def _latecomers(units: pd.Series, days: pd.Series, level: float) -> dict[str, float]:
+def _latecomers(units: np.ndarray, days: np.ndarray, level: float) -> dict[int, float]:
     """The first days of the units that began late, if the fleet cannot have had a common start.
 
     With one, each unit's n records are drawn from the fleet's own spread in time, whatever its trend and the unit's
     rate. The share of all records that precede its first is then Beta(1, n). The test is of the sum of these shares,
     for a fleet that grew, and of the least likely one, for a single newcomer.
     """
-    if not days.max() > days.min():
+    if not (days.size and days.max() > days.min()):
         return {}
-    period = np.floor(_PERIODS * (days - days.min()) / (days.max() - days.min()))
-    records = pd.DataFrame({"unit": units, "period": period}).drop_duplicates()
-    share = records["period"].rank() / (len(records) + 1)
-    first, n = share.groupby(records["unit"]).min(), records.groupby("unit").size()
+    period = np.floor(_PERIODS * (days - days.min()) / (days.max() - days.min())).astype(int)
+    number, names = pd.factorize(units, sort=True)
+    has_record = np.zeros((names.size, _PERIODS + 1), dtype=bool)
+    has_record[number, period] = True
+    in_period, n = has_record.sum(axis=0), has_record.sum(axis=1)
+    records, mean_rank = in_period.sum(), np.cumsum(in_period) - (in_period - 1) / 2
+    first = mean_rank[has_record.argmax(axis=1)] / (records + 1)
     if len(n) < 2 or n.max() < 2:
         return {}
     excess, weight, chance = first - 1 / (n + 1), np.sqrt(n - 1), (1 - first) ** n
     z = (weight @ excess) / np.sqrt(weight**2 @ (n / ((n + 1) ** 2 * (n + 2))))
     p_value = min(special.ndtr(-z), 2 * len(n) * chance.min())
-    rising = (records["period"].mean() / _PERIODS - 0.5) * np.sqrt(12 * len(records)) > _TREND_Z
+    rising = (in_period @ np.arange(_PERIODS + 1) / records / _PERIODS - 0.5) * np.sqrt(12 * records) > _TREND_Z
     clear = p_value < _STRICTER * level and excess.mean() > _LEAST_EXCESS
     if not (clear or (rising and p_value < level)):
         return {}
-    latest = chance[chance <= max(chance.min(), _LEVEL)].sort_values().index
-    return days.groupby(units).min()[latest].to_dict()
+    latest = pd.Series(chance, names)[chance <= max(chance.min(), _LEVEL)].sort_values().index
+    first_days = pd.Series(days).groupby(units).min()
+    return dict(zip(latest, first_days[latest], strict=True))
 
 
 def doubt_early_years(rows: pd.DataFrame, watches: pd.DataFrame, context: Context) -> None:
@@ -90,7 +94,7 @@ def doubt_silence(failures: pd.DataFrame, watches: pd.DataFrame, context: Contex
     At a steady flow, the chance that any of n gaps passes k times the mean of the others is about n·exp(−k). Real logs
     have bursts and holidays, so it must also be several times the next longest, and a good share of the log.
     """
-    days = np.unique(np.floor(failures["start"]))
+    days = np.sort(pd.unique(np.floor(failures["start"])))
     if not context.calendar or days.size < _FEWEST_DAYS or context.options.watch == "log":
         return
     edges = np.concatenate([days, [max(watches["to"].max(), days[-1])]])
@@ -113,7 +117,7 @@ def doubt_absent_machines(failures: pd.DataFrame, watches: pd.DataFrame, context
 
     With f₁ machines that failed once and f₂ twice, at least f₁(f₁ − 1) / 2(f₂ + 1) never did (Chao, 1987).
     """
-    counts = failures.groupby(MACHINE).size()
+    counts = failures["machine"].value_counts()
     if watches["count"].sum() > len(counts) or context.options.population:
         return
     once, twice = int((counts == 1).sum()), int((counts == 2).sum())
