@@ -5,7 +5,19 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from studies import coverage, drivers, figures, fleets, outlook, plans, rejections, scenarios, selection, warranty
+from studies import (
+    coverage,
+    drivers,
+    figures,
+    findings,
+    fleets,
+    outlook,
+    plans,
+    rejections,
+    scenarios,
+    selection,
+    warranty,
+)
 from studies.cells import share
 
 
@@ -117,3 +129,7 @@ def test_a_bad_actor_is_found_and_repeat_failures_make_none():
     assert fleets.BAD_ACTORS.cell("One machine fails four times as often", "Named").run(20)["found"] >= 12
     counts = fleets.BAD_ACTORS.cell("One failure in three comes back within days", "Named").run(40)
     assert share(counts, "false") <= 0.05 + margin(0.05, 40)
+
+
+def test_a_steady_fleet_seldom_has_a_finding():
+    assert share(findings.FALSE.cells[0].run(30), "any") <= 0.05 + margin(0.05, 30)

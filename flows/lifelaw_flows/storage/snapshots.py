@@ -58,7 +58,7 @@ class SnapshotStore:
             unread.extend(source for source in named if source.name not in self._digest.tables)
             return read_streamed(named, options, audit, name, mapper, self._digest)
 
-        return with_advice(reading, sources, self.options, sampled=unread)
+        return with_advice(reading, sources, self.options, sampled=unread, hash_of=self.content_hash)
 
     def _resume(self, named: Sequence[NamedSource]) -> None:
         """Takes up the stored digest, if it holds for these sources, and notes the name of each file."""

@@ -3,12 +3,15 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import fields, replace
 from functools import partial
+from importlib.metadata import version
 
 from lifelaw.analysis import steps
 from lifelaw.analysis.before_after import with_before_after
 from lifelaw.analysis.drivers.at_risk import with_units_at_risk
 from lifelaw.analysis.drivers.factors import factors_of
 from lifelaw.analysis.drivers.periods import with_periods
+from lifelaw.analysis.findings.candidate import Evidence
+from lifelaw.analysis.findings.ranking import with_findings
 from lifelaw.analysis.histories import histories_by_group
 from lifelaw.analysis.lives import steps as lives
 from lifelaw.analysis.lives.comparison import compare
@@ -19,11 +22,15 @@ from lifelaw.analysis.repairable.fleet import Fleet, fleets_of
 from lifelaw.analysis.repairable.group import check_inputs
 from lifelaw.analysis.repairable.machines import with_bad_actors
 from lifelaw.analysis.repairable.maintenance import maintenance_effect
+from lifelaw.analysis.repairable.outages import with_outages
+from lifelaw.analysis.rolling import with_rolling
 from lifelaw.analysis.silences import with_silences, with_silences_named
 from lifelaw.analysis.warranty.sample import warranty_period, warranty_samples
+from lifelaw.analysis.workings import with_workings
 from lifelaw.ingest.cells.vocabulary import DAYS_IN
 from lifelaw.ingest.dataset import Dataset
 from lifelaw.options import Options
+from lifelaw.options.output import OutputOptions
 from lifelaw.options.repair import RepairOptions
 from lifelaw.options.warranty import WarrantyOptions
 from lifelaw.result import Group, Result, Settings
@@ -134,7 +141,7 @@ def _groups_of(dataset: Dataset, options: Options) -> Sequence[Sample | Fleet]:
 
 
 def assemble(dataset: Dataset, samples: Sequence[Sample | Fleet], groups: Sequence[Group], options: Options) -> Result:
-    """The groups' results, with what concerns them all: factors, periods, comparisons and warnings."""
+    """The groups' results, with what concerns them all: factors, periods, comparisons, warnings and findings."""
     words, histories = Translator(options.lang), [sample.histories for sample in samples]
     factors = []
     if options.factors and any(histories):
@@ -147,20 +154,38 @@ def assemble(dataset: Dataset, samples: Sequence[Sample | Fleet], groups: Sequen
         with_units_at_risk(with_silences_named(group, sample, words, told), sample, factors, options.seed)
         for group, sample in zip(groups, samples, strict=True)
     ]
+    groups, rolling = with_rolling(with_outages(groups, samples), samples, dataset.reading.as_of, options)
+    if options.workings:
+        groups = [with_workings(group, sample, options) for group, sample in zip(groups, samples, strict=True)]
     cautions = _warnings_of(groups, options)
     lifetimes = {sample.name: sample.lifetimes for sample in samples if isinstance(sample, Sample)}
     fleets = [sample for sample in samples if isinstance(sample, Fleet)]
-    return Result(
+    result = Result(
         name=options.title or dataset.name,
         warnings=[*dataset.warnings, *cautions],
         group_warnings=len(cautions),
-        settings=Settings(**{name: getattr(options, name) for name in Settings.model_fields}),
+        settings=_settings(dataset, options),
         reading=dataset.reading,
         comparison=compare(lifetimes, options.alpha, words),
         maintenance_effect=maintenance_effect(fleets, groups, options),
         factors=factors,
-        groups=[one_sided(group) for group in groups] if options.one_sided else groups,
+        rolling=rolling,
+        groups=groups,
     )
+    result = with_findings(Evidence(result, samples, options))
+    return one_sided(result) if options.one_sided else result
+
+
+def _settings(dataset: Dataset, options: Options) -> Settings:
+    """With every option that shaped the result, those under which stored records were read among them."""
+    unrecorded = {"workers", *(field.name for field in fields(OutputOptions))}
+    if not options.forecast:
+        unrecorded.add("horizon")
+    given = {
+        name: value for name, value in (options.given(Options) | dataset.options).items() if name not in unrecorded
+    }
+    named = {name: getattr(options, name) for name in Settings.model_fields if hasattr(options, name)}
+    return Settings(**named, options=given, version=version("lifelaw"))
 
 
 def _warnings_of(groups: Sequence[Group], options: Options) -> list[str]:

@@ -1,6 +1,8 @@
 """From sources to checked records, with an account of every row."""
 
+import os
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -8,15 +10,16 @@ from lifelaw.ingest import processed
 from lifelaw.ingest.advice import Adviser
 from lifelaw.ingest.audit import Audit
 from lifelaw.ingest.dataset import Dataset
-from lifelaw.ingest.formats import Source
+from lifelaw.ingest.formats import Source, shown_name
 from lifelaw.ingest.layouts.registry import checked_reading
 from lifelaw.ingest.records.assembly import assembled
 from lifelaw.ingest.records.parsed import parse_source
 from lifelaw.ingest.records.streaming import FILES_IN_BATCH, Digest, is_streamed, read_streamed
-from lifelaw.ingest.sources import NamedSource, dataset_name, expand, is_file, named_once
+from lifelaw.ingest.sources import NamedSource, content_hash, dataset_name, expand, is_file, named_once
 from lifelaw.ingest.terms.coder import coder_for
 from lifelaw.ingest.trials import Trials
 from lifelaw.options import Options
+from lifelaw.result.reading import Input
 from lifelaw.support.parallel import local_workers
 from lifelaw.support.translation import Translator
 
@@ -45,10 +48,16 @@ def with_advice(
     sources: Sequence[Source],
     options: Options,
     sampled: Sequence[NamedSource] = (),
+    hash_of: Callable[[str], str] = content_hash,
 ) -> Dataset:
     """Advice is tried on the `sampled` sources, if the reading has named any there, and otherwise on all."""
     audit, options = Audit(Translator(options.lang)), checked_reading(options)
     if options.terms:
         coder_for(options)  # A fault in that file must not pass for one in the table.
     named = named_once(sources, audit, copies_count=not is_streamed(options))
-    return Adviser(Trials(named, audit.words, sampled), options, audit).read(partial(reading, named))
+    dataset = Adviser(Trials(named, audit.words, sampled), options, audit).read(partial(reading, named))
+    inputs = [
+        Input(name=shown_name(source), sha256=hash_of(os.fspath(source)) if is_file(source) else None)
+        for source in sources
+    ]
+    return replace(dataset, reading=dataset.reading.model_copy(update={"inputs": inputs}))

@@ -62,6 +62,12 @@ class Options(
         changed = {name: value for name, value in values.items() if value != getattr(Options, name)}
         return {name: list(value) if isinstance(value, tuple) else value for name, value in changed.items()}
 
+    @property
+    def side_files(self) -> dict[str, str]:
+        """The files that are read besides the records, by the options that name them."""
+        named = (field.name for field in fields(self) if field.metadata["metavar"] == "FILE")
+        return {name: path for name in named if (path := getattr(self, name))}
+
     def __post_init__(self) -> None:
         """Options written as pairs are read here, so that a slip is reported before any work is done."""
         self.required_survival()

@@ -23,6 +23,7 @@ class FittingOptions:
     alpha: float = option(0.05, "a law is rejected when its p-value is at most this", "A", gt=0, le=0.5)
     resamples: int = option(999, "the most resamples that a fit test draws", "N", ge=0, le=MAX_RESAMPLES)
     seed: int = option(0, "seed of the resampling", "N", ge=0)
+    workings: bool = option(False, "add the calculation step by step, with rank regression as a cross-check")
     title: str | None = option(None, "title of the report (default: the name of the first file)", "TEXT")
     lang: Literal["en", "ru"] = option("en", "language of the report and summary")
     workers: int = option(1, "spread groups over this many processes", "N", ge=1, le=256)

@@ -16,6 +16,7 @@ class OutlookOptions:
     )
     periods: int = option(3, "periods to forecast", "N", ge=1, le=120)
     fixed_on: str | None = option(None, "the date of a fix: compare the failure rates before and after it", "DATE")
+    window: int = option(12, "months that each rolling figure covers", "MONTHS", ge=1, le=120)
     min_b10: float | None = option(None, "require a B10 life of at least this", "AGE", gt=0)
     min_survival: tuple[str, ...] = option((), "require at least this P at this age (repeatable)", "AGE=P")
     min_mtbf: float | None = option(None, "require at least this mean time between failures", "TIME", gt=0)

@@ -4,16 +4,18 @@ import json
 from pathlib import Path
 from typing import Any, Literal, Self
 
-from pydantic import ValidationError
+from pydantic import JsonValue, ValidationError
 
 from lifelaw.result.common import Quantity, Record
 from lifelaw.result.drivers import Factor, Period, Silence
+from lifelaw.result.findings import Finding, LongOutage, Repeats, Rolling
 from lifelaw.result.fixes import BeforeAfter
 from lifelaw.result.lives import CombinedModes, Comparison, Lives, Mode
 from lifelaw.result.outlook import Change, Forecast, Requirement
 from lifelaw.result.reading import Reading
 from lifelaw.result.repairable import MaintenanceEffect, Repairable
 from lifelaw.result.warranty import Warranty
+from lifelaw.result.workings import Workings
 from lifelaw.support.errors import InputError, check_format
 
 
@@ -35,6 +37,10 @@ class Group(Lives):
     fits_without_period: str | None = None
     silences: list[Silence] = []
     before_after: BeforeAfter | None = None
+    rolling: list[Rolling] = []
+    longest_outages: list[LongOutage] = []
+    repeats: Repeats | None = None
+    workings: Workings | None = None
 
     @property
     def headline(self) -> Quantity | None:
@@ -63,6 +69,8 @@ class Group(Lives):
 
 
 class Settings(Record):
+    """`options` are all that differ from their defaults. A result with no `version` was made before findings were."""
+
     lang: Literal["en", "ru"]
     by: str | None
     confidence: float
@@ -71,12 +79,16 @@ class Settings(Record):
     alpha: float
     resamples: int
     seed: int
+    window: int = 12
+    options: dict[str, JsonValue] = {}
+    version: str | None = None
 
 
 class Result(Record):
     """One analysis. Its texts are in the language `settings.lang`.
 
     `warnings` begins with those on the data set as a whole, and the last `group_warnings` of them are its groups'.
+    `findings` have the most important first. With several groups, `rolling` is of them all together.
     """
 
     format: Literal[1] = 1
@@ -88,6 +100,8 @@ class Result(Record):
     comparison: Comparison | None = None
     maintenance_effect: MaintenanceEffect | None = None
     factors: list[Factor] = []
+    findings: list[Finding] = []
+    rolling: list[Rolling] = []
     groups: list[Group]
 
     def to_dict(self) -> dict[str, Any]:

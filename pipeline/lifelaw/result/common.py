@@ -61,6 +61,11 @@ class Quantity(Record):
     extrapolated: bool = False
 
 
+def inverse_of(value: Quantity) -> Quantity:
+    estimate, lower, upper = (1 / end if end else None for end in (value.estimate, value.upper, value.lower))
+    return Quantity(estimate=estimate, lower=lower, upper=upper, method=value.method)
+
+
 class AtAge(Quantity):
     age: float
 

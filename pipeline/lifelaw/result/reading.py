@@ -46,6 +46,13 @@ class Coding(Record):
     problems: int = 0
 
 
+class Input(Record):
+    """A source of the records. Only a file has a hash."""
+
+    name: str
+    sha256: str | None = None
+
+
 class Reading(Record):
     """`rows_read` is `rows_used` plus `rows_set_aside`, of which `rows_invalid` were bad. Blank rows are not counted.
 
@@ -57,6 +64,7 @@ class Reading(Record):
     Parts that are `renewed` are replaced when they fail, so a forecast counts their successors too.
     `warranty` is set when the failures are warranty claims.
     `totals` give the number of failures in a period, and neither their moments nor the length of each repair.
+    `warning_kinds` name the warnings that the reading gave.
     `ages_are` is set where the header says that they are not operating times to failure.
     """
 
@@ -79,3 +87,5 @@ class Reading(Record):
     totals: bool = False
     coding: Coding | None = None
     ages_are: KindOfAge | None = None
+    inputs: list[Input] = []
+    warning_kinds: list[str] = []

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from lifelaw.analysis.findings.ranking import with_urgent_findings
 from lifelaw.analysis.lives.sample import Sample
 from lifelaw.analysis.monitoring.alarms import with_alarms
 from lifelaw.analysis.monitoring.prediction import excess_by_part, predict_new_failures
@@ -52,7 +53,7 @@ def with_changes(now: State, before: State) -> Result:
     for name, judged in with_alarms(failure_tests, parts).items():
         changes[name][changes[name].index(failure_tests[name])] = judged
     groups = [group.model_copy(update={"changes": changes[group.name]}) for group in now.result.groups]
-    return now.result.model_copy(update={"groups": groups})
+    return with_urgent_findings(now.result.model_copy(update={"groups": groups}))
 
 
 def _have_same_basis(now: Result, before: Result) -> bool:

@@ -67,7 +67,7 @@ def by_unit(fleet: Fleet, words: Translator) -> Tally:
 
 def by_period(fleet: Fleet, age_edges: Array, words: Translator) -> Tally:
     """The totals of each calendar month of a dated log, and otherwise of each interval of its clock."""
-    units, repairs = fleet.units, fleet.repairs
+    units = fleet.units
     if fleet.periods is not None:
         return _by_given_period(fleet, fleet.periods)
     if fleet.days_per_unit:
@@ -75,6 +75,12 @@ def by_period(fleet: Fleet, age_edges: Array, words: Translator) -> Tally:
     else:
         edges = np.append(age_edges[:-1] + units["origin"].min(), units["end"].max())
         names = [f"{words.number(start)}–{words.number(end)}" for start, end in pairwise(edges)]
+    return between(fleet, edges, names)
+
+
+def between(fleet: Fleet, edges: Array, names: Sequence[str]) -> Tally:
+    """The totals between moments of the fleet's clock. Events outside them all count in the first or the last step."""
+    units, repairs = fleet.units, fleet.repairs
 
     def lengths(rows: pd.DataFrame, weight: pd.Series | float = 1.0) -> Array:
         return np.diff(covered(rows["start"], rows["end"], np.ones(len(rows)) * weight, edges))

@@ -181,6 +181,7 @@ def finish(name: str, records: pd.DataFrame, tables: Sequence[ParsedTable], cont
         renewed=any(table.layout.renews for table in tables),
         warranty=terms,
         coding=Coding(**coded) if (coded := sum((table.coded for table in tables), Counter[str]())) else None,
+        warning_kinds=sorted({warning.kind.rpartition(".")[2] for warning in audit.warnings}),
         totals=any(table.layout.gives_totals for table in tables),
         ages_are=tables[0].dialect.ages_are,
         doubted_watches=sorted(name or audit.words("reading.unnamed_group") for name in context.doubted_watches),
