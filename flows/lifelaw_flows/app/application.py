@@ -55,7 +55,7 @@ def script() -> Response:
 
 @cache
 def _script() -> str:
-    return "\n".join(TEMPLATES.get_template(name).render() for name in ("sort.js", "app.js"))
+    return "\n".join(TEMPLATES.get_template(name).render() for name in ("report.js", "app.js"))
 
 
 @_shared.get("/language/{lang}")

@@ -25,7 +25,7 @@ def names_a_file(metavar: object) -> bool:
     return bool(re.fullmatch(r"FILES?|DIR|FOLDER|PATH|[A-Z]+\.[a-z]+", str(metavar)))
 
 
-# A database and the machine's processes are not a visitor's to name; files are made when they are downloaded.
+# A database and the machine's processes and files are not a visitor's to name; files are made when they are downloaded.
 WITHHELD = ("query", "workers", "png", "pdf", "xlsx", "docx")
 _OF_PLANS = [declared.name for declared in fields(MaintenanceOptions)]
 OFFERED = {

@@ -10,7 +10,8 @@ from dataclasses import fields
 from markupsafe import Markup
 
 from lifelaw.options import Options
-from lifelaw.report.pages.page import capitalised
+from lifelaw.report.pages.record import option_name as option_name
+from lifelaw.report.pages.record import value_name as value_name
 from lifelaw.support.translation import Translator
 
 Answer = Mapping[str, str | bool | Sequence[str]]
@@ -19,18 +20,6 @@ _FLAG = re.compile(r"(?<![\w-])--([a-z][a-z0-9-]*[a-z0-9])(?![\w-])(?: (\w+))?")
 # As a message writes one: with the word for a header in capitals, or with none to leave the role unfilled.
 _ASSIGNMENT = re.compile(r"--column (?:[A-ZА-Я]+:)?([a-z_]+)=([A-ZА-Я]*)(?!\w)")
 # The catalogues that already name an option's values.
-_VALUES_NAMED_IN = {"layout": "reading.layout", "laws": "report.law"}
-
-
-def option_name(name: str, words: Translator) -> str:
-    key = f"app.option.{name}"
-    return words(key) if words.knows(key) else capitalised(name.replace("_", " "))
-
-
-def value_name(option: str, value: str, words: Translator) -> str:
-    section = _VALUES_NAMED_IN.get(option, f"app.value.{option}")
-    key = f"{section}.{value}"
-    return capitalised(words(key)) if words.knows(key) else value
 
 
 def role_name(role: str, words: Translator) -> str:

@@ -33,9 +33,11 @@ def history_table(page: Page, plan: Plan, runs: Sequence[Manifest]) -> Table:
     is_dated = bool(runs[-1].summary.as_of)
     rows = []
     for run in reversed(listed):
-        row: list[Cell] = [Link(cells.moment(run.made_at), f"{quote(plan.folder)}/{run.run}/report.html")]
+        row: list[Cell] = [
+            Link(page.words.date(cells.moment(run.made_at)), f"{quote(plan.folder)}/{run.run}/report.html")
+        ]
         if is_dated:
-            row.append(run.summary.as_of)
+            row.append(run.summary.as_of and page.words.date(run.summary.as_of))
         row.append(cells.run_status(page, run.problems, run.summary.alarms))
         rows.append([*row, *cells.summary_cells(page, run.summary)])
     caption = ""
@@ -88,7 +90,7 @@ def _draw_trend(page: Page, runs: Sequence[Manifest], headline: str, axes: "Axes
         axes.plot(positions, estimates, marker=_MARKERS[order], markersize=4, label=label, color=colour)
         axes.vlines(positions, lower, upper, color=colour, linewidth=1)
     ticks = range(0, len(runs), math.ceil(len(runs) / _MOST_TICKS))
-    axes.set_xticks(ticks, [cells.day(runs[tick].summary.as_of or runs[tick].run) for tick in ticks])
+    axes.set_xticks(ticks, [page.words.date(cells.day(runs[tick].summary.as_of or runs[tick].run)) for tick in ticks])
     xlabel = page.words("project.column.as_of" if latest.as_of else "project.column.run")
     axes.set(xlabel=xlabel, ylabel=page.column(f"report.column.{headline}"), ylim=(0, None))
 

@@ -3,6 +3,7 @@
 from markupsafe import Markup
 
 from lifelaw.report.document import Callout
+from lifelaw.report.render.html import FILE_LINK
 from lifelaw.support.storage import PARTIAL, write_file
 from lifelaw.support.translation import Translator
 from lifelaw_flows.health.dataset_state import DatasetState
@@ -19,6 +20,7 @@ def write_latest(store: Store, state: DatasetState, words: Translator) -> None:
     new_callouts = [problem.callout(words) for problem in state.problems if problem.kind not in run.problems]
     opening = "".join(["<main>", *map(_as_html, new_callouts)])
     page = store.report(run.run).read_bytes().replace(b"<main>", opening.encode(), 1)
+    page = FILE_LINK.sub(rf'<a class="file" href="{run.run}/\1">\2</a>', page.decode()).encode()
     if store.latest.exists() and store.latest.read_bytes() == page:
         return
     for leftover in store.reports.glob(f"{PARTIAL}*"):

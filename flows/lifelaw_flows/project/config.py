@@ -1,7 +1,7 @@
 """A project and its data sets, as `lifelaw.toml` describes them."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 from lifelaw.analysis.run import checked
@@ -143,8 +143,9 @@ def _plan(config: Path, content: ProjectFile, name: str, lang: str | None) -> Pl
         options = checked(Options.parse(given))
     except InputError as error:
         raise refusal(config, name, str(error)) from None
-    if options.terms:
-        options = replace(options, terms=str(config.absolute().parent / options.terms))
+    options = options.extended(
+        {name: str(config.absolute().parent / path) for name, path in options.side_files.items()}
+    )
     own_keys = table.model_fields_set
     return Plan(
         name=name,

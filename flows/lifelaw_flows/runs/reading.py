@@ -48,7 +48,7 @@ def _input_hashes(
     """Each source's hash by its name in the manifest. A database has none: only reading it shows a change."""
     hash_of = snapshots.content_hash if snapshots else content_hash
     hashes: dict[str, str | None] = {}
-    for source in (*sources, *filter(None, [plan.options.terms])):
+    for source in (*sources, *(path for path in plan.options.side_files.values() if Path(path).is_file())):
         if is_url(source):
             hashes[shown_name(source)] = None
             continue

@@ -20,7 +20,11 @@ def find_unlisted(root: Path, options: Options, now: Ingested, whole: Manifest) 
     """What the newest file lacks of the last `whole` export, if it is meant to list the whole fleet again."""
     if now.dataset.repairable or is_streamed(options) or options.missing_units == "working":
         return None
-    files = {name: digest for name, digest in now.inputs.items() if digest and str(root / name) != options.terms}
+    files = {
+        name: digest
+        for name, digest in now.inputs.items()
+        if digest and str(root / name) not in options.side_files.values()
+    }
     known = [str(root / name) for name, digest in files.items() if whole.inputs.get(name) == digest]
     new = [str(root / name) for name, digest in files.items() if whole.inputs.get(name) != digest]
     # A unit that is listed again has its older row set aside.

@@ -10,10 +10,14 @@ from typing import Literal, Self
 
 from lifelaw.analysis.monitoring.losses import Loss
 from lifelaw.options import Options
+from lifelaw.report.document import FindingText
 from lifelaw.report.pages.analysis import page_of
+from lifelaw.report.pages.front_page import leading_findings
 from lifelaw.report.pages.outlook import alarm_lines
+from lifelaw.report.pages.rolling import whole_rolling
 from lifelaw.result import Group, Result
 from lifelaw.result.common import Quantity, Record
+from lifelaw.result.findings import Rolling
 from lifelaw.result.outlook import PastForecast
 from lifelaw.support.errors import InputError, check_format
 
@@ -21,6 +25,7 @@ FILE = "manifest.json"
 RUN_NAME = "%Y-%m-%dT%H%M%SZ"
 _LIBRARIES = ("lifelaw", "numpy", "scipy", "pandas", "pyarrow", "pandera", "lifelines", "statsmodels", "prefect")
 _GROUPS_FOLLOWED = 6
+_WINDOWS_FOLLOWED = 37
 
 
 class GroupSummary(Record):
@@ -47,6 +52,16 @@ class TrackRecord(Record):
     confidence: float
 
 
+class Trend(Record):
+    """The latest `rolling` figures of all the groups together, each over so many `months`, and the `required` ones."""
+
+    rolling: list[Rolling]
+    months: int
+    required: dict[str, float]
+    confidence: float
+    one_sided: bool
+
+
 class Summary(Record):
     """What the index shows of a result. `followed` holds the groups with the most failures."""
 
@@ -60,6 +75,8 @@ class Summary(Record):
     followed: dict[str, GroupSummary]
     lowest: Lowest | None = None
     track_record: TrackRecord | None = None
+    findings: list[FindingText] = []
+    trend: Trend | None = None
 
     @classmethod
     def of(cls, result: Result) -> Self:
@@ -78,12 +95,28 @@ class Summary(Record):
             },
             lowest=lowest_of({group.name: group.headline for group in groups}),
             track_record=_track_record_of(groups, result.settings.confidence),
+            findings=leading_findings(page_of(result), result),
+            trend=_trend_of(result),
         )
 
 
 def _verdict_of(group: Group) -> str | None:
     """A law is named as the report's headline names it."""
     return group.leading.law if group.leading and not group.repairable else group.verdict
+
+
+def _trend_of(result: Result) -> Trend | None:
+    if not (rolling := whole_rolling(result)):
+        return None
+    required: dict[str, float] = {asked.kind: asked.least for asked in result.groups[0].requirements}
+    settings = result.settings
+    return Trend(
+        rolling=rolling[-_WINDOWS_FOLLOWED:],
+        months=settings.window,
+        required=required,
+        confidence=settings.confidence,
+        one_sided=settings.one_sided,
+    )
 
 
 def _track_record_of(groups: Sequence[Group], confidence: float) -> TrackRecord | None:

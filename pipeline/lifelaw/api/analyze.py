@@ -67,6 +67,7 @@ def analyze(
     alpha: float | None = None,
     resamples: int | None = None,
     seed: int | None = None,
+    workings: bool | None = None,
     title: str | None = None,
     lang: Literal["en", "ru"] | None = None,
     workers: int | None = None,
@@ -74,6 +75,7 @@ def analyze(
     horizon: float | None = None,
     periods: int | None = None,
     fixed_on: Moment | None = None,
+    window: int | None = None,
     min_b10: float | None = None,
     min_survival: Texts | Mapping[float, float] | None = None,
     min_mtbf: float | None = None,
@@ -85,6 +87,11 @@ def analyze(
     purchase_cost: float | None = None,
     maintained: str | None = None,
     unmaintained: str | None = None,
+    warranty: float | None = None,
+    warranty_usage: float | None = None,
+    delay: float | None = None,
+    future_sales: float | None = None,
+    claim_cost: float | None = None,
     **others: object,
 ) -> Result:
     """Find the law that fits, and the figures that all the plausible laws allow.

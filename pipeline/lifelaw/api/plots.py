@@ -36,7 +36,10 @@ def _figure(result: Result, kind: str, name: object) -> Figure:
     together = name is None and len(result.groups) > 1
     if together:
         curves = "mcf" if result.groups[0].repairable else "survival"
-        blocks, names = result_document(result).blocks, _OF_ALL_GROUPS | {"comparison_curves": curves}
+        blocks, names = (
+            [block for block, _ in walk(result_document(result).blocks)],
+            _OF_ALL_GROUPS | {"comparison_curves": curves},
+        )
         figures = {names[block.name]: block for block in blocks if isinstance(block, Figure) and block.name in names}
     else:
         found = (block for block, _ in walk(group_blocks(page_of(result), group_named(result.groups, name))))

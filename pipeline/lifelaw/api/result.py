@@ -1,6 +1,5 @@
 """A result that can show, draw and write itself."""
 
-from itertools import takewhile
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -9,8 +8,8 @@ from pydantic import PrivateAttr
 
 from lifelaw import result as stored
 from lifelaw.api import plots
-from lifelaw.options.output import OutputOptions
-from lifelaw.report.document import Figure, Paragraph, Section
+from lifelaw.options import Options
+from lifelaw.report.document import Paragraph
 from lifelaw.report.exports import tables_of
 from lifelaw.report.pages.analysis import result_document
 from lifelaw.support.errors import InputError, suggest
@@ -93,7 +92,18 @@ class Result(stored.Result):
         return plots.plot(self, kind, group, ax)
 
     def write(
-        self, folder: str | Path, *, pdf: bool = False, xlsx: bool = False, png: bool = False, all_pages: bool = False
+        self,
+        folder: str | Path,
+        *,
+        pdf: bool = False,
+        xlsx: bool = False,
+        png: bool = False,
+        all_pages: bool = False,
+        docx: bool = False,
+        author: str | None = None,
+        organisation: str | None = None,
+        logo: str | Path | None = None,
+        notes: str | Path | None = None,
     ) -> Path:
         """Write what `lifelaw analyze` writes, and return the path of `report.html`.
 
@@ -105,6 +115,12 @@ class Result(stored.Result):
             Also write the report as PDF, the tables as a workbook, or the figures as PNG.
         all_pages : bool
             Give every group its full pages, however many there are.
+        docx : bool
+            Also write the report as a Word document.
+        author, organisation : str, optional
+            Who issues the report.
+        logo, notes : path, optional
+            A PNG or JPEG picture for the first page, and a text file with your own conclusions.
 
         Examples
         --------
@@ -117,7 +133,9 @@ class Result(stored.Result):
             raise InputError(f"{folder!r} is not a path. Give the folder to write the report into.")
         listed = pd.DataFrame([vars(row) for row in self.reading.set_aside])
         set_aside = listed if self._set_aside is None else self._set_aside
-        options = OutputOptions(pdf=pdf, xlsx=xlsx, png=png)
+        formats = {"pdf": bool(pdf), "xlsx": bool(xlsx), "png": bool(png), "docx": bool(docx)}
+        added = {"author": author, "organisation": organisation, "logo": logo, "notes": notes}
+        options = Options.parse(formats | {name: str(value) for name, value in added.items() if value})
         write_folder(
             Path(folder), report_files(self, result_document(self, all_pages), set_aside, options, self._orders)
         )
@@ -142,6 +160,4 @@ class Result(stored.Result):
         from lifelaw.report.render.html import as_fragment
 
         document = result_document(self)
-        opening = takewhile(lambda block: not isinstance(block, Section), document.blocks)
-        blocks = [block for block in opening if not isinstance(block, Figure)]
-        return as_fragment([Paragraph(f"{document.title}: {document.subtitle}"), *blocks], document.lang)
+        return as_fragment([Paragraph(f"{document.title}: {document.subtitle}"), *document.summary], document.lang)

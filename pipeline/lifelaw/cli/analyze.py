@@ -30,6 +30,7 @@ def run(arguments: argparse.Namespace) -> int:
 
     from lifelaw.analysis.run import analyze_dataset, checked
     from lifelaw.report.files import report_files
+    from lifelaw.report.imprint import check_files
     from lifelaw.report.pages.analysis import result_document
     from lifelaw.report.render.text import as_text
     from lifelaw.support.storage import check_writable, safe_name, write_folder
@@ -37,6 +38,7 @@ def run(arguments: argparse.Namespace) -> int:
 
     options = checked(given_options(arguments))
     words = Translator(options.lang)
+    check_files(options, options.lang)
     dataset = read_asking(arguments, options)
     folder = arguments.out or Path("reports") / safe_name(dataset.name)
     if not arguments.no_report:

@@ -1,7 +1,8 @@
-"""A report as plain blocks. Every page is built from these, and HTML, PDF and terminal text are drawn from them."""
+"""A report as plain blocks. Every page is built from these, and every format is drawn from them."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import takewhile
 from typing import TYPE_CHECKING, Literal
 
 if TYPE_CHECKING:
@@ -30,6 +31,29 @@ class Callout:
     headline: str
     lines: Sequence[str] = ()
     tone: Tone = "plain"
+
+
+@dataclass(frozen=True)
+class FindingText:
+    """What was found, how big it is, how sure it is, and what to do next."""
+
+    headline: str
+    size: str = ""
+    sureness: str = ""
+    step: str = ""
+    tone: Tone = "caution"
+
+    @property
+    def evidence(self) -> str:
+        return " ".join(filter(None, (self.size, self.sureness)))
+
+
+@dataclass(frozen=True)
+class Findings:
+    """A numbered list, which begins at `first`."""
+
+    items: Sequence[FindingText]
+    first: int = 1
 
 
 @dataclass(frozen=True)
@@ -68,21 +92,80 @@ class Figure:
 
 
 @dataclass(frozen=True)
+class LifeBox:
+    """A form that gives P(t) and lives, on a page with scripts. `tables` makes what it interpolates in."""
+
+    tables: Callable[[], Mapping[str, object]]
+    unit: str
+    percent: float
+
+
+@dataclass(frozen=True)
 class Section:
+    """Its `lead` comes before its `blocks`, and is a part of the summary. A `folded` one starts closed on a screen."""
+
     title: str
     blocks: Sequence["Block"]
     anchor: str = ""
+    lead: Sequence["Block"] = ()
+    folded: bool = False
+
+    @property
+    def content(self) -> list["Block"]:
+        return [*self.lead, *self.blocks]
 
 
-Block = Paragraph | Callout | KeyFigures | Table | Figure | Section
+Block = Paragraph | Callout | Findings | KeyFigures | Table | Figure | LifeBox | Section
+
+
+@dataclass(frozen=True)
+class Imprint:
+    """Who issues a document, and on which date. The `logo` is a PNG file's content."""
+
+    issued: str
+    author: str | None = None
+    organisation: str | None = None
+    logo: bytes | None = None
 
 
 @dataclass(frozen=True)
 class Document:
+    """Where it `has_contents`, the blocks before the first section are a page of their own, and the contents follow."""
+
     title: str
     subtitle: str
     lang: str
     blocks: Sequence[Block]
+    has_contents: bool = False
+    imprint: Imprint | None = None
+
+    @property
+    def opening(self) -> list[Block]:
+        return list(takewhile(lambda block: not isinstance(block, Section), self.blocks))
+
+    @property
+    def rest(self) -> Sequence[Block]:
+        return self.blocks[len(self.opening) :]
+
+    @property
+    def contents(self) -> dict[str, Section]:
+        """The sections that the contents list, by their anchors."""
+        sections = [block for block in self.blocks if isinstance(block, Section) and self.has_contents]
+        return {section.anchor or f"part-{number}": section for number, section in enumerate(sections, start=1)}
+
+    @property
+    def summary(self) -> list[Block]:
+        """The opening and each section's lead, for where there is no room for the whole. Nothing is said twice."""
+        leads = [block for section in self.rest if isinstance(section, Section) for block in section.lead]
+        shown = [key for block in self.opening if isinstance(block, KeyFigures) for key in block.figures]
+        headlines = [Paragraph(f"{block.headline}.") for block in leads if isinstance(block, Callout)]
+        blocks = [block for block in self.opening if block not in headlines]
+        for block in leads:
+            if not isinstance(block, KeyFigures):
+                blocks.append(block)
+            elif others := [key for key in block.figures if key not in shown]:
+                blocks.append(KeyFigures(others))
+        return [block for block in blocks if not isinstance(block, Figure | LifeBox)]
 
 
 def walk(blocks: Sequence[Block], depth: int = 0) -> Iterator[tuple[Block, int]]:
@@ -90,4 +173,4 @@ def walk(blocks: Sequence[Block], depth: int = 0) -> Iterator[tuple[Block, int]]
     for block in blocks:
         yield block, depth
         if isinstance(block, Section):
-            yield from walk(block.blocks, depth + 1)
+            yield from walk(block.content, depth + 1)

@@ -19,13 +19,15 @@ def tables_of(result: Result) -> dict[str, list[Row]]:
     for group in result.groups:
         for name, row in _group_rows(group):
             tables[name].append({"group": group.name, **row})
+    tables["rolling_all"] = [_flat(window) for window in result.rolling]
+    tables["findings"] = [_flat(finding) for finding in result.findings]
     for difference in result.comparison.groups if result.comparison else ():
         tables["comparison"].append({"group": difference.name, **_flat(difference, "name")})
     for factor in result.factors:
         head = {**_flat(factor, "per_unit", "step", "missing", "significant"), "factor_significant": factor.significant}
         levels = [_flat(level) for level in factor.levels] or [_bounded("ratio", factor.per_unit)]
         tables["factors"] += [{**head, **level} for level in levels]
-    return dict(tables)
+    return {name: rows for name, rows in tables.items() if rows}
 
 
 def _group_rows(group: Group) -> Iterator[tuple[str, Row]]:
@@ -49,6 +51,9 @@ def _group_rows(group: Group) -> Iterator[tuple[str, Row]]:
         yield "before_after", _flat(group.before_after)
     yield from (("failures_by_period", _flat(period)) for period in group.by_period)
     yield from (("failures_by_cohort", _flat(period)) for period in group.by_cohort)
+    yield from (("rolling", _flat(window)) for window in group.rolling)
+    yield from (("longest_outages", _flat(outage)) for outage in group.longest_outages)
+    yield from (("repeats", _flat(fault)) for fault in (group.repeats.worst if group.repeats else ()))
     if group.warranty:
         yield from _warranty_rows(group.warranty)
     if model := group.repairable:

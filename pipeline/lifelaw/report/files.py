@@ -1,25 +1,34 @@
 """The files of a report, by their names."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 import pandas as pd
 
 from lifelaw.options.output import OutputOptions
 from lifelaw.report import exports
 from lifelaw.report.document import Document
+from lifelaw.report.imprint import issued
 from lifelaw.report.render.html import as_html
 from lifelaw.report.render.pictures import Pictures, draw_all
 from lifelaw.result import Result
 
 
-def page_files(document: Document, options: OutputOptions, page: str = "report") -> dict[str, bytes]:
-    pictures: Pictures = draw_all(document, options.png)
-    files = {f"figures/{name}.{kind}": content for name, kinds in pictures.items() for kind, content in kinds.items()}
+def page_files(
+    document: Document, options: OutputOptions, page: str = "report", beside: Collection[str] = ()
+) -> dict[str, bytes]:
+    """Where the page mentions one of the files `beside` it, that is a link."""
+    pictures: Pictures = draw_all(document, options.png or options.docx)
+    kinds = ("svg", "png") if options.png else ("svg",)
+    files = {f"figures/{name}.{kind}": picture[kind] for name, picture in pictures.items() for kind in kinds}
     if options.pdf:
         from lifelaw.report.render.pdf import as_pdf
 
         files[f"{page}.pdf"] = as_pdf(document, pictures)
-    return files | {f"{page}.html": as_html(document, pictures).encode()}
+    if options.docx:
+        from lifelaw.report.render.word import as_docx
+
+        files[f"{page}.docx"] = as_docx(document, pictures)
+    return files | {f"{page}.html": as_html(document, pictures, beside).encode()}
 
 
 def orders_table(orders: pd.DataFrame | None) -> dict[str, list[exports.Row]]:
@@ -34,7 +43,7 @@ def report_files(
     options: OutputOptions,
     orders: pd.DataFrame | None = None,
 ) -> Mapping[str, bytes]:
-    tables = exports.tables_of(result) | orders_table(orders)
+    tables, document = exports.tables_of(result) | orders_table(orders), issued(document, options)
     files = {f"tables/{name}.csv": exports.as_csv(rows) for name, rows in tables.items()}
     if len(set_aside):
         files["set_aside.csv"] = exports.as_csv(set_aside.to_dict("records"))
@@ -42,4 +51,5 @@ def report_files(
         from lifelaw.report.render.workbook import as_workbook
 
         files["report.xlsx"] = as_workbook(document, tables)
-    return files | page_files(document, options) | {"result.json": result.to_json().encode() + b"\n"}
+    stored = {"result.json": result.to_json().encode() + b"\n"}
+    return files | page_files(document, options, beside=[*files, *stored]) | stored

@@ -1,6 +1,7 @@
 """Sentences and labels, kept in catalogues under `locales/<language>/` and out of the logic."""
 
 import math
+import re
 import tomllib
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
@@ -10,6 +11,9 @@ from typing import Any
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _NO_BREAK_SPACE = "\u00a0"
+# The fields that hold dates of our own making. Any other may hold a user's text, which stays as it is.
+_DATE_FIELDS = frozenset(("date", "dates", "moment", "next", "first", "last", "start", "end", "period", "spans"))
+_ISO_DATE = re.compile(r"\b(\d{4})-(\d\d)(?:-(\d\d))?\b")
 
 
 @dataclass(frozen=True)
@@ -24,16 +28,31 @@ class Message:
 class Translator:
     """`words("lives.reason.spike")` is the entry `reason.spike` of `lives.toml`, with its `{fields}` filled in.
 
-    An entry under the key `context` takes the place of the general one.
+    `{count:day|days}` is the form that agrees with that number; Russian has three, as after 1, 2 and 5.
+    An entry under one of the words of `context` takes the place of the general one.
     """
 
     lang: str
     context: str = ""
 
     def __call__(self, key: str, /, **fields: object) -> str:
-        shown = {name: self.number(value) if _is_number(value) else value for name, value in fields.items()}
+        shown = {name: self._field(name, value) for name, value in fields.items()}
         entries = catalogue(self.lang)
-        return entries.get(f"{self.context}.{key}", entries[key]).format(**shown)
+        special = (entries[own] for context in self.context.split() if (own := f"{context}.{key}") in entries)
+        return next(special, entries[key]).format(**shown)
+
+    def _field(self, name: str, value: object) -> object:
+        if _is_number(value):
+            return _Countable(self.number(value))
+        if not isinstance(value, str):
+            return value
+        return _Countable(self.date(value) if name in _DATE_FIELDS else value)
+
+    def date(self, text: str) -> str:
+        """The text, with its ISO dates and months written as this language writes them."""
+        if self.lang != "ru":
+            return text
+        return _ISO_DATE.sub(lambda found: ".".join(filter(None, reversed(found.groups()))), text)
 
     def say(self, message: Message) -> str:
         return self(message.kind, **message.values)
@@ -54,6 +73,39 @@ class Translator:
         text = f"{value:,}" if hasattr(value, "__index__") else _significant(float(value), digits, least_power)
         text = text.replace(",", _NO_BREAK_SPACE if abs(value) >= 10_000 else "")
         return text.replace(".", ",") if self.lang == "ru" else text
+
+
+class _Countable(str):
+    def __format__(self, forms: str) -> str:
+        return _agreeing(self, forms.split("|")) if "|" in forms else super().__format__(forms)
+
+
+def _agreeing(text: str, forms: list[str]) -> str:
+    """The form of a noun for the number with which the text ends."""
+    number = re.sub(r"^.*[^\d,.\u00a0]", "", text).replace(_NO_BREAK_SPACE, "")
+    if len(forms) == 2:
+        return forms[number != "1"]
+    if not number.isdecimal():
+        return forms[1] if number else forms[2]
+    last, tens = int(number[-1]), number[-2:-1]
+    if tens == "1" or not 1 <= last <= 4:
+        return forms[2]
+    return forms[last > 1]
+
+
+def with_unit(text: str, unit: str) -> str:
+    """A number or a span, with its unit in the form that agrees with it."""
+    if not unit:
+        return text
+    return f"{text}{_NO_BREAK_SPACE}{_agreeing(text, _unit_forms().get(unit, [unit, unit]))}"
+
+
+@cache
+def _unit_forms() -> dict[str, list[str]]:
+    """Those of every language, by the last form, which is the one that a unit has on its own."""
+    folders = (folder for folder in (files("lifelaw.support") / "locales").iterdir() if folder.is_dir())
+    tables = [tomllib.loads((folder / "forms.toml").read_text("utf-8")) for folder in folders]
+    return {forms.split("|")[-1]: forms.split("|") for table in tables for forms in table.values()}
 
 
 def _is_number(value: object) -> bool:

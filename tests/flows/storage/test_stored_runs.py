@@ -51,9 +51,9 @@ def test_a_backfill_gives_a_bad_batch_its_alarm_and_announces_only_the_last_run(
     offline.configure(f'lang = "ru"\nnotify = "{webhook.url}"\nnotify_on = ["report"]', fans="backfill = 1")
     status, found = offline.run()
     assert (status, found["fans"]["alarm"], len(offline.runs("fans"))) == (0, True, 2)
-    assert 'class="callout alarm"' in opening(offline.latest("fans"))
+    assert '<li class="alarm">' in opening(offline.latest("fans"))
     (message,) = webhook.received
-    assert message["title"].startswith("[lifelaw] fans: Тревога: отказов")
+    assert message["title"].startswith("[lifelaw] fans: Предупреждение: отказов")
 
 
 def test_keep_removes_old_runs_but_none_that_a_kept_one_needs(offline, lifelaw_command):

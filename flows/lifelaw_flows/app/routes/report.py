@@ -8,6 +8,8 @@ from starlette.responses import FileResponse, Response
 
 from lifelaw.laws import LAWS
 from lifelaw.options import Options
+from lifelaw.options.output import OutputOptions
+from lifelaw.report.render.html import FILE_LINK
 from lifelaw.support.storage import safe_name
 from lifelaw.support.translation import Translator
 from lifelaw_flows.app import extremes, form, wording
@@ -17,8 +19,12 @@ from lifelaw_flows.app.workers import tasks
 
 router = APIRouter(prefix="/analyses/{name}/reports/{number}")
 
-_FILES = ("report.pdf", "report.xlsx", "result.json", "report.html", "set_aside.csv")
-_MADE_ON_REQUEST: dict[str, Literal["pdf", "xlsx"]] = {"report.pdf": "pdf", "report.xlsx": "xlsx"}
+_FILES = ("report.pdf", "report.docx", "report.xlsx", "result.json", "report.html", "set_aside.csv")
+_MADE_ON_REQUEST: dict[str, Literal["pdf", "docx", "xlsx"]] = {
+    "report.pdf": "pdf",
+    "report.docx": "docx",
+    "report.xlsx": "xlsx",
+}
 # The rows take a fraction of this, but a worker may have to start first.
 _EXTREMES_SECONDS = 10
 
@@ -56,7 +62,8 @@ def report_page(visit: Visit, name: str, number: str) -> Response:
         return visit.page("working", job=report.job, analysis=analysis, values=report.values, step="report")
     if report.job.answer is None:
         return go_to(analysis.address(report.values))
-    page = (report.folder / "report.html").read_text("utf-8")
+    # The files that a report mentions are offered above it.
+    page = FILE_LINK.sub(r"\2", (report.folder / "report.html").read_text("utf-8"))
     finished = finished_report(visit, name, number)
     return visit.page(
         "report",
@@ -117,7 +124,9 @@ def download(visit: Visit, name: str, number: str, file: str) -> Response:
         raise Refused(404, "missing")
     if kind := _MADE_ON_REQUEST.get(file):
         options = report.options
-        task = tasks.ExportReport(lang=options.lang, folder=report.folder, kind=kind, all_pages=options.all_pages)
+        task = tasks.ExportReport(
+            lang=options.lang, folder=report.folder, kind=kind, options=options.given(OutputOptions)
+        )
         job = visit.site.job_for(report, file, task, tasks.Written)
         job.wait(None)
         if job.answer is None:

@@ -12,9 +12,11 @@ from lifelaw.ingest.records.explanation import explanation
 from lifelaw.options import Options
 from lifelaw.report.exports import tables_of
 from lifelaw.report.files import report_files
+from lifelaw.report.imprint import issued
 from lifelaw.report.pages.analysis import result_document
 from lifelaw.report.render.pdf import as_pdf
 from lifelaw.report.render.pictures import draw_all
+from lifelaw.report.render.word import as_docx
 from lifelaw.report.render.workbook import as_workbook
 from lifelaw.result import Result
 from lifelaw.result.common import Record
@@ -153,10 +155,15 @@ def find_settings(task: tasks.FindSettings, progress: Progress) -> tasks.FoundSe
 
 def export_report(task: tasks.ExportReport, progress: Progress) -> tasks.Written:
     result = Result.load(task.folder / "result.json")
-    document = result_document(result, task.all_pages)
-    pictures = {figure.stem: {"svg": figure.read_bytes()} for figure in task.folder.glob("figures/*.svg")}
-    pictures = pictures or draw_all(document)  # A saved analysis keeps none.
-    content = as_pdf(document, pictures) if task.kind == "pdf" else as_workbook(document, tables_of(result))
+    options = Options.parse(task.options)
+    document = issued(result_document(result, options.all_pages), options)
+    if task.kind == "xlsx":
+        content = as_workbook(document, tables_of(result))
+    elif task.kind == "docx":
+        content = as_docx(document, draw_all(document, png=True))
+    else:
+        pictures = {figure.stem: {"svg": figure.read_bytes()} for figure in task.folder.glob("figures/*.svg")}
+        content = as_pdf(document, pictures or draw_all(document))  # A saved analysis keeps none.
     write_file(task.folder / f"report.{task.kind}", content)
     return tasks.Written(folder=task.folder)
 

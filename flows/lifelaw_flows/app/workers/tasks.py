@@ -150,8 +150,8 @@ class ExportReport(Task):
     """Adds `report.<kind>` to a report's folder."""
 
     folder: Path
-    kind: Literal["pdf", "xlsx"]
-    all_pages: bool
+    kind: Literal["pdf", "docx", "xlsx"]
+    options: dict[str, object]
 
 
 class Calculate(Task):

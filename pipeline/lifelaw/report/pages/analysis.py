@@ -7,19 +7,26 @@ from lifelaw.ingest.cells.vocabulary import DAYS_IN
 from lifelaw.report.document import Block, Document, Paragraph, Section
 from lifelaw.report.pages.comparison import by_importance, colours_of, comparison_blocks, pairs_table
 from lifelaw.report.pages.factors import factor_section, factor_verdict
-from lifelaw.report.pages.fixes import fix_section, fix_verdict
+from lifelaw.report.pages.fixes import fix_section
+from lifelaw.report.pages.front_page import front_page
 from lifelaw.report.pages.key_figures import key_figures
-from lifelaw.report.pages.life_figures import survival_figure
+from lifelaw.report.pages.life_box import life_box
+from lifelaw.report.pages.life_figures import detail_figures, survival_figure
 from lifelaw.report.pages.lives import life_sections
-from lifelaw.report.pages.outlook import alarms, outlook_sections
-from lifelaw.report.pages.page import Page
+from lifelaw.report.pages.outages import outage_sections
+from lifelaw.report.pages.outlook import outlook_sections
+from lifelaw.report.pages.page import Page, shortened
 from lifelaw.report.pages.periods import period_section, periods_verdict, why_no_law
 from lifelaw.report.pages.reading import cautions, opening_blocks, reading_blocks
-from lifelaw.report.pages.repairs import bad_actor_verdict, fleet_figures, fleet_sections, fleet_summary
+from lifelaw.report.pages.record import conditions_in_words, record_section
+from lifelaw.report.pages.repairs import fleet_figures, fleet_sections, fleet_summary
+from lifelaw.report.pages.rolling import rolling_section
 from lifelaw.report.pages.verdict import verdict
 from lifelaw.report.pages.warranty import warranty_overview, warranty_section, warranty_summary
+from lifelaw.report.pages.workings import workings_section
 from lifelaw.report.render.pictures import GREY
 from lifelaw.result import Group, Result
+from lifelaw.result.findings import LEADING
 from lifelaw.result.reading import Reading
 from lifelaw.support.storage import safe_name
 from lifelaw.support.translation import Translator
@@ -28,51 +35,58 @@ from lifelaw.support.translation import Translator
 _ALL_PAGES_UP_TO = 12
 _PAGES_OF_MANY = 6
 _MOST_WARNINGS = 20
+_LONGEST_FILTER = 140
+_FOR_ACTION = ("units", "causes", "costs", "modes")
 
 
 def page_of(result: Result) -> Page:
     """The language, units and confidence in which a result is shown."""
     settings, reading = result.settings, result.reading
+    repairable = any(group.repairable for group in result.groups)
     return Page(
-        Translator(settings.lang, _wording_of(reading)),
+        Translator(settings.lang, _wording_of(reading, repairable)),
         reading.age_unit,
         settings.confidence,
         settings.alpha,
         one_sided=settings.one_sided,
         years_per_unit=DAYS_IN[reading.age_unit or "days"] / DAYS_IN["years"] if reading.calendar else None,
+        grouped=len(result.groups) > 1,
+        repairable=repairable,
     )
 
 
-def _wording_of(reading: Reading) -> str:
-    """The catalogue whose entries take the place of the general ones."""
+def _wording_of(reading: Reading, repairable: bool) -> str:
+    """The catalogues whose entries take the place of the general ones."""
     if reading.warranty:
         return "warranty"
-    if reading.totals:
-        return "totals"
+    if repairable:
+        return "totals fleet" if reading.totals else "fleet"
     return f"ages.{reading.ages_are}" if reading.ages_are else ""
 
 
 def result_document(result: Result, all_pages: bool = False) -> Document:
     page = page_of(result)
-    words = page.words
-    general_warnings = result.warnings[: len(result.warnings) - result.group_warnings]
-    blocks = [
-        *alarms(page, result),
-        *fix_verdict(page, result.groups),
-        *opening_blocks(page, result.reading, general_warnings),
-    ]
-    findings = [*bad_actor_verdict(page, result.groups), *factor_verdict(page, result), *periods_verdict(page, result)]
-    if len(result.groups) == 1:
-        blocks += group_blocks(page, result.groups[0], findings, factor_section(page, result.factors))
+    words, rolling = page.words, rolling_section(page, result)
+    verdicts = [*factor_verdict(page, result), *periods_verdict(page, result)]
+    blocks = front_page(page, result)
+    if page.grouped:
+        blocks += _several_groups(page, result, verdicts, rolling, all_pages)
     else:
-        blocks += _several_groups(page, result, findings, all_pages)
-    settings = page.sided(
-        "report.settings", alpha=page.alpha, resamples=result.settings.resamples, seed=str(result.settings.seed)
-    )
-    blocks.append(
-        Section(words("report.section.reading"), [*reading_blocks(page, result.reading), Paragraph(settings)])
-    )
-    return Document(result.name, _subtitle(page, result.groups, result.reading.as_of), result.settings.lang, blocks)
+        (group,) = result.groups
+        lead, charts = _group_opening(page, group)
+        opening = Section(
+            words(f"report.section.{'fleet' if page.repairable else 'life'}"), charts, lead=lead + verdicts
+        )
+        blocks += [*rolling, opening] if page.repairable else [opening, *rolling]
+        blocks += _group_sections(page, group, factor_section(page, result.factors))
+    general_warnings = result.warnings[: len(result.warnings) - result.group_warnings]
+    understood = opening_blocks(page, result.reading, general_warnings)
+    blocks.append(Section(words("report.section.reading"), reading_blocks(page, result.reading), lead=understood))
+    blocks.append(record_section(page, result))
+    subtitle = _subtitle(page, result.groups, result.reading.as_of)
+    if conditions := conditions_in_words(result, words):
+        subtitle += f" · {shortened(words('findings.only_rows', conditions=conditions), _LONGEST_FILTER)}"
+    return Document(result.name, subtitle, result.settings.lang, blocks, has_contents=True)
 
 
 def _subtitle(page: Page, groups: Sequence[Group], as_of: str | None = None) -> str:
@@ -90,49 +104,55 @@ def _subtitle(page: Page, groups: Sequence[Group], as_of: str | None = None) -> 
     return " · ".join(parts)
 
 
-def group_blocks(
-    page: Page, group: Group, findings: Sequence[Block] = (), factors: Sequence[Block] = ()
-) -> list[Block]:
-    """One group's pages.
+def group_blocks(page: Page, group: Group) -> list[Block]:
+    """One group's pages."""
+    lead, charts = _group_opening(page, group)
+    return [*lead, *charts, *_group_sections(page, group)]
 
-    The only group of a report also holds what was found for the whole: `findings` on its first screen, and `factors` as
-    a section.
-    """
-    outlook = [
-        *fix_section(page, group),
-        *outlook_sections(page, group),
-        *warranty_section(page, group),
-        *factors,
-        *period_section(page, group),
-    ]
+
+def _group_opening(page: Page, group: Group) -> tuple[list[Block], list[Block]]:
+    """The verdict with the key figures, and the main charts."""
     if model := group.repairable:
         headline, figures = fleet_summary(page, group, model)
-        opening = [headline, *cautions(page, group.warnings), figures, *findings, *fleet_figures(page, model)]
-        return [*opening, *outlook, *fleet_sections(page, group, model)]
+        return [headline, *cautions(page, group.warnings), figures], fleet_figures(page, model)
     headline = verdict(page, group)
     headline = replace(headline, lines=[*headline.lines, *why_no_law(page, group)])
-    opening = [headline, *cautions(page, group.warnings), *warranty_summary(page, group)]
-    opening += [*key_figures(page, group, group.forecast), *findings]
-    if group.empirical and group.failures:
-        opening.append(survival_figure(page, group))
-    return [*opening, *outlook, *life_sections(page, group)]
+    lead = [headline, *cautions(page, group.warnings), *warranty_summary(page, group)]
+    survival = [survival_figure(page, group, wide=not group.curves)] if group.empirical and group.failures else []
+    charts: list[Block] = [*survival, *detail_figures(page, group), *life_box(page, group)]
+    return [*lead, *key_figures(page, group, group.forecast)], charts
 
 
-def _several_groups(page: Page, result: Result, findings: Sequence[Block], all_pages: bool) -> list[Block]:
+def _group_sections(page: Page, group: Group, factors: Sequence[Block] = ()) -> list[Block]:
+    """What calls for action comes first, and the details of the calculation last."""
+    subjects = fleet_sections(page, group, group.repairable) if group.repairable else life_sections(page, group)
+    blocks = [*fix_section(page, group), *outlook_sections(page, group)]
+    blocks += [*warranty_section(page, group), *(subjects.pop(name) for name in _FOR_ACTION if name in subjects)]
+    blocks += outage_sections(page, group) if group.repairable else []
+    blocks += [*factors, *period_section(page, group)]
+    blocks += [replace(section, folded=True) for section in subjects.values()]
+    return [*blocks, *workings_section(page, group)]
+
+
+def _several_groups(
+    page: Page, result: Result, verdicts: Sequence[Block], rolling: Sequence[Block], all_pages: bool
+) -> list[Block]:
     """The overview of all the groups, then a section for each that gets its own pages."""
-    paged = result.groups
+    words, paged = page.words, result.groups
     if not all_pages and len(paged) > _ALL_PAGES_UP_TO:
-        paged = by_importance(result)[:_PAGES_OF_MANY]
+        named = {finding.group for finding in result.findings[:LEADING]}
+        paged = sorted(by_importance(result), key=lambda group: group.name not in named)[:_PAGES_OF_MANY]
     number = {group.name: index for index, group in enumerate(result.groups, start=1)}
     anchors = {group.name: f"group-{number[group.name]}" for group in paged}
     colours = colours_of(result)
-    blocks = comparison_blocks(page, result, anchors, findings)
-    blocks += warranty_overview(page, result.groups)
+    lead = [*comparison_blocks(page, result, anchors, verdicts), *warranty_overview(page, result.groups)]
     # A group's own warnings stand in its section, if it has one, and otherwise below the overview.
-    blocks += _warnings_of(page, [group for group in result.groups if group.name not in anchors])
+    lead += _warnings_of(page, [group for group in result.groups if group.name not in anchors])
+    overview = Section(words("report.section.groups"), [], lead=lead)
+    blocks = [*rolling, overview] if page.repairable else [overview, *rolling]
     blocks += factor_section(page, result.factors)
     if pairs := pairs_table(page, result.comparison):
-        blocks.append(Section(page.words("report.section.pairs"), pairs))
+        blocks.append(Section(words("report.section.pairs"), pairs, folded=True))
     for group in paged:
         prefix = f"{number[group.name]}-{safe_name(group.name)}-"
         group_page = replace(page, prefix=prefix, colour=colours.get(group.name, GREY))

@@ -1,6 +1,7 @@
 """Drawing that several pages share."""
 
 from collections.abc import Mapping, Sequence
+from datetime import date
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -9,9 +10,12 @@ from lifelaw.lifetimes import Array
 from lifelaw.report.pages.page import shortened
 from lifelaw.report.render.pictures import BLUE, GREY, INK, SERIES, VERMILLION
 from lifelaw.result.common import Curve, Quantity
+from lifelaw.support.translation import Translator
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+_MONTH_STEPS, _MOST_MONTH_TICKS = (1, 2, 3, 6, 12, 24, 60), 6
 
 
 def numbers(values: Sequence[float | None]) -> Array:
@@ -121,3 +125,14 @@ def draw_ratios(axes: "Axes", values: Mapping[str, Quantity], label: str, marked
     low, high = axes.get_xlim()
     axes.set_xlim(min(low, 0.7), max(high, 1.4))
     axes.axvline(1, color=INK, linewidth=0.9)
+
+
+def month_axis(axes: "Axes", words: Translator) -> None:
+    """Marks the months or the years along an axis whose values are the ordinals of dates."""
+    first, last = (date.fromordinal(int(day)) for day in axes.dataLim.intervalx)
+    months = range(12 * first.year + first.month, 12 * last.year + last.month)
+    step = next((step for step in _MONTH_STEPS if len(months) <= _MOST_MONTH_TICKS * step), _MONTH_STEPS[-1])
+    ticks = [date(month // 12, month % 12 + 1, 1) for month in months if month % step == 0]
+    labels = [words.date(tick.isoformat()[: len("2000" if step >= 12 else "2000-01")]) for tick in ticks]
+    axes.set_xticks([tick.toordinal() for tick in ticks], labels)
+    axes.fmt_xdata = lambda day: words.date(date.fromordinal(int(day)).isoformat())

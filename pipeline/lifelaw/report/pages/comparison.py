@@ -8,6 +8,7 @@ from lifelaw.report.document import Block, Callout, Cell, Figure, Link, Paragrap
 from lifelaw.report.pages.charts import draw_curve, draw_intervals, label_axes, rows_height
 from lifelaw.report.pages.digits import supported
 from lifelaw.report.pages.key_figures import trend_word
+from lifelaw.report.pages.life_figures import overlaid_probability_figure
 from lifelaw.report.pages.lives import outcome
 from lifelaw.report.pages.page import Page, shortened
 from lifelaw.report.render.pictures import group_colours
@@ -152,7 +153,7 @@ def _figures(page: Page, result: Result, repairable: bool) -> list[Block]:
         caption = words("report.caption.compared_mcf" if repairable else "report.caption.compared_survival")
         draw = partial(_draw_curves, page, drawn, colours)
         figures.append(Figure("comparison_curves", caption, draw, wide, 3.3 if wide else height))
-    return figures
+    return figures if repairable else [*figures, *overlaid_probability_figure(page, result.groups, colours)]
 
 
 def _first_cells(page: Page, group: Group, anchors: Mapping[str, str]) -> list[Cell]:
@@ -195,12 +196,12 @@ def _fleet_overview(page: Page, result: Result, anchors: Mapping[str, str]) -> T
         row = [*_first_cells(page, group, anchors), *page.short_cells(group.headline)]
         row.append(page.words(f"report.verdict.{model.trend.verdict}") if model else "—")
         if downtime:
-            ratios = (model.mttr, model.availability) if model else (None, None)
+            ratios = (model.mttr and page.in_downtime_unit(model.mttr), model.availability) if model else (None, None)
             row += [page.short_cells(value)[0] for value in ratios]
         rows.append(row)
     headers = [*_first_headers(page, result), page.column("report.column.mtbf"), *page.columns("bounds", "fleet_trend")]
     if downtime:
-        headers += [page.column("report.column.mttr"), *page.columns("availability")]
+        headers += [page.downtime_column("report.column.mttr"), *page.columns("availability")]
     return Table(page.words("report.caption.fleet_overview"), headers, rows, sortable=True)
 
 

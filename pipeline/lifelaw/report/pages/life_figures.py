@@ -1,22 +1,25 @@
 """P(t), f(t), λ(t) and the probability plot, each with the law over the data."""
 
+from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from lifelaw.lifetimes import Array
 from lifelaw.report.document import Figure
 from lifelaw.report.pages.charts import draw_bars, draw_curve, label_axes, numbers
-from lifelaw.report.pages.page import Page
+from lifelaw.report.pages.page import Page, shortened
 from lifelaw.report.render.pictures import GREY
 from lifelaw.result.common import Curve
-from lifelaw.result.lives import Lives
+from lifelaw.result.lives import Lives, ProbabilityPlot
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 # With the oldest unit this many times the median, a linear axis would press the whole curve against its edge.
 _LONG_TAIL = 50
+_FULL_HEIGHT = 4.4  # inches
 
 
 def survival_figure(page: Page, lives: Lives, wide: bool = True) -> Figure:
@@ -24,12 +27,23 @@ def survival_figure(page: Page, lives: Lives, wide: bool = True) -> Figure:
     return Figure(f"{page.prefix}survival", caption, partial(_draw_survival, page, lives), wide)
 
 
-def probability_figure(page: Page, lives: Lives) -> list[Figure]:
+def probability_figure(page: Page, lives: Lives, wide: bool = False) -> list[Figure]:
     plot = lives.curves.probability_plot if lives.curves else None
     if not plot or len(plot.points.age) < 2:
         return []
     caption = page.words("report.caption.probability", paper=page.law(plot.paper))
-    return [Figure(f"{page.prefix}probability_plot", caption, partial(_draw_probability, page, lives))]
+    draw = partial(_draw_probability, page, lives)
+    return [Figure(f"{page.prefix}probability_plot", caption, draw, wide, _FULL_HEIGHT if wide else Figure.height)]
+
+
+def overlaid_probability_figure(page: Page, groups: Sequence[Lives], colours: Mapping[str, str]) -> list[Figure]:
+    drawn = [group for group in groups if group.name in colours and probability_figure(page, group)]
+    if len(drawn) < 2:
+        return []
+    draw = partial(_draw_overlaid, page, drawn, colours)
+    return [
+        Figure("comparison_probability", page.words("report.caption.compared_probability"), draw, True, _FULL_HEIGHT)
+    ]
 
 
 def detail_figures(page: Page, lives: Lives) -> list[Figure]:
@@ -40,10 +54,10 @@ def detail_figures(page: Page, lives: Lives) -> list[Figure]:
         return Figure(page.prefix + name, page.words(f"report.caption.{name}"), draw)
 
     return [
-        figure("density", partial(_draw_rate, page, lives, "density")),
         figure("hazard", partial(_draw_rate, page, lives, "hazard")),
-        *probability_figure(page, lives),
+        figure("density", partial(_draw_rate, page, lives, "density")),
         figure("cumulative_hazard", partial(_draw_cumulative_hazard, page, lives)),
+        *probability_figure(page, lives, wide=True),
     ]
 
 
@@ -168,12 +182,42 @@ def _draw_probability(page: Page, lives: Lives, axes: "Axes") -> None:
         axes.fill_between(
             plot.line.age, lower, upper, color=page.law_colour, alpha=0.13, linewidth=0, label=page.band_label
         )
+    _rule_paper(page, heights, plot.ticks, plot.log_age, axes)
+
+
+def _draw_overlaid(page: Page, groups: Sequence[Lives], colours: Mapping[str, str], axes: "Axes") -> None:
+    """Each group's points and law are carried from its own paper to Weibull's."""
+    heights = []
+    for group in groups:
+        assert group.curves
+        plot, colour = group.curves.probability_plot, colours[group.name]
+        points, line = (_on_weibull_paper(plot, curve) for curve in (plot.points, plot.line))
+        axes.plot(plot.points.age, points, "o", color=colour, markersize=2.5, alpha=0.7)
+        style = "-" if group.chosen else "--"
+        axes.plot(plot.line.age, line, style, color=colour, linewidth=1.3, label=shortened(group.name))
+        heights.append(points)
+    ticks = [(share, float(np.log(-np.log1p(-share)))) for share, _ in plot.ticks]
+    _rule_paper(page, np.concatenate(heights), ticks, True, axes)
+
+
+def _on_weibull_paper(plot: ProbabilityPlot, curve: Curve) -> Array:
+    """ln(−ln P), by way of the paper's own ticks."""
+    shares, heights = np.array(plot.ticks).T
+    return np.interp(numbers(curve.value), heights, np.log(-np.log1p(-shares)), left=np.nan, right=np.nan)
+
+
+def _rule_paper(page: Page, heights: Array, marks: Sequence[tuple[float, float]], log_age: bool, axes: "Axes") -> None:
+    """`marks` pair a failed share with its height, and `heights` are those that must be in view."""
+    heights = heights[np.isfinite(heights)] if np.isfinite(heights).any() else np.zeros(1)
     margin = 0.12 * np.ptp(heights) + 0.4
     low, high = heights.min() - margin, heights.max() + margin
     ticks: list[tuple[float, float]] = []
-    for share, height in plot.ticks:
+    for share, height in marks:
         if low <= height <= high and (not ticks or height - ticks[-1][1] > (high - low) / 15):
             ticks.append((share, height))
     axes.set_yticks([height for _, height in ticks], [page.words.number(100 * share) for share, _ in ticks])
-    axes.set(ylim=(low, high), xscale="log" if plot.log_age else "linear")
+    axes.set(ylim=(low, high), xscale="log" if log_age else "linear")
+    shares, at = np.array(marks).T
+    scale = np.log(-np.log1p(-shares))
+    axes.fmt_ydata = lambda height: page.words.number(-100 * np.expm1(-np.exp(np.interp(height, at, scale))), 2) + "%"
     label_axes(axes, page.age_axis, page.words("report.axis.failed_percent"))

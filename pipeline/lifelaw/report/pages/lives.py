@@ -8,7 +8,6 @@ from lifelaw.laws import LAWS
 from lifelaw.report.document import Block, Cell, Figure, Paragraph, Section, Table
 from lifelaw.report.pages.charts import draw_curve, draw_pareto, draw_series, label_axes
 from lifelaw.report.pages.key_figures import trend_word
-from lifelaw.report.pages.life_figures import detail_figures
 from lifelaw.report.pages.page import Page, estimate_of
 from lifelaw.report.render.pictures import INK
 from lifelaw.result import Group
@@ -19,15 +18,15 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-def life_sections(page: Page, group: Group) -> list[Block]:
+def life_sections(page: Page, group: Group) -> dict[str, Section]:
+    """A section for each subject on which the result has something to show, by that subject."""
     parts: dict[str, Sequence[Block]] = {
-        "curves": detail_figures(page, group),
         "law": law_blocks(page, group),
         "modes": _modes(page, group),
         "candidates": candidates(page, group),
         "life_table": _life_table(page, group),
     }
-    return [Section(page.words(f"report.section.{name}"), blocks) for name, blocks in parts.items() if blocks]
+    return {name: Section(page.words(f"report.section.{name}"), blocks) for name, blocks in parts.items() if blocks}
 
 
 def law_blocks(page: Page, lives: Lives, parameters_only: bool = False) -> list[Block]:

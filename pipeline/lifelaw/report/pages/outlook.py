@@ -21,10 +21,8 @@ def alarm_lines(page: Page, result: Result) -> list[str]:
         texts += [
             page.words(
                 "outlook.missed",
-                requirement=_requirement(page, requirement),
-                span=with_unit(
-                    str(_figure_cells(page, requirement)[1]), page.unit if requirement.kind in _AGES else ""
-                ),
+                requirement=requirement_text(page, requirement),
+                span=requirement_figures(page, requirement)[1],
             )
             for requirement in group.requirements
             if requirement.verdict == "not_met"
@@ -51,14 +49,15 @@ def outlook_sections(page: Page, group: Group) -> Iterator[Block]:
     if group.requirements:
         rows: list[list[Cell]] = [
             [
-                _requirement(page, requirement),
+                requirement_text(page, requirement),
                 *_figure_cells(page, requirement),
                 words(f"outlook.verdict.{requirement.verdict}"),
             ]
             for requirement in group.requirements
         ]
         headers = page.columns("requirement", "estimate", "bounds", "outcome")
-        yield Table(words("outlook.caption.requirements"), headers, rows)
+        table = Table(words("outlook.caption.requirements"), headers, rows)
+        yield Section(words("outlook.section.requirements"), [], lead=[table])
     if group.changes:
         yield Section(words("outlook.section.changes"), [Paragraph(_change(page, change)) for change in group.changes])
     if forecast := group.forecast:
@@ -98,6 +97,13 @@ def _figure_cells(page: Page, requirement: Requirement) -> list[Cell]:
     return [short.estimate if determined(value) else None, page.span(short, 6)]
 
 
+def requirement_figures(page: Page, requirement: Requirement) -> tuple[str, str]:
+    """The estimate, if it is worth showing, and the bounds, each with its unit."""
+    estimate, span = _figure_cells(page, requirement)
+    unit = page.unit if requirement.kind in _AGES else ""
+    return "" if estimate is None else with_unit(page.words.number(estimate, 6), unit), with_unit(str(span), unit)
+
+
 def _change(page: Page, change: Change) -> str:
     words = page.words
     if change.kind == "failures" and change.expected:
@@ -132,6 +138,6 @@ def _where(page: Page, change: Change) -> list[str]:
     return sentences
 
 
-def _requirement(page: Page, requirement: Requirement) -> str:
+def requirement_text(page: Page, requirement: Requirement) -> str:
     least = page.age(requirement.least) if requirement.kind in _AGES else requirement.least
     return page.words(f"outlook.requirement.{requirement.kind}", least=least, age=page.age(requirement.age))

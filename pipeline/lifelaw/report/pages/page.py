@@ -3,11 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from lifelaw.ingest.cells.vocabulary import DAYS_IN
 from lifelaw.report.document import Cell, KeyFigure
 from lifelaw.report.pages.digits import scaled, supported, without_absurd_bounds
 from lifelaw.report.render.pictures import BLUE, INK, VERMILLION
 from lifelaw.result.common import AtAge, Quantity
 from lifelaw.support.translation import Translator
+from lifelaw.support.translation import with_unit as with_unit
 
 # For numbers that have been rounded already.
 _ALL_DIGITS = 12
@@ -31,6 +33,8 @@ class Page:
     one_sided: bool = False
     years_per_unit: float | None = None
     colour: str | None = None
+    grouped: bool = False
+    repairable: bool = False
 
     @property
     def unit(self) -> str:
@@ -112,11 +116,32 @@ class Page:
         return ", ".join(map(self.law, names))
 
     def age(self, value: float | None) -> str:
-        return (
-            f"{self.words.number(value)}\u00a0{self.unit}"
-            if self.unit and value is not None
-            else self.words.number(value)
-        )
+        return with_unit(self.words.number(value), "" if value is None else self.unit)
+
+    def round_age(self, value: float | None) -> str:
+        return self.age(value and float(f"{value:.3g}"))
+
+    @property
+    def hours_per_unit(self) -> float:
+        """What turns a downtime into `downtime_unit`. Where ages are days or longer, downtime is shown in hours."""
+        return max(DAYS_IN.get(self.age_unit or "", 0) / DAYS_IN["hours"], 1) if self.years_per_unit else 1
+
+    @property
+    def downtime_unit(self) -> str:
+        return self.words("reading.unit.hours") if self.hours_per_unit > 1 else self.unit
+
+    def downtime(self, value: float) -> str:
+        return with_unit(self.words.number(float(f"{value * self.hours_per_unit:.3g}")), self.downtime_unit)
+
+    def in_downtime_unit(self, value: Quantity) -> Quantity:
+        return scaled(value, self.hours_per_unit)
+
+    def downtime_column(self, key: str, **fields: object) -> str:
+        return ", ".join(filter(None, (self.words(key, **fields), self.downtime_unit)))
+
+    def in_group(self, group: str | None, text: str) -> str:
+        """The text under its group's name, if the report has several."""
+        return self.words("lives.caution.in_group", group=group, text=text) if group and self.grouped else text
 
     def law(self, name: str, capital: bool = False) -> str:
         return capitalised(self.words.name("report.law", name)) if capital else self.words.name("report.law", name)
@@ -201,10 +226,6 @@ def to_show(value: Quantity) -> Quantity:
         return supported(value)
     floor_only = value.extrapolated and value.lower and not isinstance(value, AtAge)
     return supported(value.model_copy(update={"estimate": None, "upper": None if floor_only else value.upper}))
-
-
-def with_unit(text: str, unit: str) -> str:
-    return f"{text}\u00a0{unit}" if unit else text
 
 
 def estimate_of(value: Quantity | None) -> float | None:

@@ -110,7 +110,8 @@ def _draw(page: Page, kind: str, periods: Sequence[Period], axes: "Axes") -> Non
         if middle - middles[ticks[-1]] > (middles[-1] - middles[0]) / _MOST_LABELS:
             ticks.append(index)
     axes.set_xticks(
-        [middles[tick] for tick in ticks], [period_name(periods[tick].start, periods[tick].end)[:7] for tick in ticks]
+        [middles[tick] for tick in ticks],
+        [words.date(period_name(periods[tick].start, periods[tick].end)[:7]) for tick in ticks],
     )
     axes.yaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
     label_axes(axes, words(f"drivers.axis.{kind}"), page.columns("failures")[0])

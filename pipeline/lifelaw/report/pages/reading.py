@@ -22,7 +22,7 @@ def cautions(page: Page, warnings: Sequence[str]) -> list[Block]:
 
 
 def opening_blocks(page: Page, reading: Reading, warnings: Sequence[str]) -> list[Block]:
-    """What stands above the figures. `warnings` are the data set's own, with that on bad rows first."""
+    """How the table was understood, and the doubts about it. Of the `warnings`, that on bad rows comes first."""
     understood = Paragraph(explanation(reading, page.words))
     if reading.rows_invalid:
         return [Callout(warnings[0], tone="caution"), understood, *cautions(page, warnings[1:])]

@@ -24,7 +24,6 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _WORST_UNITS = 10
-_ACTORS_NAMED = 3
 _LAST_PERIODS = 12
 _MOST_TICKS = 10
 _RATIOS = ("availability", "utilization", "readiness", "forced_downtime", "maintenance_ratio")
@@ -42,7 +41,14 @@ def fleet_summary(page: Page, group: Group, model: Repairable) -> tuple[Callout,
         figures = [page.key_figure(words("repair.indicator.mtbf"), model.mtbf, missing="repair.no_failures")]
     figures += rate_figure(page, group)
     if model.availability:
-        figures.append(page.key_figure(words("repair.indicator.mttr"), model.mttr, missing="repair.none_restored"))
+        figures.append(
+            page.key_figure(
+                words("repair.indicator.mttr"),
+                model.mttr and page.in_downtime_unit(model.mttr),
+                page.downtime_unit,
+                "repair.none_restored",
+            )
+        )
         figures.append(page.key_figure(words("repair.indicator.availability"), model.availability, unit=""))
     figures += forecast_figure(page, group.forecast)
     tone: Tone = "good" if trend.verdict in ("steady", "improving") else "caution"
@@ -55,16 +61,18 @@ def _source_of_mtbf_now(model: Repairable) -> str:
     return "power_law" if model.follows_power_law else "logged"
 
 
-def bad_actor_verdict(page: Page, groups: Sequence[Group]) -> list[Block]:
-    """The machines in service that fail more than chance explains, the greatest excess first."""
-    actors = [actor for group in groups if group.repairable for actor in group.repairable.bad_actors]
-    actors = sorted((actor for actor in actors if actor.in_service), key=lambda actor: actor.expected - actor.failures)
-    if not actors:
+def _units(page: Page, model: Repairable) -> list[Block]:
+    """The machines in service that fail more than chance explains, and then those with the most failures."""
+    if len(model.by_unit) < 2:
         return []
-    lines = [_bad_actor(page, actor) for actor in actors[:_ACTORS_NAMED]]
-    if actors[_ACTORS_NAMED:]:
-        lines.append(page.words("repair.bad_actor.more", count=len(actors) - _ACTORS_NAMED))
-    return [Callout(page.words("repair.bad_actor.headline"), lines, "caution")]
+    table = _indicator_table(page, "units", model.by_unit[:_WORST_UNITS])
+    actors = [actor for actor in model.bad_actors if actor.in_service]
+    if not actors:
+        return [table]
+    lines = [_bad_actor(page, actor) for actor in actors[:_WORST_UNITS]]
+    if actors[_WORST_UNITS:]:
+        lines.append(page.words("repair.bad_actor.more", count=len(actors) - _WORST_UNITS))
+    return [Callout(page.words("repair.bad_actor.headline"), lines, "caution"), table]
 
 
 def _bad_actor(page: Page, actor: BadActor) -> str:
@@ -90,28 +98,29 @@ def fleet_figures(page: Page, model: Repairable) -> list[Block]:
     ]
 
 
-def fleet_sections(page: Page, group: Group, model: Repairable) -> list[Block]:
-    """A section for each subject on which the fleet's result has something to show."""
+def fleet_sections(page: Page, group: Group, model: Repairable) -> dict[str, Section]:
+    """A section for each subject on which the fleet's result has something to show, by that subject."""
     parts: dict[str, Sequence[Block]] = {
         "indicators": _indicators(page, model),
         "trend": _trend(page, model),
         "costs": _costs(page, model),
         "causes": _causes(page, model),
-        "units": [_indicator_table(page, "units", model.by_unit[:_WORST_UNITS])] if len(model.by_unit) > 1 else [],
+        "units": _units(page, model),
         "periods": _periods(page, model),
         "gaps": [] if model.trend.verdict == "undecided" else _gaps(page, group),
         "restoration": _restoration(page, model),
     }
-    return [Section(page.words(f"repair.section.{name}"), blocks) for name, blocks in parts.items() if blocks]
+    return {name: Section(page.words(f"repair.section.{name}"), blocks) for name, blocks in parts.items() if blocks}
 
 
 def _indicators(page: Page, model: Repairable) -> list[Block]:
     words = page.words
     rows = [
         page.estimate_row(page.column(f"repair.indicator.{name}"), value)
-        for name in ("mtbf_now", "mtbf", "mttr")
+        for name in ("mtbf_now", "mtbf")
         if (value := getattr(model, name))
     ]
+    rows += _mean_restoration(page, model)
     rows += [
         page.estimate_row(words(f"repair.indicator.{name}", mission=page.age(model.mission)), value)
         for name in _RATIOS
@@ -127,6 +136,12 @@ def _indicators(page: Page, model: Repairable) -> list[Block]:
             rows,
         )
     ]
+
+
+def _mean_restoration(page: Page, model: Repairable) -> list[list[Cell]]:
+    if not model.mttr:
+        return []
+    return [page.estimate_row(page.downtime_column("repair.indicator.mttr"), page.in_downtime_unit(model.mttr))]
 
 
 def _trend(page: Page, model: Repairable) -> list[Block]:
@@ -170,6 +185,10 @@ def _costs(page: Page, model: Repairable) -> list[Block]:
     return [totals, *figures, *tables]
 
 
+def cause_charts(page: Page, model: Repairable) -> list[Block]:
+    return [*_causes(page, model), *_costs(page, model)]
+
+
 def _cost_table(page: Page, name: str, entries: Sequence[Indicators | Cause], total: float) -> Table:
     headers = [page.words(f"repair.column.{column}") for column in (name, "cost", "cost_share")]
     rows: list[list[Cell]] = [
@@ -194,8 +213,8 @@ def _causes(page: Page, model: Repairable) -> list[Block]:
     counts: dict[str, float] = {cause.name: cause.failures for cause in model.causes}
     blocks: list[Block] = [_pareto(page, "pareto_count", "pareto_count", counts, page.columns("failures")[0])]
     if model.availability:
-        downtimes = {cause.name: cause.downtime for cause in model.causes}
-        label = page.column("repair.column.downtime")
+        downtimes = {cause.name: cause.downtime * page.hours_per_unit for cause in model.causes}
+        label = page.downtime_column("repair.column.downtime")
         blocks.append(_pareto(page, "pareto_downtime", "pareto_downtime", downtimes, label))
     ratios = [
         page.estimate_row(cause.name, cause.relative_failure_ratio)
@@ -217,12 +236,13 @@ def _indicator_table(page: Page, name: str, entries: Sequence[Indicators]) -> Ta
         *page.columns("bounds"),
     ]
     if has_downtime:
-        headers += [page.column("repair.column.downtime"), *page.columns("availability", "bounds")]
+        headers += [page.downtime_column("repair.column.downtime"), *page.columns("availability", "bounds")]
     rows = []
     for entry in entries:
-        row: list[Cell] = [entry.name, entry.failures, *page.short_cells(entry.mtbf)]
+        label = page.words.date(entry.name) if name == "periods" else entry.name
+        row: list[Cell] = [label, entry.failures, *page.short_cells(entry.mtbf)]
         if has_downtime:
-            row += [entry.restoration_time, *page.short_cells(entry.availability)]
+            row += [entry.restoration_time * page.hours_per_unit, *page.short_cells(entry.availability)]
         rows.append(row)
     return Table(page.words(f"repair.caption.{name}"), headers, rows)
 
@@ -265,15 +285,15 @@ def _gaps(page: Page, group: Group) -> list[Block]:
 
 
 def _restoration(page: Page, model: Repairable) -> list[Block]:
-    restoration, rows = model.restoration, []
+    restoration, rows = model.restoration, _mean_restoration(page, model)
     if not restoration:
         return []
-    if model.mttr:
-        rows.append(page.estimate_row(page.column("repair.indicator.mttr"), model.mttr))
     for time in restoration.gamma_time:
-        rows.append(page.estimate_row(page.column("repair.gamma_time", gamma=time.gamma), time))
+        rows.append(
+            page.estimate_row(page.downtime_column("repair.gamma_time", gamma=time.gamma), page.in_downtime_unit(time))
+        )
     for chance in restoration.within:
-        rows.append(page.estimate_row(page.words("repair.within", time=page.age(chance.age)), chance))
+        rows.append(page.estimate_row(page.words("repair.within", time=page.downtime(chance.age)), chance))
     return [Table("", page.estimate_columns, rows), *_law_of(page, "restoration", restoration.times)]
 
 
@@ -312,5 +332,5 @@ def _draw_periods(page: Page, model: Repairable, axes: "Axes") -> None:
         (label,) = page.columns("failures")
     axes.plot(numbers(values), "o-", color=page.data_colour, markersize=2.5, linewidth=1.2)
     ticks = range(0, len(periods), math.ceil(len(periods) / _MOST_TICKS))
-    axes.set_xticks(ticks, [periods[tick].name for tick in ticks])
+    axes.set_xticks(ticks, [page.words.date(periods[tick].name) for tick in ticks])
     label_axes(axes, page.words("repair.column.periods"), label)

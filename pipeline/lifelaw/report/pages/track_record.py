@@ -65,7 +65,7 @@ def _draw(page: Page, record: Sequence[PastForecast], axes: "Axes") -> None:
             axes.plot(starts[shown], failures[shown], marker, **style)  # type: ignore[arg-type]
     # Gaps in logging leave gaps here, so labels are kept apart by their distance and not by their count.
     ticks = np.unique((starts - starts[0]) // max(np.ptp(starts) / _MOST_TICKS, days), return_index=True)[1]
-    axes.set_xticks(starts[ticks], [record[tick].start for tick in ticks])
+    axes.set_xticks(starts[ticks], [page.words.date(record[tick].start) for tick in ticks])
     axes.set_ylim(0, 1.3 * max(upper.max(), failures.max(), 1))
     axes.yaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
     label_axes(axes, words("outlook.record.made_on"), words("outlook.record.axis", days=round(days)))

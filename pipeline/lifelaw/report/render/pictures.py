@@ -9,13 +9,14 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from lifelaw.report.document import Document, Figure, walk
+from lifelaw.report.render.marks import is_named, marks_of
 from lifelaw.report.render.scales import draw_scales
 from lifelaw.support.translation import Translator
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-# Each figure's files, by its name and then by their kind.
+# Each figure's forms, by its name: `svg`, `marks` for a page's script, and perhaps `png`.
 Pictures = dict[str, dict[str, bytes]]
 
 # Okabe and Ito's colours, which stay apart under every common colour blindness.
@@ -81,12 +82,13 @@ def _draw(figure: Figure, words: Translator, png: bool) -> dict[str, bytes]:
     # Margins are reckoned from the labels' lengths: an automatic layout would draw everything twice.
     left = 0.38 + 0.072 * _label_ticks(axes, words)
     top = 0.12 + 0.19 * _add_legend(axes, width - left - 0.2)
+    files = {}
     if axes.axison:
         canvas.subplots_adjust(left / width, 0.5 / figure.height, 1 - 0.25 / width, 1 - top / figure.height)
+        files["marks"] = marks_of(axes, words)
         draw_scales(axes, left)
     else:
         canvas.subplots_adjust(0, 0, 1, 1)
-    files = {}
     for kind, details in {
         "svg": {"metadata": dict.fromkeys(("Date", "Creator", "Format", "Type"))},
         "png": {"dpi": 160},
@@ -131,11 +133,7 @@ def _tick_text(words: Translator, least_power: int, value: float, position: int)
 
 def _add_legend(axes: "Axes", room: float) -> int:
     """Above the plot, where it hides nothing. Gives the number of its rows."""
-    handles = [
-        artist
-        for artist in (*axes.lines, *axes.collections, *axes.patches)
-        if not str(artist.get_label() or "_child").startswith(("_child", "_nolegend_"))
-    ]
+    handles = [artist for artist in (*axes.lines, *axes.collections, *axes.patches) if is_named(artist)]
     if not handles:
         return 0
     # A legend passes over labels that begin with an underscore, which a group's name may.

@@ -3,9 +3,8 @@
 import shutil
 import textwrap
 from collections.abc import Iterator
-from itertools import takewhile
 
-from lifelaw.report.document import Callout, Document, KeyFigures, Paragraph, Section, Table
+from lifelaw.report.document import Callout, Document, Findings, KeyFigures, Paragraph, Table
 from lifelaw.report.render.cells import cell_text, numeric_columns
 from lifelaw.support.translation import Translator
 
@@ -13,7 +12,7 @@ _MOST_ROWS = 20
 
 
 def summary_lines(document: Document, tables: bool = True, width: int = 10_000) -> Iterator[str]:
-    """Everything before the first section."""
+    """The title, and the document's summary."""
 
     def wrapped(text: str, indent: str = "") -> list[str]:
         return textwrap.wrap(
@@ -21,11 +20,15 @@ def summary_lines(document: Document, tables: bool = True, width: int = 10_000) 
         )
 
     yield from wrapped(": ".join(filter(None, (document.title, document.subtitle))))
-    for block in takewhile(lambda block: not isinstance(block, Section), document.blocks):
+    for block in document.summary:
         if isinstance(block, Paragraph):
             yield from ("", *wrapped(block.text))
         elif isinstance(block, Callout):
             yield from ("", *wrapped(block.headline), *(part for line in block.lines for part in wrapped(line, "  ")))
+        elif isinstance(block, Findings):
+            for number, finding in enumerate(block.items, start=block.first):
+                yield from ("", *wrapped(f"{number}. {finding.headline}"), *wrapped(finding.evidence, "   "))
+                yield from wrapped(finding.step and f"→ {finding.step}", "   ")
         elif isinstance(block, KeyFigures):
             yield ""
             for key in block.figures:

@@ -1,4 +1,4 @@
-"""The summary and every exported table as one workbook. Text is always written as text, never as a formula."""
+"""The summary, charts and every exported table as one workbook. Text is always written as text, never as a formula."""
 
 import io
 from collections.abc import Mapping, Sequence
@@ -8,9 +8,11 @@ import xlsxwriter
 from lifelaw.report.document import Document
 from lifelaw.report.exports import Row, columns_of
 from lifelaw.report.render.text import summary_lines
+from lifelaw.report.render.workbook_charts import add_charts
 from lifelaw.support.translation import Translator
 
 _MOST_ROWS = 2**20 - 1  # that a sheet holds below its header
+_ONLY_GROUP = "all"
 
 
 def as_workbook(document: Document, tables: Mapping[str, Sequence[Row]]) -> bytes:
@@ -24,8 +26,9 @@ def as_workbook(document: Document, tables: Mapping[str, Sequence[Row]]) -> byte
         sheet.set_column(0, 0, 130)
         for row, line in enumerate(summary_lines(document, tables=False)):
             sheet.write_string(row, 0, line, wrapped if row else bold)
-        for name, all_rows in tables.items():
-            rows = all_rows[:_MOST_ROWS]
+        tables = {name: rows[:_MOST_ROWS] for name, rows in tables.items()}
+        add_charts(book, tables, words, lambda column: _heading(column, words))
+        for name, rows in tables.items():
             sheet, columns = book.add_worksheet(words(f"workbook.sheet.{name}")), columns_of(rows)
             sheet.set_column(0, len(columns) - 1, 16)
             sheet.freeze_panes(1, 1)
@@ -49,6 +52,12 @@ def _heading(column: str, words: Translator) -> str:
 
 def _term(column: str, value: str, words: Translator) -> str:
     """The product's own terms are translated; users' names are not."""
+    if column == "group" and value == _ONLY_GROUP:
+        return words("workbook.only_group")
+    if column in ("start", "end"):
+        return words.date(value)
+    if column in ("kind", "measure"):
+        return words.name(f"workbook.{column}", value)
     if column == "laws":
         return ", ".join(words.name("report.law", law) for law in value.split())
     key = f"report.{column}.{value}"

@@ -5,21 +5,48 @@
   plain: ("#7b8794", "#f5f7fa"), good: ("#0072b2", "#eaf4fb"), caution: ("#e69f00", "#fff8e8"),
   alarm: ("#b23c00", "#fdeee6"), aside: ("#e69f00", "#fffcf4"),
 )
-#set document(title: report.title, date: none)
-#set page(paper: "a4", margin: (x: 15mm, y: 16mm), numbering: "1 / 1")
+#set document(title: report.title, author: report.author, date: none)
+#set page(paper: "a4", margin: (x: 15mm, y: 16mm), footer: context text(size: 7pt, fill: soft, grid(
+  columns: (1fr, auto), gutter: 12pt,
+  if here().page() > 1 { (report.title, report.byline).filter(part => part != "").join(" · ") },
+  counter(page).display("1 / 1", both: true),
+)))
 #set text(font: "DejaVu Sans", size: 8.5pt, fill: ink, lang: report.lang)
 #show heading.where(level: 1): it => block(width: 100%, above: 18pt, stroke: (bottom: 1pt + ink), inset: (bottom: 4pt), sticky: true, it.body)
 
 #let small(body) = text(size: 7pt, fill: soft, body)
 #let picture(figure) = block(breakable: false)[#image(bytes(figure.svg), format: "svg", width: 100%) #v(-6pt) #small(figure.caption)]
 
-#text(size: 7pt, fill: blue, weight: "bold", upper(report.brand)) \
-#text(size: 17pt, weight: "bold", report.title) \
-#text(fill: soft, report.subtitle)
+#grid(
+  columns: (1fr, auto), gutter: 12pt,
+  [
+    #text(size: 7pt, fill: blue, weight: "bold", upper(report.brand)) \
+    #text(size: 17pt, weight: "bold", report.title) \
+    #text(fill: soft, report.subtitle)
+    #if report.byline != "" [\ #text(fill: soft, report.byline)]
+  ],
+  if report.logo.len() > 0 { box(width: 45mm, align(right, image(bytes(report.logo), width: 45mm, height: 15mm, fit: "contain"))) },
+)
 
 #for item in report.blocks {
   if item.kind == "Section" {
     heading(level: item.level, item.title)
+  } else if item.kind == "Contents" {
+    pagebreak(weak: true)
+    outline(title: item.title, depth: 1)
+  } else if item.kind == "Findings" {
+    for (place, finding) in item.items.enumerate() {
+      let (edge, wash) = tones.at(if finding.tone == "aside" { "plain" } else { finding.tone })
+      block(breakable: false, above: 9pt, below: 9pt, grid(
+        columns: (20pt, 1fr),
+        pad(top: 4pt, text(size: 11pt, fill: soft, weight: "bold", str(item.first + place))),
+        block(width: 100%, fill: if finding.tone == "alarm" { rgb(wash) }, stroke: (left: 3pt + rgb(edge)), inset: (x: 8pt, y: 4pt), {
+          text(size: if finding.tone == "aside" { 9.5pt } else { 10.5pt }, weight: "bold", finding.headline)
+          if finding.evidence != "" { block(above: 6pt, text(size: 9pt, finding.evidence)) }
+          if finding.step != "" { block(above: 6pt, text(size: 9pt, fill: rgb("#005a8d"), "→ " + finding.step)) }
+        }),
+      ))
+    }
   } else if item.kind == "Paragraph" {
     par(item.text)
   } else if item.kind == "Callout" {

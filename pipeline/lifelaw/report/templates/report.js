@@ -1,0 +1,6 @@
+{% for part in ("tables", "sections", "figures", "box") %}
+{
+{% include part ~ ".js" %}
+
+}
+{% endfor %}
