@@ -123,3 +123,15 @@ def test_lives_end_in_a_gap_only_if_their_ages_should_have_given_failures(spread
     dates = {"installed": installed, "failed_on": np.where(failed, installed + life, np.nan)}
     log = pd.DataFrame({name: START + pd.to_timedelta(days, unit="D") for name, days in dates.items()})
     assert len(lifelaw.analyze(log, as_of="2021-03-01", **CHEAP).groups[0].silences) == gaps
+
+
+def test_the_screen_for_machines_passes_over_none_that_has_a_gap(monkeypatch):
+    """Simulated: each machine falls silent for a while, for about as long as it takes to show."""
+    rng, days, machines = np.random.default_rng(2), [], []
+    for machine in range(60):
+        own, start = rng.uniform(0, 1000, rng.integers(30, 300)), rng.uniform(300, 900)
+        own = own[(own < start) | (own > start + rng.uniform(10, 35) * 1000 / own.size) | (rng.random(own.size) < 0.02)]
+        days, machines = [*days, *own], [*machines, *[f"M{machine}"] * own.size]
+    screened = fleet_of(log_of(days, machines)).silences
+    monkeypatch.setattr("lifelaw.analysis.silences._may_have_gaps", lambda fleet: np.ones(len(fleet.machines), bool))
+    assert screened == fleet_of(log_of(days, machines)).silences and 5 < len(screened) < 55

@@ -1,5 +1,6 @@
 """One analysis, as a straight line: read, estimate, fit, test, select."""
 
+import time
 from collections.abc import Iterable, Sequence
 from dataclasses import fields, replace
 from functools import partial
@@ -73,19 +74,27 @@ def flags(names: Iterable[str]) -> list[str]:
     return [f"--{name.replace('_', '-')}" for name in names]
 
 
-def analyze_dataset(dataset: Dataset, options: Options, progress: Progress = lambda share: None) -> Result:
+def analyze_dataset(
+    dataset: Dataset, options: Options, progress: Progress = lambda share: None, may_use_cores: bool = False
+) -> Result:
+    """With `may_use_cores`, workers are started unasked if the first batch shows that they would save time.
+
+    That is for the command alone: a worker imports the main script again, which a user's own may not allow for.
+    """
     options = settled(dataset, options)
     samples, groups = split(dataset, options), []
-    works = steps.batched(samples)
-    with parallel.local_workers(min(options.workers, len(works))) as mapper:
+    works, workers = steps.batched(samples), options.workers
+    share = 1 / len(works)
+    here = partial(steps.all_steps, options=options, progress=lambda done: progress(done * share))
+    if may_use_cores:
+        began = time.process_time()
+        groups += here(works.pop(0))
+        workers = parallel.workers_worth_starting(len(works), time.process_time() - began)
+    with parallel.local_workers(max(min(workers, len(works)), 1)) as mapper:
         # Progress within a batch can be reported only from this process.
-        in_this_process = mapper is map
-        analyse = partial(steps.all_steps, options=options)
-        if in_this_process:
-            analyse = partial(analyse, progress=lambda share: progress(share / len(works)))
-        for batch in mapper(analyse, works):
+        for batch in mapper(here if mapper is map else partial(steps.all_steps, options=options), works):
             groups += batch
-            progress(0 if in_this_process else 1 / len(works))
+            progress(0 if mapper is map else share)
     return assemble(dataset, samples, groups, options)
 
 

@@ -9,7 +9,7 @@ from lifelaw.analysis.drivers.baseline import baseline_of
 from lifelaw.analysis.histories import Histories, Unlogged
 from lifelaw.analysis.lives.sample import Sample
 from lifelaw.analysis.repairable.fleet import Fleet
-from lifelaw.empirical.silences import MISSING, NEIGHBOURS, SHORTEST_DAYS, Gap, find_gaps
+from lifelaw.empirical.silences import MISSING, MOST_STRAYS, NEIGHBOURS, SHORTEST_DAYS, Gap, find_gaps
 from lifelaw.lifetimes import Array, Indices
 from lifelaw.result import Group
 from lifelaw.result.drivers import Silence
@@ -91,10 +91,42 @@ def _with_own(sample: Sample | Fleet, histories: Histories, shared: list[Gap], f
         return sample
     logged, names = sample.logged, sample.machines["unit"]
     of_machines: list[Unlogged] = []
-    for machine in np.flatnonzero(logged.machines["failures"] > NEIGHBOURS):
+    for machine in np.flatnonzero(_may_have_gaps(logged)):
         gaps = _found(logged.histories, first, size, 1.0 * (logged.machine == machine))
         of_machines += [gap._replace(unit=names[machine]) for gap in gaps]
     return replace(sample, unlogged=(*sample.unlogged, *of_machines))
+
+
+def _may_have_gaps(fleet: Fleet) -> np.ndarray:
+    """For each machine, whether it had a wait long enough for `find_gaps` to be worth asking. Few machines have.
+
+    A gap must lack `MISSING` days with failures, at the rate of the `NEIGHBOURS` such days before it. That is tested
+    here for all machines at once. One that was watched in several windows is always asked about.
+    """
+    histories, machines = fleet.histories, len(fleet.machines)
+    is_busy = fleet.machines["failures"].to_numpy() > NEIGHBOURS
+    if not is_busy.any():
+        return is_busy
+    own, days = fleet.machine[histories.failures.row], _days(histories, histories.failed_at)
+    span = int(days.max() - days.min()) + 1
+    marks = np.unique(own * span + days - days.min())
+    own, days = marks // span, marks % span + days.min()
+    last_days = np.zeros(machines, np.intp)
+    np.maximum.at(last_days, fleet.machine, _days(histories, histories.origin + histories.exit))
+
+    def day_after(steps: int) -> Indices:
+        """The day so many marks on, or the machine's last if it has no more."""
+        later = np.minimum(np.arange(days.size) + steps, days.size - 1)
+        return np.where((own[later] == own) & (later == np.arange(days.size) + steps), days[later], last_days[own])
+
+    earlier = np.maximum(np.arange(days.size) - NEIGHBOURS, 0)
+    has_neighbours = (own[earlier] == own) & (np.arange(days.size) >= NEIGHBOURS)
+    rate = NEIGHBOURS / np.maximum(days - days[earlier], 1)
+    lacks_days = np.zeros(days.size, dtype=bool)
+    for strays in range(MOST_STRAYS + 1):
+        lacks_days |= rate * (day_after(strays + 1) - days) >= MISSING + strays - _HAIR
+    has_windows = np.bincount(fleet.machine) > 1
+    return is_busy & (has_windows | (np.bincount(own[has_neighbours & lacks_days], minlength=machines) > 0))
 
 
 def _found(histories: Histories | None, first: int, size: int, weight: Array | float = 1.0) -> tuple[Unlogged, ...]:

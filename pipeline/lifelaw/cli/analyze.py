@@ -6,6 +6,7 @@ from pathlib import Path
 
 from lifelaw.cli.asking import read_asking
 from lifelaw.cli.flags import Commands, add_inputs, add_options, given_options
+from lifelaw.cli.progress import stage
 from lifelaw.options.fitting import FittingOptions
 from lifelaw.options.outlook import OutlookOptions
 from lifelaw.options.output import OutputOptions
@@ -26,8 +27,6 @@ def register(commands: Commands) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from tqdm import tqdm
-
     from lifelaw.analysis.run import analyze_dataset, checked
     from lifelaw.report.files import report_files
     from lifelaw.report.imprint import check_files
@@ -43,18 +42,12 @@ def run(arguments: argparse.Namespace) -> int:
     folder = arguments.out or Path("reports") / safe_name(dataset.name)
     if not arguments.no_report:
         check_writable(folder)
-    with tqdm(
-        total=1.0,
-        desc=words("report.progress"),
-        bar_format="{l_bar}{bar}| {elapsed}<{remaining}",
-        delay=1.5,
-        disable=None,
-        leave=False,
-    ) as bar:
-        result = analyze_dataset(dataset, options, lambda share: bar.update(min(share, 1 - bar.n)))
-    document = result_document(result, options.all_pages)
-    if not arguments.no_report:
-        write_folder(folder, report_files(result, document, dataset.set_aside, options, dataset.orders))
+    with stage("analysing", options.lang, measured=True) as advance:
+        result = analyze_dataset(dataset, options, advance, may_use_cores=arguments.workers is None)
+    with stage("writing", options.lang):
+        document = result_document(result, options.all_pages)
+        if not arguments.no_report:
+            write_folder(folder, report_files(result, document, dataset.set_aside, options, dataset.orders))
     print(result.to_json() if arguments.json else as_text(document))
     if not arguments.no_report:
         print(

@@ -4,6 +4,7 @@ import argparse
 import sys
 from typing import TYPE_CHECKING
 
+from lifelaw.cli.progress import stage
 from lifelaw.options import Options
 from lifelaw.support.errors import Advice, Choice, InputError, command_line
 from lifelaw.support.translation import Translator
@@ -20,7 +21,8 @@ def read_asking(arguments: argparse.Namespace, options: Options) -> "Dataset":
     answers: list[str] = []
     while True:
         try:
-            dataset = read(arguments.files, options)
+            with stage("reading", options.lang):
+                dataset = read(arguments.files, options)
         except InputError as refusal:
             choice = _answer_to(refusal, words) if _can_ask(arguments) else None
             if choice is None:

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from lifelaw.cli.flags import Commands, add_options, given_options
+from lifelaw.cli.progress import stage
 from lifelaw.options.fitting import FittingOptions
 from lifelaw.options.limits import LIMITS
 from lifelaw.options.output import OutputOptions
@@ -119,7 +120,7 @@ def _run(name: str, calculator: Calculator, always_writes: bool, arguments: argp
 
     options = given_options(arguments)
     # Formulas reach 0, 1 and infinity on purpose; what has no value becomes null in the answer.
-    with np.errstate(all="ignore"):
+    with np.errstate(all="ignore"), stage("calculating", options.lang):
         found = calculator(arguments, Calculation(options))
     answer, figures = found if isinstance(found, tuple) else (found, ())
     answer = one_sided(answer) if options.one_sided else answer

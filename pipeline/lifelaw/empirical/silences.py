@@ -13,7 +13,7 @@ NEIGHBOURS = 20
 MISSING = 20
 # Each stray record within it stands for this many failures, or more, that should have been there.
 _MISSING_FOR_STRAY = 10
-_MOST_STRAYS, _MOST_STRAYS_AT_END = 12, 3
+MOST_STRAYS, _MOST_STRAYS_AT_END = 12, 3
 _YEAR = 365
 
 
@@ -55,8 +55,8 @@ def _candidates(failed: Array, watched: Array) -> tuple[Indices, Indices, Array]
     The marks are the days with failures and then the log's end. `failed` and `watched` are running totals at each.
     """
     last = failed.size - 1
-    start = np.repeat(np.arange(NEIGHBOURS, last), _MOST_STRAYS + 1)
-    end = start + np.tile(np.arange(1, _MOST_STRAYS + 2), last - NEIGHBOURS)
+    start = np.repeat(np.arange(NEIGHBOURS, last), MOST_STRAYS + 1)
+    end = start + np.tile(np.arange(1, MOST_STRAYS + 2), last - NEIGHBOURS)
     start, end = start[end <= last], end[end <= last]
     strays, length = failed[end - 1] - failed[start], watched[end] - watched[start]
     with np.errstate(divide="ignore", invalid="ignore"):

@@ -12,6 +12,7 @@ from lifelaw.result.warranty import Warranty
 
 Field = str | float | None
 Row = Mapping[str, Field]
+FORMULA_OPENINGS = ("=", "+", "-", "@")
 
 
 def tables_of(result: Result) -> dict[str, list[Row]]:
@@ -132,4 +133,4 @@ def as_csv(rows: Sequence[Row]) -> bytes:
 
 def _inert(value: Field) -> Field:
     """A spreadsheet would run text that starts like a formula."""
-    return f"'{value}" if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")) else value
+    return f"'{value}" if isinstance(value, str) and value.lstrip().startswith(FORMULA_OPENINGS) else value

@@ -8,6 +8,7 @@ from lifelaw.options.output import OutputOptions
 from lifelaw.report import exports
 from lifelaw.report.document import Document
 from lifelaw.report.imprint import issued
+from lifelaw.report.long_table import frame_as_csv
 from lifelaw.report.render.html import as_html
 from lifelaw.report.render.pictures import Pictures, draw_all
 from lifelaw.result import Result
@@ -43,13 +44,15 @@ def report_files(
     options: OutputOptions,
     orders: pd.DataFrame | None = None,
 ) -> Mapping[str, bytes]:
-    tables, document = exports.tables_of(result) | orders_table(orders), issued(document, options)
+    tables, document = exports.tables_of(result), issued(document, options)
     files = {f"tables/{name}.csv": exports.as_csv(rows) for name, rows in tables.items()}
+    if orders is not None:
+        files["tables/orders.csv"] = frame_as_csv(orders)
     if len(set_aside):
-        files["set_aside.csv"] = exports.as_csv(set_aside.to_dict("records"))
+        files["set_aside.csv"] = frame_as_csv(set_aside)
     if options.xlsx:
         from lifelaw.report.render.workbook import as_workbook
 
-        files["report.xlsx"] = as_workbook(document, tables)
+        files["report.xlsx"] = as_workbook(document, tables | orders_table(orders))
     stored = {"result.json": result.to_json().encode() + b"\n"}
     return files | page_files(document, options, beside=[*files, *stored]) | stored

@@ -1,6 +1,7 @@
 """Spreading work over Dask workers. Results come back in the order given, so they never depend on the workers."""
 
 import logging
+import math
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -19,6 +20,9 @@ Mapper = Callable[[Callable[[Any], Any], Sequence[Any]], Iterator[Any]]
 WAIT_FOR_WORKERS_SECONDS = 60
 _LOOK_AT_WORKERS_SECONDS = 2
 _BATCHES_PER_WORKER = 64
+# What a local cluster takes to start and to import the libraries, and a generous allowance for a worker's memory.
+_START_SECONDS, _WORKER_BYTES = 5, 1 << 30
+_MOST_UNASKED = 8
 _DASK_SETTINGS = {
     # Dask's watch on itself would take its time from the workers' cores.
     "distributed.worker.profile.enabled": False,
@@ -33,6 +37,18 @@ _DASK_SETTINGS = {
 class NoWorkers(OSError):
     def __init__(self) -> None:
         super().__init__(f"Dask has had no workers for {WAIT_FOR_WORKERS_SECONDS} s. Start some, and run again.")
+
+
+def workers_worth_starting(batches: int, seconds_each: float) -> int:
+    """The number of workers for so many batches: 1, unless more would save twice the time that they take to start."""
+    import psutil
+
+    process = psutil.Process()
+    cores = len(process.cpu_affinity()) if hasattr(process, "cpu_affinity") else psutil.cpu_count() or 1
+    room = psutil.virtual_memory().available // _WORKER_BYTES
+    workers = max(min(cores, batches, room, _MOST_UNASKED), 1)
+    saved = (batches - math.ceil(batches / workers)) * seconds_each
+    return workers if saved > 2 * _START_SECONDS else 1
 
 
 @contextmanager

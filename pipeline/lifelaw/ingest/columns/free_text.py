@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from lifelaw.ingest.cells.block import MISSING, matches
 from lifelaw.ingest.columns.column import Column, Evidence
@@ -80,9 +81,20 @@ def with_modes(rows: pd.DataFrame, table: TextReader, names_parts: bool) -> tupl
     if not names_parts and not _lists_problems(own[~blank].unique(), coder):
         found = codes["part"].where(codes["part"] != "", found)
     modes = coder.in_own_spelling(own.mask(blank, found), blank)
-    units = {"unit": rows["unit"].astype(object)} if "unit" in rows else {}
-    listed = pd.DataFrame({"file": table.name, "row": rows["row"], **units, **codes[["text", *NAMES]], "used": used})
+    units = {"unit": _compact(rows["unit"])} if "unit" in rows else {}
+    named = {name: _compact(codes[name]) for name in ("text", *NAMES)}
+    file = _compact(pd.Series(table.name, rows.index))
+    listed = pd.DataFrame({"file": file, "row": rows["row"], **units, **named, "used": used})
     return rows.assign(mode=pd.Categorical(modes, pd.Index(modes.unique(), dtype=object))), listed
+
+
+def _compact(texts: pd.Series) -> pd.Series:
+    """Each distinct text held once, since a long log's list of orders is kept until its report is written."""
+    codes, distinct = pd.factorize(texts)
+    encoded = pa.DictionaryArray.from_arrays(
+        pa.array(codes, pa.int32(), mask=codes < 0), pa.array(distinct, pa.string())
+    )
+    return pd.Series(pd.arrays.ArrowExtensionArray(encoded), texts.index)
 
 
 def _lists_problems(modes: Sequence[str], coder: Coder) -> bool:

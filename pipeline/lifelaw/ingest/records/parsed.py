@@ -213,11 +213,11 @@ def _coded(rows: pd.DataFrame, table: ColumnReader, parsed: ParsedTable[Kept]) -
     layout = LAYOUTS[table.header.layout]
     rows, orders = with_modes(rows, table, names_parts=layout.renews)
     parsed.orders.append(orders)
-    has_part = orders["part"] != ""
+    has_part, has_problem = ((orders[name] != "").to_numpy(dtype=bool) for name in ("part", "problem"))
     parsed.coded.update(
         failures=int(layout.failures_in(rows)),
         parts=int(layout.failures_in(rows[orders["used"] & has_part])),
-        problems=int(layout.failures_in(rows[orders["used"] & ~has_part & (orders["problem"] != "")])),
+        problems=int(layout.failures_in(rows[orders["used"] & ~has_part & has_problem])),
     )
     return rows
 
