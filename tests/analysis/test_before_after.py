@@ -81,3 +81,16 @@ def test_records_without_dates_are_refused():
 def test_the_bounds_cover_among_parts_of_mixed_ages():
     counts = dated.FIXES.cell("Parts, Weibull with shape 2.5", "0.4").run(100)
     assert min(share(counts, "ratio"), share(counts, "avoided")) >= 0.93 - 3 * np.sqrt(0.07 * 0.93 / 100)
+
+
+def test_a_bad_machine_that_left_widens_the_bounds():
+    rng = np.random.default_rng(0)
+    days = [rng.uniform(0, 365, 200), *rng.uniform(0, 730, (7, 40))]
+    tables = [pd.DataFrame({"unit": number, "day": own, "event": 1}) for number, own in enumerate(days)]
+    ends = pd.DataFrame({"unit": range(8), "day": [365, *[730] * 7], "event": 0})
+    log = pd.concat([*tables, ends])
+    log["date"] = START + pd.to_timedelta(log.pop("day"), unit="D").dt.round("min")
+    result = lifelaw.analyze(log, repairable=True, laws="exponential", resamples=0, fixed_on=FIXED, since="2023-01-01")
+    fix = result.groups[0].before_after
+    by_counts_alone = np.sqrt(1 / fix.failures_before + 1 / fix.failures_after)
+    assert np.log(fix.ratio.upper / fix.ratio.lower) > 1.5 * 2 * 1.96 * by_counts_alone

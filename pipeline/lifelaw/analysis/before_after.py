@@ -49,12 +49,19 @@ class _Table:
 
 @dataclass(frozen=True)
 class _Comparison:
-    """`weights` are the slices' exposures, each age counted by its rate. That rate adds `variance` to a log ratio."""
+    """`weights` are the slices' exposures, each age counted by its rate.
+
+    The doubt in that rate adds a variance to the log ratio, and so do unlike machines.
+    """
 
     failures: Array
     weights: Array
     before: Mask
-    variance: float
+    variance_of_curve: float
+    variance_of_machines: float
+
+    def added_variance(self, dispersion: float) -> float:
+        return dispersion * self.variance_of_curve + self.variance_of_machines
 
     @property
     def counts(self) -> tuple[float, float]:
@@ -140,12 +147,12 @@ def _compared(table: _Table, before: Mask) -> _Comparison:
     failures = table.observed.sum(axis=1)
     terms = _age_terms(np.log((table.ages[:-1] + table.ages[1:]) / 2), observed, exposure)
     if not (terms.size and (fit := _fitted_curve(terms, observed, exposure))):
-        return _Comparison(failures, table.exposure.sum(axis=1), before, 0.0)
+        return _Comparison(failures, table.exposure.sum(axis=1), before, 0.0, 0.0)
     rate, covariance = fit
     # The log ratio moves with each coefficient by the difference of its term's means on the two sides.
     (shift,) = np.diff((exposure * rate) @ terms / (exposure @ rate)[:, None], axis=0)
-    variance = shift @ covariance @ shift + _between_machines(table, rate, terms @ covariance @ shift)
-    return _Comparison(failures, table.exposure @ rate, before, float(variance))
+    of_machines = _between_machines(table, rate, terms @ covariance @ shift)
+    return _Comparison(failures, table.exposure @ rate, before, float(shift @ covariance @ shift), of_machines)
 
 
 def _fitted_curve(terms: Array, observed: Array, exposure: Array) -> tuple[Array, Array] | None:
@@ -165,22 +172,26 @@ def _fitted_curve(terms: Array, observed: Array, exposure: Array) -> tuple[Array
 
 
 def _between_machines(table: _Table, rate: Array, influence: Array) -> float:
-    """The variance that unlike machines add, since a bad one that is old passes for ageing. It is a sandwich estimate.
+    """The variance that unlike machines add, by a sandwich estimate.
 
-    `influence` is how far one failure at each age moves the log ratio.
+    A bad machine that is old passes for ageing, and one that left before the date passes for a fix. `influence` is how
+    far one failure at each age lowers the log ratio, by way of the age curve.
     """
     log = table.log
     if not log.repairable or log.units.sum() < _FEWEST_MACHINES:
         return 0.0
 
-    def over_watch(values: Array) -> Array:
+    def up_to(ages: Array, values: Array) -> Array:
         running = np.append(0, np.cumsum(values * np.diff(table.ages)))
-        return np.interp(log.exit, table.ages, running) - np.interp(log.entry, table.ages, running)
+        return np.interp(ages, table.ages, running) - np.interp(log.entry, table.ages, running)
 
-    expected = over_watch(rate)
-    own = over_watch(rate * influence) / expected.clip(min=1e-300)
+    whole = up_to(log.exit, rate)
+    early = up_to(np.clip(table.edges[_SLICES] - log.origin, log.entry, log.exit), rate)
+    before, after = (part / (part @ log.count) for part in (early, whole - early))
+    expected = before * table.observed[_BEFORE].sum() + after * table.observed[~_BEFORE].sum()
+    own = (after - before) / expected.clip(min=1e-9) - up_to(log.exit, rate * influence) / whole.clip(min=1e-300)
     own -= np.average(own, weights=expected * log.count)
-    residual = log.failed - expected * log.failed.sum() / (expected @ log.count)
+    residual = log.failed - expected
     # A machine pulls the fit towards itself, so its residual is scaled up by its leverage (MacKinnon and White's HC3).
     spread = expected * own**2
     leverage = expected / (expected @ log.count) + spread / max(spread @ log.count, 1e-300)
@@ -218,7 +229,7 @@ def _ratio(found: _Comparison, dispersion: float, confidence: float) -> Quantity
     if not after + before:
         return Quantity(estimate=None)
     exact = ratio_of_rates((after / dispersion, before / dispersion), found.exposures, confidence)
-    return _widened(exact, dispersion * found.variance, confidence)
+    return _widened(exact, found.added_variance(dispersion), confidence)
 
 
 def _widened(value: Quantity, variance: float, confidence: float) -> Quantity:
@@ -240,7 +251,7 @@ def _avoided(found: _Comparison, dispersion: float, confidence: float) -> Quanti
     multiple = found.exposures[0] / found.exposures[1]
     lower, upper = (multiple * float(bound) for bound in count_bounds(before, dispersion, confidence))
     due = _widened(
-        Quantity(estimate=before * multiple, lower=lower, upper=upper), dispersion * found.variance, confidence
+        Quantity(estimate=before * multiple, lower=lower, upper=upper), found.added_variance(dispersion), confidence
     )
     fewest, most = count_bounds(after, dispersion, confidence)
     estimate = before * multiple - after

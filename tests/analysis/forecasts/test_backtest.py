@@ -86,3 +86,14 @@ def test_the_report_and_the_history_say_how_many_held(tmp_path):
     held = sum(past.held for past in record)
     assert f"Past forecasts that held: {held} of {len(record)}" in result.write(tmp_path).read_text("utf-8")
     assert (Summary.of(result).track_record.held, Summary.of(result).track_record.past) == (held, record)
+
+
+def test_a_step_that_nobody_foresaw_decides_nothing():
+    def outcome(step, means, failures):
+        return weighing.Outcome(
+            step, weighing.Trial(np.array(means), np.full(6, 0.05), 0.0), np.full(6, 1 / 6), failures
+        )
+
+    shock = outcome(0, [0.2, *[0.002] * 5], 24.0)
+    calm = [outcome(step, [10, *[20.0] * 5], 20.0) for step in range(1, 6)]
+    assert weighing.weights_of(calm[-1].trial, 6, [shock, *calm])[0] < 0.05

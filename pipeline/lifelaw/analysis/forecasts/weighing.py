@@ -21,6 +21,8 @@ _MEMORY_OF_WEIGHTS, _MEMORY_OF_EXTRA = 12, 8
 # The evidence of ageing at which the law is as likely as any rival: at ages already seen, and at those beyond.
 _EVEN_WITHIN, _EVEN_BEYOND = 3, 12
 _MOST_ODDS = 20
+# In log-likelihood below a perfect forecast, which is a miss by four standard deviations.
+_WORST_MISS = 8
 
 
 @dataclass(frozen=True)
@@ -59,9 +61,9 @@ def weights_of(trial: Trial, step: int, past: list[Outcome]) -> Array:
         memory, failures = _memory(step, past, _MEMORY_OF_WEIGHTS), np.array([outcome.failures for outcome in past])
         # Until a forecaster could speak, it is credited with the forecasts of the one before it in the list.
         means = np.array([_filled(outcome.trial.means) for outcome in past])
-        scores += np.tensordot(memory, _log_chance(failures[:, None, None], means[:, :, None], _EXTRA_VARIANCES), 1)
+        scores += np.tensordot(memory, _score(failures[:, None, None], means[:, :, None], _EXTRA_VARIANCES), 1)
         of_fit = np.array([outcome.trial.variances[0] for outcome in past])
-        law_is_right += float(memory @ _log_chance(failures, means[:, 0], of_fit))
+        law_is_right += float(memory @ _score(failures, means[:, 0], of_fit))
     log_weights = _LOG_PRIOR + np.logaddexp.reduce(scores, axis=1) + _USES_LAW * min(trial.log_odds, 0)
     log_weights[0] = np.logaddexp(log_weights[0], law_is_right)
     return special.softmax(np.where(np.isnan(trial.means), -np.inf, log_weights))
@@ -101,6 +103,12 @@ def _memory(step: int, past: list[Outcome], half_life: float) -> Array:
 
 def _filled(means: Array) -> Array:
     return np.where(np.isnan(means), np.roll(means, 1), means)
+
+
+def _score(count: Array, mean: Array, extra: Array) -> Array:
+    """The log chance, with a floor. A step that nobody foresaw must not crown the forecaster that missed it least."""
+    perfect = _log_chance(count, count, _EXTRA_VARIANCES[0])
+    return np.logaddexp(_log_chance(count, mean, extra), perfect - _WORST_MISS)
 
 
 def _log_chance(count: Array, mean: Array, extra: Array) -> Array:

@@ -88,8 +88,7 @@ def _draw(page: Page, growth: Growth, axes: "Axes") -> None:
     later, unfixed = scale * numbers(growth.without_fix.age), numbers(growth.without_fix.value)
     first = max(_EARLIEST * later[0], watched[watched > 0].min() / 1.2)
     shown = watched >= first
-    seen = {"color": page.data_colour, "label": words("report.legend.failures")}
-    axes.loglog(watched[shown], failures[shown], drawstyle="steps-post", **seen)
+    axes.loglog(watched[shown], failures[shown], color=page.data_colour, label=words("report.legend.failures"))
     if growth.slope_before and first < later[0]:
         ends = np.array([first, later[0]])
         line = unfixed[0] * (ends / later[0]) ** growth.slope_before
