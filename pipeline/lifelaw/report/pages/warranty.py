@@ -209,8 +209,8 @@ def _usage_blocks(page: Page, warranty: Warranty, usage: Usage) -> list[Block]:
     sentences = [words("warranty.usage.spread", per=per, **rates)]
     if usage.share_leaving_early is not None:
         sentences.append(words("warranty.usage.leaving", percent=round(100 * usage.share_leaving_early)))
-    if usage.life.chosen:
-        sentences.append(words("warranty.usage.law", law=page.law(usage.life.chosen.law)))
+    if usage.life.leading:
+        sentences.append(words("warranty.usage.law", law=page.law(usage.life.leading.law)))
     typical = page.key_figure(words("warranty.key.rate", per=per), median, _usage_unit(page, warranty))
     figures = KeyFigures([typical, *_life_in_usage(page, warranty, usage)])
     return [Section(words("warranty.section.usage"), [Paragraph(" ".join(sentences)), figures])]
