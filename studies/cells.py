@@ -2,8 +2,9 @@
 
 import zlib
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -84,13 +85,27 @@ class Study:
 
 
 def grid(name: str, corner: str, cells: list[Cell], show: Callable[[Counter[str]], str]) -> Study:
-    """A study with one table, in which `show` gives each cell's text."""
+    """A study with one table, in which `show` gives each cell's figure."""
+    return Study(name, cells, {name: partial(grid_table, corner, show)})
+
+
+def grid_table(corner: str, show: Callable[[Counter[str]], str], counts: Counts) -> Rows:
+    rows, columns = (list(dict.fromkeys(names)) for names in zip(*counts, strict=True))
+    yield [corner, *columns]
+    for row in rows:
+        yield [row, *(show(counts[row, column]) if (row, column) in counts else "" for column in columns)]
+
+
+def listing(name: str, keys: Sequence[str], cells: list[Cell], headings: Mapping[str, str]) -> Study:
+    """A study with one table, which has a row for each cell and a column for each outcome in `headings`.
+
+    `keys` head the names of the cell's row and column. With only one, the column's name is not shown.
+    """
 
     def table(counts: Counts) -> Rows:
-        rows, columns = (list(dict.fromkeys(names)) for names in zip(*counts, strict=True))
-        yield [corner, *columns]
-        for row in rows:
-            yield [row, *(show(counts[row, column]) if (row, column) in counts else "" for column in columns)]
+        yield [*keys, *headings.values()]
+        for names, counted in counts.items():
+            yield [*names[: len(keys)], *(percent(counted, outcome) for outcome in headings)]
 
     return Study(name, cells, {name: table})
 
@@ -99,5 +114,5 @@ def share(counts: Counter[str], outcome: str) -> float:
     return counts[outcome] / counts[f"{outcome}?"] if counts[f"{outcome}?"] else np.nan
 
 
-def percent(counts: Counter[str], *outcomes: str) -> str:
-    return " / ".join(f"{100 * share(counts, each):.1f}" if counts[f"{each}?"] else "—" for each in outcomes)
+def percent(counts: Counter[str], outcome: str) -> str:
+    return f"{100 * share(counts, outcome):.1f}" if counts[f"{outcome}?"] else "—"

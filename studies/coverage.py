@@ -1,6 +1,5 @@
 """How often the 95% bounds on a Weibull B10 life hold the true one."""
 
-from collections import Counter
 from collections.abc import Callable
 from functools import partial
 
@@ -12,7 +11,7 @@ from lifelaw.fitting.targets import Target
 from lifelaw.laws import LAWS
 from lifelaw.lifetimes import Lifetimes
 from studies import scenarios
-from studies.cells import Cell, Outcomes, grid, percent
+from studies.cells import Cell, Outcomes, Study, grid_table, percent
 
 _TRUTH = scenarios.SIMPLE["weibull"]
 _SCHEMES = {
@@ -38,18 +37,16 @@ def covers(scheme: Callable[..., Lifetimes], method: Method, rng: np.random.Gene
     return {"covered": scenarios.holds(life, true_life), "too_hopeful": true_life < (life.lower or 0)}
 
 
-def _show(counts: Counter[str]) -> str:
-    return f"{percent(counts, 'covered')} ({percent(counts, 'too_hopeful')})"
-
-
 _METHODS: tuple[Method, ...] = ("corrected", "profile", "wald")
-COVERAGE = grid(
+COVERAGE = Study(
     "coverage",
-    "Data",
     [
         Cell(name, method, partial(covers, scheme, method), 2000)
         for method in _METHODS
         for name, scheme in _SCHEMES.items()
     ],
-    _show,
+    {
+        "coverage": partial(grid_table, "Data", partial(percent, outcome="covered")),
+        "coverage-too-hopeful": partial(grid_table, "Data", partial(percent, outcome="too_hopeful")),
+    },
 )

@@ -16,7 +16,7 @@ from lifelaw.lifetimes import Lifetimes
 from lifelaw.options import Options
 from lifelaw.result import Group
 from lifelaw.support.translation import Translator
-from studies.cells import Cell, Outcomes, grid, percent
+from studies.cells import Cell, Outcomes, listing
 from studies.scenarios import holds
 
 _RATIO, _SHAPE = 2.0, 1.6
@@ -84,11 +84,15 @@ _RECORDS = {
     "200 lives seen at inspections": (partial(lives, step=0.3), 200, 6),
     "80 repairable machines that differ": (machines, 80, 6),
 }
-FACTORS = grid(
+FACTORS = listing(
     "factors",
-    "Records",
+    ["Records"],
     [Cell(name, "Noise blamed / covered / found", partial(factors, *each), 400) for name, each in _RECORDS.items()],
-    lambda counts: percent(counts, "blamed", "covered", "found"),
+    {
+        "blamed": "An idle factor is blamed",
+        "covered": "Bounds hold the true ratio",
+        "found": "The real factor is found",
+    },
 )
 
 _FIRST_DAY, _BAD_MONTH = np.datetime64("2022-01-01"), np.datetime64("2023-07")
@@ -120,15 +124,15 @@ def periods(shape: float, months: int, rng: np.random.Generator) -> Outcomes:
     }
 
 
-PERIODS = grid(
+PERIODS = listing(
     "periods",
-    "Log",
+    ["Log", "True law"],
     [
         Cell(f"{months} months", f"Weibull, shape {shape}", partial(periods, shape, months), 1000)
         for months in (24, 36, 60)
         for shape in (0.7, 1, 2)
     ],
-    lambda counts: percent(counts, "false", "named"),
+    {"false": "A normal period is named", "named": "The bad month is named"},
 )
 
 
@@ -146,13 +150,13 @@ def crossing(shapes: tuple[float, ...], units: int, rng: np.random.Generator) ->
 
 
 _SHAPES = {"Two alike": (1.5, 1.5), "Five alike": (1.5,) * 5, "Twelve alike": (1.5,) * 12, "Shapes 1 and 2": (1, 2)}
-CROSSING = grid(
+CROSSING = listing(
     "crossing",
-    "Groups",
+    ["Groups", "Size"],
     [
         Cell(name, f"{units} units each", partial(crossing, shapes, units), 1000)
         for name, shapes in _SHAPES.items()
         for units in (10, 20, 80)
     ],
-    lambda counts: percent(counts, "differ", "log-rank"),
+    {"differ": "lifelaw says they differ", "log-rank": "The plain log-rank test says so"},
 )

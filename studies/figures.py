@@ -9,7 +9,7 @@ import numpy as np
 from lifelaw.options import Options
 from lifelaw.result import Group
 from studies import scenarios
-from studies.cells import AnalysisCell, Cell, Counts, Outcomes, Rows, Study, percent, share
+from studies.cells import AnalysisCell, Cell, Counts, Outcomes, Rows, Study, grid_table, listing, percent, share
 from studies.scenarios import holds, weibull
 
 TRUTHS = {
@@ -71,31 +71,23 @@ def _by_scheme(counts: Counts) -> dict[str, list[Counter[str]]]:
 
 
 def _coverage(counts: Counts) -> Rows:
-    yield ["Records", *FIGURE_NAMES, "B10: upper / lower"]
+    yield ["Records", *FIGURE_NAMES, "Width for B10"]
     for scheme, cells in _by_scheme(counts).items():
         pooled = sum(cells, Counter())
-        shown = [
-            f"{percent(pooled, name)} / {100 * min(share(cell, name) for cell in cells):.1f} "
-            f"({percent(pooled, f'{name} too hopeful')})"
-            for name in FIGURE_NAMES
-        ]
-        yield [scheme, *shown, f"{median_width(pooled):.2f}"]
+        yield [scheme, *(percent(pooled, name) for name in FIGURE_NAMES), f"{median_width(pooled):.2f}"]
 
 
-def _trends(counts: Counts) -> Rows:
-    yield ["Records", *TRUTHS]
+def _worst_coverage(counts: Counts) -> Rows:
+    yield ["Records", *FIGURE_NAMES]
     for scheme, cells in _by_scheme(counts).items():
-        yield [scheme, *(percent(cell, "certain", "wrong") for cell in cells)]
+        yield [scheme, *(f"{100 * min(share(cell, name) for cell in cells):.1f}" for name in FIGURE_NAMES)]
 
 
-def _composites(counts: Counts) -> Rows:
-    yield ["Records", *scenarios.COMPOSITE]
-    for scheme in SCHEMES:
-        cells = [counts.get((scheme, truth)) for truth in scenarios.COMPOSITE]
-        yield [
-            scheme,
-            *(" / ".join(f"{100 * share(cell, name):.0f}" for name in FIGURE_NAMES) if cell else "" for cell in cells),
-        ]
+def _too_hopeful(counts: Counts) -> Rows:
+    yield ["Records", *FIGURE_NAMES]
+    for scheme, cells in _by_scheme(counts).items():
+        pooled = sum(cells, Counter())
+        yield [scheme, *(percent(pooled, f"{name} too hopeful") for name in FIGURE_NAMES)]
 
 
 def _asking(truth: Any, scheme: Any) -> Options:
@@ -114,5 +106,17 @@ def _cells(truths: dict[str, Any], samples: int) -> list[Cell]:
     ]
 
 
-FIGURES = Study("figures", _cells(TRUTHS, 200), {"figures": _coverage, "rate-trend": _trends})
-COMPOSITE_FIGURES = Study("composite-figures", _cells(scenarios.COMPOSITE, 50), {"composite-figures": _composites})
+FIGURES = Study(
+    "figures",
+    _cells(TRUTHS, 200),
+    {
+        "figures": _coverage,
+        "figures-worst": _worst_coverage,
+        "figures-too-hopeful": _too_hopeful,
+        "rate-trend": partial(grid_table, "Records", partial(percent, outcome="certain")),
+        "rate-trend-wrong": partial(grid_table, "Records", partial(percent, outcome="wrong")),
+    },
+)
+COMPOSITE_FIGURES = listing(
+    "composite-figures", ["Records", "True law"], _cells(scenarios.COMPOSITE, 50), {name: name for name in FIGURE_NAMES}
+)

@@ -14,7 +14,7 @@ from lifelaw.analysis.repairable.machines import with_bad_actors
 from lifelaw.analysis.repairable.maintenance import maintenance_effect
 from lifelaw.options import Options
 from lifelaw.result import Group
-from studies.cells import Cell, Counts, Outcomes, Rows, Study, grid, percent
+from studies.cells import Cell, Outcomes, grid, listing, percent
 from studies.scenarios import holds
 
 _YEAR = 365.0
@@ -121,11 +121,11 @@ _PLANTS = {
     "Steady, 12 storms a year": Plant(storms=12, storm_chance=0.3, yearly=2),
     "Steady, 4 storms, all machines new": Plant(storms=4, oldest=0),
 }
-TRENDS = grid(
+TRENDS = listing(
     "fleet-trend",
-    "Fleet",
+    ["Fleet"],
     [Cell(name, "Trend found / MTBF covered", partial(trend, plant), 400) for name, plant in _PLANTS.items()],
-    lambda counts: percent(counts, "trend", "covered"),
+    {"trend": "A trend is reported", "covered": "Bounds hold the MTBF"},
 )
 MAINTENANCE = grid(
     "maintenance",
@@ -163,13 +163,9 @@ _ACTOR_PLANTS = {
 }
 
 
-def _actors_table(counts: Counts) -> Rows:
-    yield ["Fleet", "A sound machine is named", "The bad one is named"]
-    yield from ([row, percent(found, "false"), percent(found, "found")] for (row, _), found in counts.items())
-
-
-BAD_ACTORS = Study(
+BAD_ACTORS = listing(
     "bad-actors",
+    ["Fleet"],
     [Cell(name, "Named", partial(bad_actors, plant), 300) for name, plant in _ACTOR_PLANTS.items()],
-    {"bad-actors": _actors_table},
+    {"false": "A sound machine is named", "found": "The bad one is named"},
 )

@@ -17,7 +17,7 @@ from lifelaw.laws import LAWS
 from lifelaw.laws.distribution import Distribution
 from lifelaw.options import Options
 from studies import scenarios
-from studies.cells import BatchCell, Cell, Outcomes, grid, percent
+from studies.cells import BatchCell, Cell, Outcomes, grid, listing, percent
 
 _LAWS = {"Exponential": scenarios.SIMPLE["exponential"], "Weibull, shape 2": scenarios.weibull(2, 1000)}
 _SPAN = 600
@@ -103,9 +103,9 @@ def carried(units: int, rng: np.random.Generator) -> Outcomes:
     return {"covered": 0.025 <= np.mean(drawn < truth.ppf(0.1)) <= 0.975}
 
 
-ALARMS = grid(
+ALARMS = listing(
     "alarms",
-    "Failures behind the last report",
+    ["Failures in the last report", "True law"],
     [
         BatchCell(
             f"{past}, in {'one group' if groups == 1 else f'each of {groups} groups'}",
@@ -116,17 +116,17 @@ ALARMS = grid(
         for past, groups, samples in ((500, 1, 200), (200, 1, 200), (50, 1, 200), (200, 4, 100))
         for name, law in _LAWS.items()
     ],
-    lambda counts: percent(counts, "false", "caught", "batch"),
+    {"false": "False alarm", "caught": "A doubled rate is caught", "batch": "The bad batch is named"},
 )
-FORECAST = grid(
+FORECAST = listing(
     "forecast",
-    "Failures behind the fit, and to come",
+    ["Failures so far, then to come", "True law"],
     [
         BatchCell(f"{past}, then {coming}", name, partial(forecasts, law, past, coming), 200)
         for past, coming in ((15, 5), (60, 30), (500, 100))
         for name, law in _LAWS.items()
     ],
-    lambda counts: percent(counts, "covered", "enough"),
+    {"covered": "The interval holds the count", "enough": "The spares suffice"},
 )
 CARRIED = grid(
     "carried",

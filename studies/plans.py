@@ -1,6 +1,5 @@
 """Plans made from a young field fleet, for a period far past its oldest unit."""
 
-from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -19,7 +18,7 @@ from lifelaw.result import Group, Result, Settings
 from lifelaw.result.reading import Reading
 from lifelaw.support.tomlfile import Entry
 from studies import scenarios
-from studies.cells import AnalysisCell, Counts, Outcomes, Rows, Study, grid, percent
+from studies.cells import AnalysisCell, Counts, Outcomes, Rows, Study, listing, percent
 
 _FAILURE_COST = 5
 _POSITIONS, _PERIOD = 200, 1000
@@ -62,23 +61,24 @@ def plans(truth: Any, group: Group, rng: np.random.Generator) -> Outcomes:
     return {"enough": enough, "pays": pays is True, "cannot tell": pays is None, "does not pay": pays is False}
 
 
-def _show(counts: Counter[str]) -> str:
-    return f"{percent(counts, 'enough')}; {percent(counts, 'pays', 'cannot tell', 'does not pay')}"
-
-
 def _cell(name: str, scheme: Any, shape: float) -> AnalysisCell:
     truth = scenarios.weibull(shape, 1000)
     return AnalysisCell(str(shape), name, partial(plans, truth), 120, partial(scheme, truth), Options())
 
 
-PLANS = grid(
+PLANS = listing(
     "plans",
-    "Weibull shape",
+    ["Weibull shape", "Records"],
     [
         *(_cell("Field fleet, 3% failed", scenarios.field_fleet, shape) for shape in (1, 1.3, 1.5)),
         *(_cell("40 complete lives", scenarios.complete, shape) for shape in (1, 1.3, 1.5)),
     ],
-    _show,
+    {
+        "enough": "The spares suffice",
+        "pays": "Replacement pays",
+        "cannot tell": "Cannot tell yet",
+        "does not pay": "It does not pay",
+    },
 )
 
 

@@ -1,6 +1,5 @@
 """How often the whole rule, over all fifteen laws, names the true one."""
 
-from collections import Counter
 from functools import partial
 
 import numpy as np
@@ -9,7 +8,7 @@ from lifelaw.laws import LAWS
 from lifelaw.options import Options
 from lifelaw.result import Group
 from studies import scenarios
-from studies.cells import AnalysisCell, Outcomes, grid, percent
+from studies.cells import AnalysisCell, Outcomes, listing
 
 
 def chooses(law: str, group: Group, rng: np.random.Generator) -> Outcomes:
@@ -22,18 +21,14 @@ def chooses(law: str, group: Group, rng: np.random.Generator) -> Outcomes:
     }
 
 
-def _show(counts: Counter[str]) -> str:
-    return percent(counts, "chosen", "named", "composite", "none")
-
-
 _SCHEMES = {"60 randomly censored lives": scenarios.randomly_censored, "Table of 200": scenarios.grouped_with_survivors}
-SELECTION = grid(
+SELECTION = listing(
     "selection",
-    "True law",
+    ["True law", "Records"],
     [
         AnalysisCell(law, name, partial(chooses, law), 200, partial(scheme, truth), Options())
         for name, scheme in _SCHEMES.items()
         for law, truth in scenarios.SIMPLE.items()
     ],
-    _show,
+    {"chosen": "Chosen", "named": "Chosen or a rival", "composite": "A composite is chosen", "none": "No law fits"},
 )

@@ -13,7 +13,7 @@ from lifelaw.analysis.run import analyze_dataset, split
 from lifelaw.ingest import read
 from lifelaw.options import Options
 from lifelaw.result.common import Quantity
-from studies.cells import Cell, Counts, Outcomes, Rows, Study, percent
+from studies.cells import Cell, Outcomes, listing
 
 MONTH = 365.25 / 12
 _FIRST_MONTH = np.datetime64("2023-01")
@@ -175,19 +175,9 @@ _NOTICED = {
 _SAMPLES = 100
 
 
-def _study(name: str, cells: list[Cell], headings: dict[str, str]) -> Study:
-    """With a row for each cell, and a column for each outcome."""
-
-    def table(counts: Counts) -> Rows:
-        yield ["Case", "Records", *headings.values()]
-        for (row, column), counted in counts.items():
-            yield [row, column, *(percent(counted, outcome) for outcome in headings)]
-
-    return Study(name, cells, {name: table})
-
-
-COVERAGE = _study(
+COVERAGE = listing(
     "warranty",
+    ["Case", "Records"],
     [
         *(Cell(row, "Table", partial(table_covered, product), _SAMPLES) for row, product in _OF_TABLES.items()),
         *(
@@ -204,8 +194,9 @@ COVERAGE = _study(
         "rate": "Median usage",
     },
 )
-NOTICING = _study(
+NOTICING = listing(
     "warranty-noticed",
+    ["Case", "Records"],
     [
         Cell(row, "Dated" if dated else "Table", partial(noticed, product, dated), _SAMPLES)
         for dated in (False, True)
@@ -213,8 +204,9 @@ NOTICING = _study(
     ],
     {"limit": "A limit is noticed", "delay": "A delay is noticed"},
 )
-ALARMS = _study(
+ALARMS = listing(
     "warranty-alarms",
+    ["Case", "Records"],
     [
         Cell("Limit and delay", "Table", partial(false_alarm, BOTH, False, True), _SAMPLES),
         Cell("Limit and delay", "Table, no options", partial(false_alarm, BOTH, False, False), _SAMPLES),

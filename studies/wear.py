@@ -1,6 +1,5 @@
 """Whether the bounds of `lifelaw wear` hold the true lives, under each path, when the path is not told."""
 
-from collections import Counter
 from collections.abc import Callable
 from functools import partial
 
@@ -12,7 +11,7 @@ from lifelaw.api.calculation import calculated
 from lifelaw.calculators.wear.life import wear_life
 from lifelaw.lifetimes import Array
 from lifelaw.result.common import Quantity
-from studies.cells import Cell, Outcomes, grid, percent
+from studies.cells import Cell, Outcomes, listing
 
 _MEDIAN, _SPREAD, _READINGS = 1000, 0.25, 9
 # The measure, by the share of its life that a unit has used.
@@ -48,22 +47,18 @@ def trial(path: Callable[[Array], Array], units: int, watched: float, even: bool
     }
 
 
-def _show(counts: Counter[str]) -> str:
-    return percent(counts, "median", "b10", "unit")
-
-
 _TESTS = {
     "5 units to 0.6 of the median life, even errors": (5, 0.6, True),
     "20 units to 0.6, errors in proportion": (20, 0.6, False),
     "20 units to 1.1, even errors": (20, 1.1, True),
 }
-WEAR = grid(
+WEAR = listing(
     "wear",
-    "True path",
+    ["True path", "Test"],
     [
         Cell(name, test, partial(trial, path, *plan), 200)
         for name, path in PATHS.items()
         for test, plan in _TESTS.items()
     ],
-    _show,
+    {"median": "Median life", "b10": "B10 life", "unit": "One unit's life"},
 )
