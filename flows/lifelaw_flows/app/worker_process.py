@@ -5,6 +5,7 @@ import sys
 import traceback
 
 from lifelaw.support.errors import InputError
+from lifelaw.support.translation import Translator
 from lifelaw_flows.service.processes import exit_with_parent, take_standard_output
 
 
@@ -27,7 +28,7 @@ def main() -> None:
             answer = HANDLERS[type(task)](task, lambda stage, share: send(stage=stage, share=share))
             send(ending="done", answer=answer.model_dump(mode="json"))
         except InputError as error:
-            send(ending="refused", reason=str(error))
+            send(ending="refused", reason=Translator(task.lang).error(str(error)))
         except MemoryError:
             send(ending="died")
         except Exception as error:

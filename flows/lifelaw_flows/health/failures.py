@@ -35,7 +35,7 @@ def _reason(error: BaseException, words: Translator) -> str:
     if isinstance(error, NoScheduler):
         return words("project.reason.no_scheduler")
     if isinstance(error, InputError | OSError):
-        return str(error)
+        return words.error(str(error))
     return f"{type(error).__name__}: {error}"
 
 

@@ -142,7 +142,7 @@ def _plan(config: Path, content: ProjectFile, name: str, lang: str | None) -> Pl
     try:
         options = checked(Options.parse(given))
     except InputError as error:
-        raise refusal(config, name, str(error)) from None
+        raise refusal(config, name, Translator(lang or content.lang).error(str(error))) from None
     options = options.extended(
         {name: str(config.absolute().parent / path) for name, path in options.side_files.items()}
     )

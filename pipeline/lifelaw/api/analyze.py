@@ -22,6 +22,7 @@ from lifelaw.options import Options
 from lifelaw.options.maintenance import MaintenanceOptions
 from lifelaw.options.output import OutputOptions
 from lifelaw.support.errors import InputError
+from lifelaw.support.translation import Translator
 
 Records = Source | Sequence[Source] | Lifetimes | Sequence[float] | Array
 Texts = str | Sequence[str]
@@ -111,7 +112,11 @@ def analyze(
     (0.84, True)
     """
     given = {name: value for name, value in locals().items() if name not in ("source", "others")}
-    return analyze_with(source, given | others)
+    try:
+        return analyze_with(source, given | others)
+    except InputError as error:
+        error.args = (Translator("ru" if lang == "ru" else "en").error(str(error)),)
+        raise
 
 
 def analyze_with(source: Records, given: Mapping[str, object]) -> Result:

@@ -31,15 +31,14 @@ def main(argv: Sequence[str] | None = None, more_commands: Sequence[Callable[[Co
         argv = sys.argv[1:]
         _collect_garbage_seldom()
     arguments = _parsed(command_parser(more_commands), list(argv))
+    words = Translator("ru" if getattr(arguments, "lang", None) == "ru" else "en")
     try:
         return int(arguments.run(arguments))
     except InputError as error:
-        print(f"lifelaw: {error}", file=sys.stderr)
+        print(f"lifelaw: {words.error(str(error))}", file=sys.stderr)
         return 2
     except MemoryError:
-        print(
-            f"lifelaw: {Translator(getattr(arguments, 'lang', None) or 'en')('reading.out_of_memory')}", file=sys.stderr
-        )
+        print(f"lifelaw: {words('reading.out_of_memory')}", file=sys.stderr)
         return 1
     except BrokenPipeError:
         # Python flushes stdout again at exit, which would print a second error.

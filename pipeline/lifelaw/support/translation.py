@@ -5,7 +5,7 @@ import re
 import tomllib
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, partial
 from importlib.resources import files
 from typing import Any
 
@@ -53,6 +53,12 @@ class Translator:
         if self.lang != "ru":
             return text
         return _ISO_DATE.sub(lambda found: ".".join(filter(None, reversed(found.groups()))), text)
+
+    def error(self, message: str) -> str:
+        """An error that was raised in English, where the language was not known, in this language."""
+        for piece, translation in _error_pieces(self.lang):
+            message = piece.sub(partial(_filled, translation), message)
+        return message
 
     def say(self, message: Message) -> str:
         return self(message.kind, **message.values)
@@ -103,9 +109,24 @@ def with_unit(text: str, unit: str) -> str:
 @cache
 def _unit_forms() -> dict[str, list[str]]:
     """Those of every language, by the last form, which is the one that a unit has on its own."""
-    folders = (folder for folder in (files("lifelaw.support") / "locales").iterdir() if folder.is_dir())
-    tables = [tomllib.loads((folder / "forms.toml").read_text("utf-8")) for folder in folders]
+    folders = (files("lifelaw.support") / "locales").iterdir()
+    tables = [tomllib.loads(file.read_text("utf-8")) for folder in folders if (file := folder / "forms.toml").is_file()]
     return {forms.split("|")[-1]: forms.split("|") for table in tables for forms in table.values()}
+
+
+@cache
+def _error_pieces(lang: str) -> list[tuple[re.Pattern[str], str]]:
+    """Those of `locales/errors/<language>.toml`, the longest first."""
+    file = files("lifelaw.support") / "locales" / "errors" / f"{lang}.toml"
+    pieces = tomllib.loads(file.read_text("utf-8")) if file.is_file() else {}
+    return [
+        (re.compile("(.{0,500}?)".join(map(re.escape, english.split("{}")))), pieces[english])
+        for english in sorted(pieces, key=len, reverse=True)
+    ]
+
+
+def _filled(translation: str, found: re.Match[str]) -> str:
+    return translation.format(*found.groups())
 
 
 def _is_number(value: object) -> bool:

@@ -58,7 +58,7 @@ def preview_files(task: tasks.PreviewFiles, progress: Progress) -> tasks.FilesPr
         dataset = read(task.files, options)
     except InputError as error:
         questions = _questions(error.advice, words)
-        refusal = "" if questions else str(error)
+        refusal = "" if questions else words.error(str(error))
         return tasks.FilesPreview(
             tables=first.tables, questions=questions, refusal=refusal, repairable=first.repairable
         )
