@@ -7,8 +7,11 @@ from pytest import approx
 from scipy import stats
 
 import lifelaw
+from lifelaw.analysis.before_after import before_after
+from lifelaw.options import Options
 from studies import dated
 from studies.cells import share
+from tests.analysis import records
 
 START, FIXED = pd.Timestamp("2023-01-01"), "2024-01-01"
 DAYS = np.arange(730)
@@ -94,3 +97,9 @@ def test_a_bad_machine_that_left_widens_the_bounds():
     fix = result.groups[0].before_after
     by_counts_alone = np.sqrt(1 / fix.failures_before + 1 / fix.failures_after)
     assert np.log(fix.ratio.upper / fix.ratio.lower) > 1.5 * 2 * 1.96 * by_counts_alone
+
+
+def test_the_number_of_groups_is_allowed_for():
+    fleet = records.fleet([("a", 0, 730)], [("a", day) for day in evenly(np.where(DAYS < 365, 0.4, 0.24))], days=1)
+    alone, one_of_many = (before_after(fleet.histories, np.datetime64(365, "D"), 1, Options(), n) for n in (1, 40))
+    assert (alone.verdict, one_of_many.verdict, one_of_many.ratio) == ("worked", "unproven", alone.ratio)

@@ -13,6 +13,7 @@ from scipy import special
 from lifelaw.analysis.histories import Histories, covered
 from lifelaw.fitting.poisson import fit_poisson
 from lifelaw.fitting.rates import count_bounds, excess_p_value, ratio_of_rates
+from lifelaw.goodness.selection import FEWEST_FAILURES
 from lifelaw.lifetimes import Array, Mask
 from lifelaw.options import Options
 from lifelaw.result import Group
@@ -84,9 +85,10 @@ def with_before_after(groups: Sequence[Group], histories: Sequence[Histories | N
     words, updated = Translator(options.lang), []
     if not any(log and log.dated for log in histories):
         raise InputError(words("outlook.fix.undated"))
+    tested = max(sum(group.failures >= FEWEST_FAILURES for group in groups), 1)
     for group, log in zip(groups, histories, strict=True):
         clustering = group.repairable.trend.dispersion if group.repairable else 1.0
-        if found := log and log.dated and before_after(log, np.datetime64(date), clustering, options):
+        if found := log and log.dated and before_after(log, np.datetime64(date), clustering, options, tested):
             updated.append(group.model_copy(update={"before_after": found}))
         else:
             updated.append(group.model_copy(update={"warnings": [*group.warnings, words("outlook.fix.one_side")]}))
@@ -95,7 +97,9 @@ def with_before_after(groups: Sequence[Group], histories: Sequence[Histories | N
     return updated
 
 
-def before_after(log: Histories, date: np.datetime64, clustering: float, options: Options) -> BeforeAfter | None:
+def before_after(
+    log: Histories, date: np.datetime64, clustering: float, options: Options, groups: int = 1
+) -> BeforeAfter | None:
     """The date's own failures count as after. None unless some time was watched on both sides."""
     log = log.through_last_date().survivors_merged()
     days_per_unit, confidence = log.days_per_unit or 1, options.two_sided_confidence
@@ -105,6 +109,7 @@ def before_after(log: Histories, date: np.datetime64, clustering: float, options
     whole = _compared(table, _BEFORE)
     dispersion = max(clustering, _scatter(whole))
     ratio = _ratio(whole, dispersion, confidence)
+    strict = _ratio(whole, dispersion, 1 - (1 - confidence) / groups)
     spell = None
     if (ratio.estimate if ratio.estimate is not None else 1) < 1 and (slices := _bad_spell(whole, options.alpha)):
         spell = _without_spell(table, whole, slices, clustering, confidence, days_per_unit)
@@ -114,6 +119,7 @@ def before_after(log: Histories, date: np.datetime64, clustering: float, options
         failures_avoided=_avoided(whole, dispersion, confidence),
         failures_before=int(whole.counts[1]),
         failures_after=int(whole.counts[0]),
+        significant=(strict.lower or 0) > 1 or (strict.upper or 1) < 1,
         bad_spell=spell,
         growth=_growth(table, whole),
     )

@@ -26,7 +26,8 @@ class Growth(Record):
 class BeforeAfter(Record):
     """`ratio` is the failure rate from `date` on, over that before, at the same ages.
 
-    `failures_avoided` are those that the old rate would have brought since, less those that came.
+    `failures_avoided` are those that the old rate would have brought since, less those that came. The change is
+    `significant` if the bounds exclude 1 even when widened for the number of the report's groups (Bonferroni).
     """
 
     date: str
@@ -34,16 +35,15 @@ class BeforeAfter(Record):
     failures_avoided: Quantity
     failures_before: int
     failures_after: int
+    significant: bool
     bad_spell: BadSpell | None = None
     growth: Growth
 
     @property
     def verdict(self) -> str:
         """`worked`, `doubted` if only a bad spell makes it seem so, `worse`, or `unproven`."""
-        if _is_below_one(self.ratio):
-            return "doubted" if self.bad_spell and not _is_below_one(self.bad_spell.ratio_without) else "worked"
-        return "worse" if (self.ratio.lower or 0) > 1 else "unproven"
-
-
-def _is_below_one(ratio: Quantity) -> bool:
-    return ratio.upper is not None and ratio.upper < 1
+        if not self.significant:
+            return "unproven"
+        if (self.ratio.lower or 0) > 1:
+            return "worse"
+        return "doubted" if self.bad_spell and (self.bad_spell.ratio_without.upper or 1) >= 1 else "worked"

@@ -137,7 +137,7 @@ def test_the_oldest_units_are_most_at_risk_under_wear_out(tmp_path):
 def test_processed_records_keep_dates_names_and_factors(write):
     options = Options(factors=("site",), as_of=str(END), forecast=True)
     file = write(processed.as_parquet(read(log(300, scale=900), options)), "records.parquet")
-    asked = {"laws": "exponential", "resamples": 0, "forecast": True}
+    asked = {"laws": "lognormal", "resamples": 0, "forecast": True}
     stored = lifelaw.analyze(file, **asked)
     raw = lifelaw.analyze(log(300, scale=900), factors="site", as_of=str(END), **asked)
     assert stored.factors == raw.factors != [] and stored.groups == raw.groups

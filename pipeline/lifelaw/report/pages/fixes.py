@@ -73,6 +73,8 @@ def _ratio(page: Page, fix: BeforeAfter) -> str:
     counts = page.words("outlook.fix.counts", before=fix.failures_before, after=fix.failures_after)
     if fix.ratio.estimate is None:
         return counts
+    if not fix.significant and not (fix.ratio.lower or 0) <= 1 <= (fix.ratio.upper or 1):
+        counts += " " + page.words("outlook.fix.one_of_many")
     return f"{page.words('outlook.fix.ratio', ratio=_with_bounds(page, fix.ratio))} {counts}"
 
 
