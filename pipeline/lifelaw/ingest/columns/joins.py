@@ -150,9 +150,10 @@ def _dates_and_clocks(columns: Sequence[Column]) -> Iterator[tuple[Column, Colum
     dates = [column for column in columns if _holds_days(column) and column not in clocks]
     days = [column for column in dates if not column.profile.has_times_of_day]
     for clock in clocks:
-        if age_unit_in(clock.title) and not clock.mentions("clock"):
+        if age_unit_in(clock.title) and not (clock.mentions("clock") or clock.words.has("start", "end")):
             continue
         alike = [date for date in days if _subject(date) == _subject(clock)]
+        alike = alike or [date for date in days if date.words.topics & clock.words.topics & {"start", "end"}]
         if not alike and (len(days) < len(dates) or not _may_head_a_clock(clock)):
             continue
         if candidates := alike or days:

@@ -43,7 +43,10 @@ class Marking:
 
 
 def is_headed(column: Column, meaning: str) -> bool:
-    return meaning_of(column.title, "history_headers") == meaning
+    listed = meaning_of(column.title, "history_headers")
+    if listed is None and meaning == "order_type":
+        return column.words.has("kind") and column.mentions("order") and not column.words.has("identity")
+    return listed == meaning
 
 
 def strongest(columns: Sequence[Column]) -> list[Column]:

@@ -130,7 +130,7 @@ class Profile:
 
     @property
     def holds_serial_dates(self) -> bool:
-        return look_like_serials(self._telling)
+        return look_like_serials([text for text in self._telling if not looks_like_date(text)])
 
     @cached_property
     def holds_epochs(self) -> bool:

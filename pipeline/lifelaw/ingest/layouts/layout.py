@@ -26,6 +26,7 @@ class Layout:
     """A kind of table. It is named, and its rows explained, under `layout` and `row` in the catalogue `reading`."""
 
     name: str
+    # The sets of roles by which such a table is known.
     signatures: tuple[Signature, ...]
     # From a table's cells to rows; and the number of failures among such rows.
     parse: Callable[[ColumnReader], pd.DataFrame]

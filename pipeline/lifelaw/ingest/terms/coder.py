@@ -12,6 +12,7 @@ from lifelaw.ingest.terms.own_terms import OwnTerm, read_terms
 from lifelaw.options import Options
 
 NAMES = ["part", "problem", "action", "position"]
+_REMEMBERED_TEXTS = 50_000
 _FLAGS = ["upkeep", "renews_if_failed", "renews_if_planned"]
 
 
@@ -21,8 +22,10 @@ class Coder:
     def __init__(self, own: list[OwnTerm], lang: str) -> None:
         self.own, self.lang = own, lang
         self.lexicon = Lexicon({entry.word: entry.term for entry in own})
+        # The same texts come again with each reading that is tried.
+        self.code = lru_cache(maxsize=_REMEMBERED_TEXTS)(self._code)
 
-    def code(self, text: str) -> Code:
+    def _code(self, text: str) -> Code:
         return code_of(list(self.lexicon.words(text)))
 
     def table(self, texts: Iterable[str]) -> pd.DataFrame:

@@ -21,6 +21,10 @@ def table(header, row):
         "lives of an hour": (table("start,end,failed", lambda at, day: f"@{day},@{day}.05,1"), "brief"),
         "the week of the year": (table("week,date", lambda at, day: f"{day // 7 % 52 + 1},@{day}"), "date_part"),
         "years": (table("qq", lambda at, day: f"{2020 + day // 200}"), "date_part"),
+        "failures dated by the end of the warranty": (
+            table("installed,last_seen,status,Claim or fail date", lambda at, day: f"@0,@900,F,@{day + 1}"),
+            "failure_dates",
+        ),
         "a small code": (table("T,date", lambda at, day: f"{at % 3 + 1},@{day}"), "code"),
         "a running clock": (table("Pump,Hours at failure", lambda at, day: f"P{at % 3},{day * 9}"), "running_clock"),
         "a meter at each visit": (

@@ -29,6 +29,11 @@ def log(header, row):
             {"where": ("Downtime (h)>0",)},
             12,
         ),
+        "incidents, of which some are mechanical": (
+            log("Vehicle,date,Incident", lambda at, day: f"V{at % 5},@{day},{['Mechanical', 'Crowd', 'Snow'][at % 3]}"),
+            {"column": ("status=Incident",), "failed_value": ("Mechanical",)},
+            8,
+        ),
         "a flag for each day": (
             with_dates("\n".join(["date,value", *(f"@{day},{int(day % 5 == 0)}" for day in range(30))])),
             {"column": ("status=value",), "failed_value": ("1",)},

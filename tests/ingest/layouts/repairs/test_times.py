@@ -24,6 +24,15 @@ def spells(table, **options):
             "2020-01-02,22:00,2020-01-03,01:00\n2020-01-05,06:00,2020-01-05,12:00",
             {},
         ),
+        "clocks that are headed unlike their dates": (
+            "start time,Failure start date,End time,Failure end date\n"
+            "22:00,2020-01-02,01:00,2020-01-03\n06:00,2020-01-05,12:00,2020-01-05",
+            {},
+        ),
+        "a stamp beside a duration": (
+            "timestamp,Breakdown date,Duration (h)\n@2.5,2020-01-02 22:00,3\n@4.75,2020-01-05 06:00,6",
+            {},
+        ),
         "minutes": ("date,Downtime (min)\n2020-01-02 22:00,180\n2020-01-05 06:00,360", {}),
         "a length as a clock": ("date,Duration\n2020-01-02 22:00,3:00\n2020-01-05 06:00,6:00", {}),
         "a length in words": ("date,Duration\n2020-01-02 22:00,3 h\n2020-01-05 06:00,5 h 60 min", {}),

@@ -22,6 +22,7 @@ _FEWEST_ROWS = 10  # fewer show too little to call anything absurd
 _MOST_CODES, _GREATEST_CODE = 12, 20
 _MOST_YEARS = 50
 _FEW_SURVIVORS = 1 / 3  # orders that are still open
+_OF_LOGS = ("failure", "down", "repair", "date", "period")
 _OF_ROWS = ("date", "failed_on", "down", "start", "time", "up", "end")
 
 
@@ -31,7 +32,7 @@ def _absurd(key: str, column: Column, **values: object) -> Message:
 
 def _as_a_log(header: Header, options: Options) -> list[Column]:
     """The columns as they would be in a log of repairs. None if there is no date, count or downtime to make one."""
-    if not any(column.holds_dates or column.words.has("failure", "down", "repair") for column in header.columns):
+    if not any(column.holds_dates or column.words.has(*_OF_LOGS) for column in header.columns):
         return []
     of_repair = replace(options, repairable=True, column=(), by=None, failed_value=())
     columns, _ = columns_of(HeaderRow(header.texts, header.body), of_repair)
@@ -72,12 +73,17 @@ def absurd_ages(header: Header, options: Options) -> Message | None:
     if _is_part_of_a_date(age, header):
         return _absurd("date_part", age)
     log = _as_a_log(header, options)
-    dated = [column for column in log if column.holds_dates and column.concept in _OF_ROWS]
+    dated = [column for column in log if (column.holds_dates and column.concept in _OF_ROWS) or _is_a_month(column)]
     if dated:
         return _absurd_beside_dates(header, max(dated, key=lambda column: column.evidence), log)
     if _has_survivors(header) or not is_running_clock(age, log):
         return None
     return _absurd("running_clock", age)
+
+
+def _is_a_month(column: Column) -> bool:
+    """Of a year and a month that were joined."""
+    return len(column.parts) > 1 and column.profile.holds_periods
 
 
 def _goes_on_unheaded(age: Column, header: Header) -> bool:
@@ -149,6 +155,10 @@ def _is_a_code(age: Column) -> bool:
 def absurd_dates(header: Header, options: Options) -> Message | None:
     """Lives that nearly all end within a small share of the calendar are outages."""
     start = header.column("installed")
+    if "failed_on" not in header.roles:
+        for column in header.columns:
+            if column.concept == "failed_on" and column.holds_dates and column.evidence > Evidence.GUESS:
+                return _absurd("failure_dates", column, end=header.column("last_seen").title)
     end = header.column("failed_on" if "failed_on" in header.roles else "last_seen")
     if not (start.holds_dates and end.holds_dates) or end.profile.filled < _FEWEST_ROWS / 2:
         return None

@@ -23,6 +23,7 @@ from lifelaw.options import Options
 _MOST_LINES = 4
 _MOST_DISTINCT_SHARE = 0.8  # names of machines recur; descriptions hardly do
 _FEWEST_NUMBERED = 10
+_NAMED_SHARE = 0.9  # a guess that leaves more rows with no machine is no good one
 _LONGEST_NAME = 40  # characters; longer texts are descriptions
 _NO_MACHINE = ("other_quantity", "cause", "status", "failure", "event", "age", "period", "count", "down", "planned")
 # Cells by which a status tells of a machine, and not of the paperwork.
@@ -85,7 +86,7 @@ def _mark_machines(marking: Marking) -> None:
     if unit_among(marking.columns) or not likely:
         return
     best = [column for column in likely if machine_likeness(column) == max(map(machine_likeness, likely))]
-    if len(best) == 1:
+    if len(best) == 1 and best[0].profile.filled >= _NAMED_SHARE * best[0].profile.rows:
         marking.mark(best, "machine", Evidence.GUESS)
 
 

@@ -78,6 +78,7 @@ def _doubt_undated_rows(table: TextReader, start: Column, unused: Sequence[Colum
         and undated > _UNDATED_SHARE * start.profile.rows
         and not {"down", "time"} & set(given_roles(table.options))
     ):
+        fuller.sort(key=lambda column: -column.profile.filled)
         proposals = [roles_given(time=column.title, duration="") for column in fuller[:2]]
         percent = round(100 * undated / start.profile.rows)
         table.audit.ask("undated_rows", "column", proposals, decisive=True, column=start.title, percent=percent)
@@ -122,7 +123,8 @@ def doubt_machines(table: TextReader) -> None:
         return
     unit = table.column("unit")
     if unit.profile.has_blanks:
-        full = [column for column in plausible if column.concept == "unit" and not column.profile.has_blanks]
+        names = [column for column in plausible if column.concept == "unit" and column.words.has("identity")]
+        full = [column for column in names if not column.profile.has_blanks]
         table.audit.propose(*(roles_given(unit=column.title) for column in full[:1]))
     if unit.concept == "id" and not unit.profile.recurs:
         proposals = [*(roles_given(unit=column.title) for column in others[:2]), roles_given(unit="")]

@@ -38,7 +38,7 @@ def side_of(value: str) -> str:
         return FAILURE
     if words.mentions("no_failure"):
         return OTHER
-    return STOP if words.has("down", "repair") else UNKNOWN
+    return STOP if words.has("down", "repair") or words.mentions("technical") else UNKNOWN
 
 
 def _rows_by_side(column: Column) -> Counter[str]:
@@ -62,9 +62,13 @@ def tells_failures(column: Column) -> bool:
     rows = _rows_by_side(column)
     if not (_sorts_rows(column) or rows[FAILURE]):
         return False
-    return rows[OTHER] >= _OTHER_SHARE * profile.rows or bool(
-        is_headed(column, "order_type") and rows[FAILURE] and rows[UNKNOWN]
-    )
+    if rows[OTHER] >= _OTHER_SHARE * profile.rows or (column.concept == "status" and profile.says_any("working")):
+        return True
+    if is_headed(column, "order_type"):
+        return bool(rows[FAILURE] and rows[UNKNOWN])
+    # "Mechanical" among incidents of many other kinds, under a header that does not call them all failures.
+    technical = any(wording(value).mentions("technical") for value in profile.counts)
+    return technical and 2 * rows[UNKNOWN] > profile.rows and not column.words.has("failure", "cause")
 
 
 def may_tell_failures(column: Column) -> bool:
@@ -88,7 +92,7 @@ def _is_varied(column: Column) -> bool:
 def _sorts_rows(column: Column) -> bool:
     if column.concept in ("mode", "kind", *STATUS) or is_headed(column, "order_type"):
         return True
-    return column.words.has("kind", "cause", "status", "event", "down", "planned")
+    return column.words.has("kind", "cause", "status", "event", "down", "planned") or column.mentions("occurrence")
 
 
 def unlikeliness(column: Column) -> tuple[bool, ...]:

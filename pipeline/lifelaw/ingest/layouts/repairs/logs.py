@@ -32,6 +32,7 @@ from lifelaw.lifetimes import Array
 from lifelaw.options import Options
 from lifelaw.support.translation import Message
 
+_ROWS_A_CODE = 20  # no moment comes so often in a log
 _SLIPS = 0.1  # where more of the outages end before they start, that column is no end of them
 
 
@@ -163,9 +164,16 @@ def _is_clear(header: Header) -> bool:
 
 
 def _absurdity(header: Header, options: Options) -> Message | None:
-    if "time" not in header.roles or header.column("time").holds_dates or not header.column("time").times_repairs:
+    """Of numbers that are taken for the clock."""
+    if "time" not in header.roles or (clock := header.column("time")).holds_dates:
         return None
-    return Message("reading.absurd.downtime_as_clock", {"column": header.column("time").title})
+    if clock.times_repairs:
+        return Message("reading.absurd.downtime_as_clock", {"column": clock.title})
+    has_calendar = any(column.holds_dates or column.concept == "month" for column in header.columns)
+    is_a_code = not clock.words.has("age") and _ROWS_A_CODE * len(clock.profile.counts) < clock.profile.filled
+    if has_calendar and is_a_code and not clock.profile.holds_periods:
+        return Message("reading.absurd.code", {"column": clock.title})
+    return None
 
 
 def tells_of_failures(header: Header) -> bool:

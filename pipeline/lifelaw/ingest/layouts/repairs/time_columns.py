@@ -145,7 +145,8 @@ def _mark_end(marking: Marking, dates: Sequence[Column], start: Column, unit: Co
 
 
 def _may_end(column: Column, start: Column, alone: bool) -> bool:
-    if column.concept in _ENDS and start.concept in _STARTS:
+    is_vague = column.concept == "end" and not column.words.understood and not column.words.has("down", "failure")
+    if column.concept in _ENDS and start.concept in _STARTS and not (is_vague and column.profile.filled):
         return not column.mentions("foreseen")
     if column.mentions("foreseen"):
         return False
@@ -215,11 +216,12 @@ def _may_be_a_meter(column: Column, start: Column, unit: Column | None) -> bool:
 
 
 def _mark_duration(marking: Marking, lengths: Sequence[Column], end: Column | None, dated: bool) -> None:
-    """An end with its time of day is better than a length; one with only a date is worse."""
+    """An end with its time of day is better than a length. One with only a date, or a mere guess at one, is worse."""
     marking.unmark(column for column in lengths if dated and column.concept == "time")
     if not lengths or (not dated and lengths[0].concept == "time" and len(marking.having("time")) == 1):
         return
-    if end and (end.profile.has_times_of_day or not has_unit(lengths[0])):
+    is_worded = end is not None and end.concept != "date"
+    if end and ((end.profile.has_times_of_day and is_worded) or not has_unit(lengths[0])):
         return
     marking.unmark(marking.having("up"))
     marking.mark(lengths[:1], "duration", Evidence.CLEAR)
