@@ -21,7 +21,7 @@ class Side:
     result: Result
 
     def group(self, name: str) -> Group | None:
-        """The group of this name. Without groups, the whole goes by an empty one."""
+        """The group of this name. A result that is not grouped has one group, whose name here is empty."""
         if not self.result.settings.by:
             return None if name else self.result.groups[0]
         return next((group for group in self.result.groups if group.name == name), None)
@@ -44,8 +44,8 @@ def comparison_blocks(first: Side, second: Side, words: Translator) -> list[Bloc
     blocks.append(Paragraph(words("app.compare.not_a_test")))
     inputs = [_inputs(side, words) for side in (first, second)]
     differing = [row for row in _rows(*inputs) if row[1] != row[2]]
-    what = Table("", headers, differing) if differing else Paragraph(words("app.compare.same_inputs"))
-    return [*blocks, Section(words("app.compare.inputs"), [what])]
+    differences = Table("", headers, differing) if differing else Paragraph(words("app.compare.same_inputs"))
+    return [*blocks, Section(words("app.compare.inputs"), [differences])]
 
 
 def _rows(first: dict[str, str], second: dict[str, str]) -> Iterator[list[Cell]]:
@@ -76,5 +76,6 @@ def _inputs(side: Side, words: Translator) -> dict[str, str]:
     for name, typed in form.values_of(side.saved.options).items():
         label = wording.option_name(name, words)
         in_words = wording.settings_in_words({name: typed}, words)
+        # A switch has no value to show.
         inputs[label] = "✓" if in_words == label else in_words.removeprefix(f"{label}: ")
     return inputs

@@ -1,7 +1,10 @@
 """What headers and status words mean to a reader of English or Russian."""
 
+from collections import Counter
+
 import pytest
 
+from lifelaw.ingest.cells import vocabulary
 from lifelaw.ingest.cells.senses import sense_of, senses_of, status_word
 from lifelaw.ingest.cells.vocabulary import DAYS_IN, heading, meanings, plain
 from lifelaw.ingest.cells.words import age_unit_in, wording
@@ -162,3 +165,11 @@ def test_headers_of_other_languages_and_of_maintenance_systems_are_known(header,
 def test_every_entry_of_the_vocabulary_can_be_matched():
     for table in ("headers", "history_headers", "history_cells", "units", "cells", "words", "mentions", "month_names"):
         assert [entry for entry in meanings(table) if plain(entry) != entry.replace("*", "")] == []
+
+
+@pytest.mark.parametrize("table", ["headers", "history_headers"])
+def test_no_language_lists_a_header_under_two_concepts(table):
+    """The later entry would be passed over in silence."""
+    for language in vocabulary._languages():
+        phrases = [phrase.strip() for listed in language.get(table, {}).values() for phrase in set(listed.split(","))]
+        assert [phrase for phrase, count in Counter(phrases).items() if count > 1] == []

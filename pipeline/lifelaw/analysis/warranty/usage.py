@@ -27,11 +27,11 @@ _SCORES = np.linspace(-5, 7, 193)
 _WEIGHTS = np.exp(-(_SCORES**2) / 2) / np.exp(-(_SCORES**2) / 2).sum()
 # Weak priors, which matter only with a handful of claims: the log of the spread, and that of the life's shape.
 _PRIOR_MEANS, _PRIOR_ERRORS = np.log([0.6, 1.0]), np.array([0.8, 1.2])
-# A rate further than this many robust deviations from the median is a slip of the pen, and is drawn in.
-_WILDEST_SCORE = 4
+# A rate further than this many robust deviations from the median is taken for a typing error, and is clipped.
+_WILDEST_SCORE, _FEWEST_TO_CLIP = 4, 10 * FEWEST_READINGS
 _DEVIATION_PER_MAD = 1.4826
 _LEAST_SPREAD = 0.05
-_DIFFERENCE = 1e-3
+_FINITE_DIFFERENCE_STEP = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +56,7 @@ class UsageModel:
 
     @cached_property
     def life(self) -> Distribution:
-        """That in usage."""
+        """The life distribution, in units of usage."""
         law = LAWS[self.law]
         return Distribution(law, law.from_free(list(self.free[2:]), self.reference_usage))
 
@@ -74,7 +74,10 @@ class UsageModel:
 
 
 def fit_usage(lives: pd.DataFrame, table: ClaimTable, delay: Delay, limit: float | None) -> list[UsageModel]:
-    """The estimate, and then its alternatives; none with too few readings. `table` counts the first claims."""
+    """The estimate, then copies shifted by its standard errors; none with too few readings.
+
+    `table` counts the first claims.
+    """
     claims = lives[(lives["usage"] > 0) & (lives["count"] > 0) & (lives["upper"] > 0)]
     count = claims["count"].to_numpy()
     if count.sum() < FEWEST_READINGS:
@@ -83,7 +86,7 @@ def fit_usage(lives: pd.DataFrame, table: ClaimTable, delay: Delay, limit: float
     log_rate = np.log(usage / ((claims["lower"] + claims["upper"]) / 2).to_numpy())
     centre = np.median(log_rate)
     spread = max(_DEVIATION_PER_MAD * np.median(np.abs(log_rate - centre)), _LEAST_SPREAD)
-    if count.sum() > 10 * FEWEST_READINGS:
+    if count.sum() > _FEWEST_TO_CLIP:
         log_rate = np.clip(log_rate, centre - _WILDEST_SCORE * spread, centre + _WILDEST_SCORE * spread)
     # Claims with no reading are taken to be like the others.
     count = count * table.claims.sum() / count.sum()
@@ -92,15 +95,16 @@ def fit_usage(lives: pd.DataFrame, table: ClaimTable, delay: Delay, limit: float
 
     def misfit(model: UsageModel) -> float:
         with np.errstate(all="ignore"):
-            of_rates = -model.free[1] - ((log_rate - model.free[0]) / model.spread) ** 2 / 2
-            of_lives = model.life.law.log_density(usage, *model.life.params)
+            rate_loglik = -model.free[1] - ((log_rate - model.free[0]) / model.spread) ** 2 / 2
+            life_loglik = model.life.law.log_density(usage, *model.life.params)
             claiming = np.minimum(watched @ model.failing(table.edges, limit or np.inf), 1 - 1e-12)
             prior = -(((model.free[[1, 3]] - _PRIOR_MEANS) / _PRIOR_ERRORS) ** 2).sum() / 2
-            loglik = count @ (of_rates + of_lives) + survivors @ np.log1p(-claiming) + prior
+            loglik = count @ (rate_loglik + life_loglik) + survivors @ np.log1p(-claiming) + prior
         return -float(loglik) if np.isfinite(loglik) else 1e300
 
     fits = []
     for law in _LIFE_LAWS:
+        # A start at which about half the observed share has failed by the median usage of the claims.
         location = -LAWS[law].score(count.sum() / table.units.sum() / 2)  # type: ignore[attr-defined]
         start = UsageModel(law, np.array([centre, np.log(spread), location, 0.0]), float(np.median(usage)))
         fits.append(_fitted(start, misfit))
@@ -121,10 +125,10 @@ def _fitted(start: UsageModel, misfit: Callable[[UsageModel], float]) -> UsageMo
 
 def _curvature(function: Callable[[Array], float], point: Array) -> Array:
     """The matrix of second derivatives, by central differences."""
-    steps = _DIFFERENCE * np.eye(point.size)
+    steps = _FINITE_DIFFERENCE_STEP * np.eye(point.size)
     curvature = np.zeros((point.size, point.size))
     for row, column in zip(*np.triu_indices(point.size), strict=True):
         along, across = steps[row] + steps[column], steps[row] - steps[column]
         total = function(point + along) + function(point - along) - function(point + across) - function(point - across)
-        curvature[row, column] = curvature[column, row] = total / (2 * _DIFFERENCE) ** 2
+        curvature[row, column] = curvature[column, row] = total / (2 * _FINITE_DIFFERENCE_STEP) ** 2
     return curvature

@@ -83,3 +83,10 @@ def test_downtime_beside_counts_is_neither_an_age_nor_a_clock(write):
     with pytest.raises(InputError, match="operating time") as refused:
         read(write(table), Options())
     assert not refused.value.advice[0].choices
+
+
+def test_beside_a_calendar_no_stray_number_is_offered_as_the_clock(write):
+    table = log("machine,year,month,qq", lambda at, day: f"M{at % 3},2025,{at % 4 + 1},{day * 7 % 31}.5")
+    with pytest.raises(InputError) as refused:
+        read(write(table), Options())
+    assert not [choice for choice in refused.value.advice[0].choices if "time=qq" in choice.flags]

@@ -68,7 +68,7 @@ def tells_failures(column: Column) -> bool:
         return bool(rows[FAILURE] and rows[UNKNOWN])
     # "Mechanical" among incidents of many other kinds, under a header that does not call them all failures.
     technical = any(wording(value).mentions("technical") for value in profile.counts)
-    return technical and 2 * rows[UNKNOWN] > profile.rows and not column.words.has("failure", "cause")
+    return technical and 3 * rows[UNKNOWN] > profile.rows and not column.words.has("failure", "cause")
 
 
 def may_tell_failures(column: Column) -> bool:
@@ -131,7 +131,8 @@ def _sets_of_failures(column: Column, columns: Sequence[Column]) -> list[tuple[s
     if any(meaning_of(value, "history_cells") == "likeliest_failure" for value in values):
         return [*widening[:1], *((value,) for value in having(UNKNOWN))]
     # Among causes, one that is not known is likelier a failure; among types of work, it is likelier not.
-    of_causes = column.words.has("cause") or not (column.words.has("kind", "status") or is_headed(column, "order_type"))
+    of_types = column.words.has("kind", "status") or column.mentions("occurrence") or is_headed(column, "order_type")
+    of_causes = column.words.has("cause") or not of_types
     outright = any(wording(value).has("unplanned") for value in values)
     return widening[::-1] if of_causes and not outright else widening
 

@@ -11,7 +11,7 @@ from lifelaw.ingest.cells.senses import CODE
 from lifelaw.ingest.cells.words import wording
 from lifelaw.ingest.columns import schemas
 from lifelaw.ingest.columns.column import STATUS
-from lifelaw.ingest.columns.contents import closes_each_unit, comes_evenly
+from lifelaw.ingest.columns.contents import closes_each_unit, comes_evenly, runs_with
 from lifelaw.ingest.columns.given import given_roles
 from lifelaw.ingest.columns.header import Header
 from lifelaw.ingest.columns.marking import is_headed
@@ -32,7 +32,7 @@ from lifelaw.lifetimes import Array
 from lifelaw.options import Options
 from lifelaw.support.translation import Message
 
-_ROWS_A_CODE = 20  # no moment comes so often in a log
+_FEWEST_ROWS = 10
 _SLIPS = 0.1  # where more of the outages end before they start, that column is no end of them
 
 
@@ -170,9 +170,11 @@ def _absurdity(header: Header, options: Options) -> Message | None:
     if clock.times_repairs:
         return Message("reading.absurd.downtime_as_clock", {"column": clock.title})
     has_calendar = any(column.holds_dates or column.concept == "month" for column in header.columns)
-    is_a_code = not clock.words.has("age") and _ROWS_A_CODE * len(clock.profile.counts) < clock.profile.filled
-    if has_calendar and is_a_code and not clock.profile.holds_periods:
-        return Message("reading.absurd.code", {"column": clock.title})
+    if not has_calendar or clock.words.has("age", "period") or clock.profile.holds_periods:
+        return None
+    unit = header.column("unit") if "unit" in header.roles else None
+    if clock.profile.rows >= _FEWEST_ROWS and not runs_with(clock, np.arange(clock.profile.rows, dtype=float), unit):
+        return Message("reading.absurd.no_clock", {"column": clock.title})
     return None
 
 
