@@ -26,7 +26,8 @@ _MOST_RENEWALS = 15
 
 
 def _result_of(group: Group) -> Result:
-    settings = Settings(**{name: getattr(Options(), name) for name in Settings.model_fields})
+    required = (name for name, field in Settings.model_fields.items() if field.is_required())
+    settings = Settings(**{name: getattr(Options(), name) for name in required})
     reading = Reading(files=[], rows_read=0, rows_used=0)
     return Result(name="", warnings=[], settings=settings, reading=reading, groups=[group])
 
