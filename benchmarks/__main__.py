@@ -10,7 +10,7 @@ from pathlib import Path
 def main() -> None:
     # CPU time would otherwise count the idle spinning of the linear algebra's threads.
     os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
-    from benchmarks import commands, fitting, snapshots
+    from benchmarks import commands, fitting, snapshots, work_orders
 
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
@@ -19,7 +19,10 @@ def main() -> None:
             "large": lambda: fitting.fits(1_000_000, ("weibull", "exponential", "lognormal", "gamma")),
             "test": fitting.fit_test,
             "analysis": fitting.whole_analysis,
-            "release": lambda: commands.beside_the_first_release(folder),
+            "release": lambda: commands.beside_the_last_release(folder),
+            "orders": lambda: work_orders.beside_the_last_release(folder),
+            "plan": lambda: work_orders.maintenance_plan(folder),
+            "buckets": lambda: work_orders.ten_million(folder),
             "log": lambda: commands.long_log(folder),
             "snapshots": lambda: snapshots.rows(scratch=folder),
             "workers": lambda: commands.two_workers(folder),

@@ -8,6 +8,9 @@ import pyarrow as pa
 import pyarrow.csv
 
 FACTORS = "site,supplier,crew,lot,load"
+_UNQUOTED = pyarrow.csv.WriteOptions(quoting_style="none")
+_PARTS = ("valve", "seal", "bearing", "hose", "belt", "motor", "filter", "pump", "coupling", "sensor")
+_PROBLEMS = ("leaking - replaced", "worn out - changed", "noisy - checked", "broken - repaired", "stuck - cleaned")
 
 
 def ages(file: Path, groups: int, units: int) -> Path:
@@ -48,5 +51,45 @@ def _written(file: Path, installed: np.ndarray, life: np.ndarray, more: dict[str
         "failed_on": pa.array(failed_on, mask=failed_on > end),
         "last_seen": np.minimum(failed_on, end),
     }
-    pyarrow.csv.write_csv(pa.table(columns | more), file, pyarrow.csv.WriteOptions(quoting_style="none"))
+    pyarrow.csv.write_csv(pa.table(columns | more), file, _UNQUOTED)
     return file
+
+
+def work_orders(file: Path, orders: int) -> Path:
+    pyarrow.csv.write_csv(_orders(orders), file, _UNQUOTED)
+    return file
+
+
+def exports_of_orders(folder: Path, orders: int, files: int, machines: int) -> None:
+    """One log, with no free text, as exports that follow one another in time."""
+    table, size = _orders(orders, machines).drop_columns("description"), -(-orders // files)
+    folder.mkdir(parents=True)
+    for number in range(files):
+        pyarrow.csv.write_csv(table.slice(number * size, size), folder / f"orders_{number:02}.csv", _UNQUOTED)
+
+
+def _orders(orders: int, machines: int | None = None, classes: int = 30) -> pa.Table:
+    """Five years of a plant, by default with 50 orders a machine. 60% are breakdowns, and a few classes have most."""
+    rng, machines = np.random.default_rng(1), machines or orders // 50
+    shares = 0.9 ** np.arange(classes)
+    class_of = np.append(np.arange(classes), rng.choice(classes, machines - classes, p=shares / shares.sum()))
+    proneness = rng.lognormal(0, 0.4, classes)[class_of] * rng.gamma(8, size=machines)
+    machine = rng.choice(machines, orders, p=proneness / proneness.sum())
+    start = np.datetime64("2020-01-01T00:00") + np.sort(rng.integers(0, 5 * 365 * 24 * 60, orders))
+    is_breakdown, part = rng.random(orders) < 0.6, rng.zipf(1.6, orders) % len(_PARTS)
+    texts = [f"{part} {problem}" for part in _PARTS for problem in _PROBLEMS]
+    columns = {
+        "order": 4_000_000 + np.arange(orders),
+        "machine": _named([f"M-{number:06}" for number in range(machines)], machine),
+        "class": _named([f"Class {number}" for number in range(classes)], class_of[machine]),
+        "type": _named(["preventive", "corrective"], is_breakdown.astype(int)),
+        "start": start.astype("M8[s]"),
+        "end": (start + np.ceil(rng.lognormal(5, 0.9, orders)).astype(int)).astype("M8[s]"),
+        "cost": rng.lognormal(5, 1, orders).round(2),
+        "description": _named(texts, part * len(_PROBLEMS) + rng.integers(0, len(_PROBLEMS), orders)),
+    }
+    return pa.table(columns)
+
+
+def _named(names: list[str], codes: np.ndarray) -> pa.Array:
+    return pa.array(names).take(codes)

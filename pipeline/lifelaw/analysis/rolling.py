@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from lifelaw.analysis.histories import Histories, lived_by
 from lifelaw.analysis.lives.sample import Sample
@@ -71,7 +70,7 @@ def _rolling(
     if windows is None:
         return []
     if fleets := [sample.logged for sample in samples if isinstance(sample, Fleet)]:
-        return _of_fleet(_joined(fleets), windows, _mean_dispersion(groups), options)
+        return _of_fleets(fleets, windows, _mean_dispersion(groups), options)
     return _of_lives(histories, windows, options)
 
 
@@ -130,11 +129,12 @@ def _of_lives(histories: Sequence[Histories], windows: _Windows, options: Option
     return rows
 
 
-def _of_fleet(fleet: Fleet, windows: _Windows, dispersion: float, options: Options) -> list[Rolling]:
+def _of_fleets(fleets: Sequence[Fleet], windows: _Windows, dispersion: float, options: Options) -> list[Rolling]:
     # The first and the last step take all that lies outside the windows.
-    edges = windows.edges
-    steps = between(fleet, np.concatenate([edges[:1], edges, edges[-1:]]), [""] * (edges.size + 1))
-    sums = {name: windows.summed(values[1:-1]) for name, values in vars(steps).items() if name != "names"}
+    edges, (fleet, *others) = windows.edges, fleets
+    steps = [between(own, np.concatenate([edges[:1], edges, edges[-1:]]), [""] * (edges.size + 1)) for own in fleets]
+    totals = {name: np.sum([vars(own)[name] for own in steps], axis=0) for name in vars(steps[0]).keys() - {"names"}}
+    sums = {name: windows.summed(values[1:-1]) for name, values in totals.items()}
     tally = Tally(names=[str(row) for row in range(windows.first.size)], **sums)
     return [
         Rolling(
@@ -148,21 +148,9 @@ def _of_fleet(fleet: Fleet, windows: _Windows, dispersion: float, options: Optio
             downtime=row.restoration_time if fleet.has_downtime else None,
             cost=row.cost,
         )
-        for row in indicators(tally, fleet, dispersion, options)
+        for row in indicators(tally, fleet, dispersion, options, others=others)
         if row.operating_time * windows.days_per_unit > 1
     ]
-
-
-def _joined(fleets: Sequence[Fleet]) -> Fleet:
-    if len(fleets) == 1:
-        return fleets[0]
-    offsets = np.cumsum([0, *(len(fleet.units) for fleet in fleets[:-1])])
-    outages = [
-        fleet.outages.assign(position=fleet.outages["position"] + offset)
-        for fleet, offset in zip(fleets, offsets, strict=True)
-    ]
-    units = pd.concat([fleet.units[["unit", "origin", "start", "end", "count"]] for fleet in fleets], ignore_index=True)
-    return Fleet("", units, pd.concat(outages, ignore_index=True), fleets[0].has_downtime, fleets[0].days_per_unit)
 
 
 def _mean_dispersion(groups: Sequence[Group]) -> float:

@@ -20,6 +20,7 @@ from lifelaw.support.errors import InputError, check_format
 # Format 1 held the merged records alone; format 2 added their details, and format 3 those of warranty claims.
 FORMAT = 3
 _KEY = b"lifelaw"
+_ROWS_IN_GROUP = 1 << 20
 
 
 def as_parquet(dataset: Dataset) -> bytes:
@@ -30,12 +31,20 @@ def as_parquet(dataset: Dataset) -> bytes:
         "reading": dataset.reading.model_dump(),
         "warnings": dataset.warnings,
     }
-    table = pa.Table.from_pandas(
-        as_one_table(validated(dataset.records, dataset.name), dataset.details), preserve_index=False
-    )
+    rows = as_one_table(validated(dataset.records, dataset.name), dataset.details)
+    # As text, all the names of a long log at once would take more memory than its records do.
+    first = pa.Table.from_pandas(rows.iloc[:_ROWS_IN_GROUP], preserve_index=False)
+    schema = _with_texts_for_blanks(first.schema).with_metadata({_KEY: json.dumps(account)})
     content = io.BytesIO()
-    pq.write_table(table.replace_schema_metadata({_KEY: json.dumps(account)}), content, compression="zstd")
+    with pq.ParquetWriter(content, schema, compression="zstd") as writer:
+        for start in range(0, len(rows), _ROWS_IN_GROUP):
+            writer.write_table(pa.Table.from_pandas(rows.iloc[start : start + _ROWS_IN_GROUP], schema, False))
     return content.getvalue()
+
+
+def _with_texts_for_blanks(schema: pa.Schema) -> pa.Schema:
+    """A column of names may be blank throughout the first rows."""
+    return pa.schema([field.with_type(pa.string()) if pa.types.is_null(field.type) else field for field in schema])
 
 
 def is_processed(path: Path) -> bool:

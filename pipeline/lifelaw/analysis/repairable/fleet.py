@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 import pandas as pd
@@ -11,12 +11,15 @@ from numpy.typing import ArrayLike
 from lifelaw.analysis.histories import Failures, Histories, Unlogged, covered, factors_of
 from lifelaw.ingest.layouts.repairs.watches import window_of
 from lifelaw.lifetimes import Array, Lifetimes
+from lifelaw.support.grouping import columns_of, rows_at, with_columns
 
 _DAYS_UNTIL_RETIRED = 31
 _OUTAGES = ("repair", "maintenance")
+# A fleet's failures and stops are nearly as large as its log, and quick to find. Only the last few fleets keep theirs.
+_of_recent_fleets = lru_cache(maxsize=4)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Fleet:
     """One group of repairable machines.
 
@@ -95,16 +98,18 @@ class Fleet:
         """The sum of the windows' values for each machine."""
         return np.bincount(self.machine, of_windows).astype(float)
 
-    @cached_property
+    @property
+    @_of_recent_fleets
     def repairs(self) -> pd.DataFrame:
         """The outages that were not planned."""
         return self.outages[self.outages["kind"] == "repair"]
 
-    @cached_property
+    @property
+    @_of_recent_fleets
     def failures(self) -> pd.DataFrame:
         """The repairs that began within a watch, with the unit's `age`. One that began earlier is only downtime."""
-        observed = self.repairs[self.repairs["observed"]]
-        return observed.assign(age=observed["start"] - self.units["origin"].to_numpy()[observed["position"]])
+        observed = self.outages[(self.outages["kind"] == "repair") & self.outages["observed"]]
+        return with_columns(observed, age=observed["start"] - self.units["origin"].to_numpy()[observed["position"]])
 
     @cached_property
     def watched(self) -> tuple[Array, Array, Array]:
@@ -150,13 +155,16 @@ class Fleet:
             return count
         return np.where(end >= end.max() - _DAYS_UNTIL_RETIRED / self.days_per_unit, count, 0.0)
 
-    @cached_property
+    @property
+    @_of_recent_fleets
     def stops(self) -> pd.DataFrame:
         """The spells of downtime of any kind, with overlaps counted once."""
-        rows = self.outages
-        reached = rows.groupby("position")["end"].cummax().groupby(rows["position"]).shift()
-        spell = (~(rows["start"] < reached)).cumsum()
-        return rows.groupby(spell).agg(position=("position", "first"), start=("start", "min"), end=("end", "max"))
+        position, start, end = (self.outages[name].to_numpy() for name in ("position", "start", "end"))
+        reached = self.outages["end"].groupby(position).cummax().to_numpy()
+        overlaps = (np.diff(position, prepend=-1) == 0) & (start < np.roll(reached, 1))
+        first = np.flatnonzero(~overlaps)
+        spells = {"position": position[first], "start": start[first], "end": np.maximum.reduceat(end, first)}
+        return pd.DataFrame(spells, copy=False)
 
     @property
     def has_costs(self) -> bool:
@@ -237,7 +245,8 @@ def fleets_of(
     """
     has_downtime = bool(records["end"][records["kind"].isin(_OUTAGES)].notna().any())
     fleets = []
-    for name, rows in records.groupby("group", sort=False):
+    for name, positions in records.groupby("group", sort=False).indices.items():
+        rows = rows_at(records, positions)
         units = rows[rows["kind"] == "watch"].reset_index(drop=True)
         if factors is not None:
             units = units.merge(factors, on=["group", "unit"], how="left")
@@ -255,7 +264,9 @@ def _outages(rows: pd.DataFrame, units: pd.DataFrame) -> pd.DataFrame:
     length, is_failure = rows["end"] - rows["start"], (rows["kind"] == "repair") & (rows["count"] > 0)
     known = length[is_failure & np.isfinite(length)]
     usual_end = rows["start"] + is_failure * (known.mean() if len(known) else 0.0)
-    outages = rows.assign(
+    outages = with_columns(
+        columns_of(rows, ["unit", "mode", "count", "cost"]),
+        kind=pd.Categorical(rows["kind"], _OUTAGES),
         position=position,
         observed=(rows["start"] >= first) & (rows["count"] > 0),
         open=np.isinf(rows["end"]),
@@ -263,7 +274,7 @@ def _outages(rows: pd.DataFrame, units: pd.DataFrame) -> pd.DataFrame:
         start=rows["start"].clip(lower=first),
         end=rows["end"].fillna(usual_end).clip(lower=first, upper=last),
     )
-    return outages.sort_values(["position", "start"], ignore_index=True)
+    return rows_at(outages, np.lexsort([outages["start"], position]))
 
 
 def _periods(rows: pd.DataFrame, units: pd.DataFrame) -> pd.DataFrame | None:

@@ -129,12 +129,17 @@ def _months(start: float, end: float, days_per_unit: float) -> tuple[Array, list
 
 
 def indicators(
-    tally: Tally, fleet: Fleet, dispersion: float, options: Options, long_tail: bool = False
+    tally: Tally,
+    fleet: Fleet,
+    dispersion: float,
+    options: Options,
+    long_tail: bool = False,
+    others: Sequence[Fleet] = (),
 ) -> list[Indicators]:
     """The indicators of each row of the tally that was watched.
 
     MTBF = operating time / failures, and readiness = availability × exp(−mission / MTBF). With `long_tail`, which is
-    for the whole fleet, the bounds allow for long repairs that have not happened yet.
+    for the whole fleet, the bounds allow for long repairs that have not happened yet. The tally may be of `others` too.
     """
     operating = np.maximum(tally.watched - tally.stopped, 0)
     planned = np.maximum(tally.stopped - tally.repairing, 0)
@@ -143,7 +148,8 @@ def indicators(
         least, most = count_bounds(tally.failures, dispersion, confidence)
         columns = {"mtbf": operating / np.array([tally.failures, most, least])}
         if fleet.has_downtime:
-            mean_factor, total_factor = _bound_factors(tally, fleet, dispersion, confidence, long_tail)
+            lengths = np.concatenate([_repair_times(own) for own in (fleet, *others)])
+            mean_factor, total_factor = _bound_factors(tally, lengths, dispersion, confidence, long_tail)
             columns |= _downtime_ratios(tally, operating, planned, mean_factor, total_factor)
             if options.mission:
                 columns["readiness"] = columns["availability"] * np.exp(-options.mission / columns["mtbf"])
@@ -164,16 +170,20 @@ def indicators(
     ]
 
 
+def _repair_times(fleet: Fleet) -> Array:
+    """The lengths of the repairs that are finished."""
+    failures = fleet.failures
+    return (failures["end"] - failures["start"]).to_numpy()[failures["timed"] & ~failures["open"]]
+
+
 def _bound_factors(
-    tally: Tally, fleet: Fleet, dispersion: float, confidence: float, long_tail: bool
+    tally: Tally, lengths: Array, dispersion: float, confidence: float, long_tail: bool
 ) -> tuple[Array, Array]:
     """The multipliers that turn the mean restoration time, and the total, into estimate, lower and upper bound.
 
     Sums of times are taken as gamma variables, so the mean has χ² bounds and the total F bounds.
     """
     tail, ones = (1 - confidence) / 2, np.ones_like(tally.watched)
-    finished = fleet.failures[fleet.failures["timed"] & ~fleet.failures["open"]]
-    lengths = (finished["end"] - finished["start"]).to_numpy()
     restorations = _gamma_shape(tally.restored, _squared_variation(lengths))
     failures = _gamma_shape(tally.failures, dispersion)
     mean = np.array([ones, *(restorations / special.gammaincinv(restorations, side) for side in (1 - tail, tail))])

@@ -1,24 +1,28 @@
 """Reading a log whose text is larger than memory, or on several workers.
 
 Each file's rows are spilled to disk in buckets by unit, so that all the rows of one unit meet in one bucket. Each
-bucket is then reduced to lives on its own.
+bucket is then reduced to lives on its own. In a log of repairs every machine bears on the watch of the others, so its
+buckets are reduced together, in batches of machines.
 """
 
 import tempfile
 import uuid
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+from pyarrow import feather
 
 from lifelaw.ingest.audit import Audit
 from lifelaw.ingest.dataset import Dataset
 from lifelaw.ingest.formats import Source
 from lifelaw.ingest.layouts.context import Context
+from lifelaw.ingest.layouts.layout import Layout
 from lifelaw.ingest.layouts.lives.repeats import unit_hashes
 from lifelaw.ingest.layouts.registry import LAYOUTS
 from lifelaw.ingest.reader import with_advice
@@ -57,10 +61,10 @@ def _through_buckets(
         layout = layout_of(tables, options)
         context = context_for(tables, layout, options, audit)
         pieces = [(index, piece) for index, table in enumerate(tables) for piece in table.pieces]
-        spills = [[(index, piece[bucket]) for index, piece in pieces if bucket in piece] for bucket in range(buckets)]
         # A population is shared among all the units.
         if not layout.unit_by_unit or options.population or any("population" in table.file.columns for table in tables):
-            spills = [[spill for bucket in spills for spill in bucket]]
+            return finish(name, _reduced_whole(pieces, layout, context), tables, context)
+        spills = [[(index, piece[bucket]) for index, piece in pieces if bucket in piece] for bucket in range(buckets)]
         blank = replace(context, audit=audit.blank())
         results = list(mapper(partial(_reduce_bucket, layout=layout.name, blank=blank), list(filter(None, spills))))
     for _, own in results:
@@ -90,6 +94,22 @@ def _spill_source(
         return paths
 
     return parse_source(source, options, spill)
+
+
+def _reduced_whole(pieces: Sequence[tuple[int, dict[int, Path]]], layout: Layout, context: Context) -> pd.DataFrame:
+    """The records of a layout whose units depend on one another. Only numbers and codes come back from the disk."""
+    rows = joined_rows([(index, _in_order_of_rows(paths.values())) for index, paths in pieces if paths])
+    pa.default_memory_pool().release_unused()
+    records = reduced(rows, layout, context)
+    del rows
+    pa.default_memory_pool().release_unused()
+    return records
+
+
+def _in_order_of_rows(paths: Iterable[Path]) -> pd.DataFrame:
+    table = pa.concat_tables([feather.read_table(path) for path in paths], promote_options="permissive")
+    rows: pd.DataFrame = table.sort_by("row").to_pandas(split_blocks=True)
+    return rows
 
 
 def _reduce_bucket(bucket: Sequence[Spill], layout: str, blank: Context) -> tuple[pd.DataFrame, Context]:

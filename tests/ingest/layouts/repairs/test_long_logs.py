@@ -5,10 +5,14 @@ import pandas as pd
 import pyarrow as pa
 import pytest
 
+from lifelaw.ingest import processed, read
 from lifelaw.ingest.cells import dates
 from lifelaw.ingest.cells.hashing import text_hashes
 from lifelaw.ingest.layouts.repairs import outages
-from tests.ingest.tables import Read
+from lifelaw.ingest.records.buckets import read_in_buckets
+from lifelaw.options import Options
+from lifelaw.support.parallel import local_workers
+from tests.ingest.tables import Read, with_dates
 
 
 def crowded_log(seed):
@@ -40,8 +44,8 @@ def test_batches_of_machines_give_what_the_whole_log_does(seed, options, monkeyp
 def test_of_two_outages_at_one_moment_a_later_export_adds_the_new_one(old, new):
     header, row = "unit,down,up,cause\n", "a,@1.5,@1.75,{}\n"
     exports = [header + row.format(old), header + row.format(new) + row.format(old) + "a,@5.5,@6,pin\n"]
-    read = Read(exports, repairable=True, overlaps="each")
-    assert sorted(read.records["mode"][read.records["kind"] == "repair"]) == sorted([old, new, "pin"])
+    log = Read(exports, repairable=True, overlaps="each")
+    assert sorted(log.records["mode"][log.records["kind"] == "repair"]) == sorted([old, new, "pin"])
 
 
 def test_dates_read_in_halves_are_those_read_whole(monkeypatch):
@@ -59,3 +63,22 @@ def test_texts_have_equal_hashes_only_if_they_are_equal():
     hashes = text_hashes(pa.chunked_array([texts, pa.array(["skipped", *texts]).slice(1)]))
     assert hashes[0] == 0 and len(set(hashes)) == len(texts)
     assert (hashes[: len(texts)] == hashes[len(texts) :]).all()
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_buckets_give_what_reading_in_memory_does(workers, write, tmp_path):
+    register = write("unit,installed\n" + "".join(f"P{number},2019-12-01\n" for number in range(9)), "register.csv")
+    files = [register, *(write(with_dates(crowded_log(seed)), f"{seed}.csv") for seed in range(2))]
+    options = Options(repairable=True, overlaps="one")
+    whole = read(files, options, "log")
+    with local_workers(workers) as mapper:
+        parted = read_in_buckets(files, options, "log", 3, tmp_path, mapper)
+    assert parted.records.equals(whole.records) and parted.set_aside.equals(whole.set_aside)
+    assert (parted.warnings, parted.reading) == (whole.warnings, whole.reading)
+
+
+def test_records_that_are_stored_in_parts_come_back_whole(tmp_path, monkeypatch):
+    monkeypatch.setattr(processed, "_ROWS_IN_GROUP", 7)
+    dataset = Read(crowded_log(0), repairable=True).dataset
+    (tmp_path / "records.parquet").write_bytes(processed.as_parquet(dataset))
+    assert processed.load(tmp_path / "records.parquet").records.equals(dataset.records)
