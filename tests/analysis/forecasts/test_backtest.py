@@ -8,6 +8,8 @@ from scipy import stats
 
 import lifelaw
 from lifelaw.analysis.forecasts import weighing
+from lifelaw.report.pages.analysis import page_of
+from lifelaw_flows.pages.history import forecasts_figure
 from lifelaw_flows.storage.manifest import Summary
 
 START = pd.Timestamp("2020-01-01")
@@ -85,7 +87,9 @@ def test_the_report_and_the_history_say_how_many_held(tmp_path):
     record = result.groups[0].forecast.track_record
     held = sum(past.held for past in record)
     assert f"Past forecasts that held: {held} of {len(record)}" in result.write(tmp_path).read_text("utf-8")
-    assert (Summary.of(result).track_record.held, Summary.of(result).track_record.past) == (held, record)
+    stored = Summary.model_validate_json(Summary.of(result).model_dump_json())
+    assert (stored.track_record.held, stored.track_record.past) == (held, record)
+    assert f"held: {held} of {len(record)}" in forecasts_figure(page_of(result), stored, "past").caption
 
 
 def test_a_step_that_nobody_foresaw_decides_nothing():
