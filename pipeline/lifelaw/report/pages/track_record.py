@@ -54,7 +54,8 @@ def _draw(page: Page, record: Sequence[PastForecast], axes: "Axes") -> None:
         numbers([getattr(past.expected, end) for past in record]) for end in ("estimate", "lower", "upper")
     )
     interval = words("outlook.column.interval", percent=page.percent)
-    axes.bar(starts, upper - lower, 0.8 * days, lower, color=page.data_colour, alpha=0.2, linewidth=0, label=interval)
+    bars = axes.bar(starts, upper - lower, 0.8 * days, lower, color=page.data_colour, alpha=0.2, linewidth=0)
+    bars.patches[0].set_label(interval)
     axes.hlines(
         expected, starts - 0.4 * days, starts + 0.4 * days, page.data_colour, label=words("outlook.record.forecast")
     )
