@@ -25,6 +25,7 @@ _IDLE_SHARE = 0.25  # a log of outages has few of no length
 # Machines that were moved have two sites; where names repeat, most have.
 _SITES_FOR_A_NAME = 1.2
 _SITES_FOR_A_MACHINE = 3
+_PLACED_SHARE = 0.9  # every machine stands at some site
 _FEWEST_ROWS = 10
 
 
@@ -179,6 +180,8 @@ def _doubt_sites(table: TextReader, unit: Column) -> None:
 
 def _is_a_site(column: Column) -> bool:
     if column.words.has("kind", "cause", "failure", "status", "count", "other_quantity"):
+        return False
+    if column.profile.filled < _PLACED_SHARE * column.profile.rows:
         return False
     return (
         column.mentions("place")
