@@ -105,6 +105,49 @@ def scooters(rng: np.random.Generator) -> tuple[pd.DataFrame, pd.DataFrame]:
     return sales, claims.sort_values("reported", kind="stable")
 
 
+# By class and part: the Weibull shape and scale, the present interval, the price of a change, and the copies.
+PLANT = {
+    ("Pump", "seal"): (2.8, 330, 365, 1100, 1),
+    ("Pump", "bearing"): (1.0, 900, 365, 900, 1),
+    ("Pump", "coupling"): (0.6, 700, np.inf, 500, 1),
+    ("Pump", "hose"): (3.0, 1300, np.inf, 150, 4),
+    ("Pump", "snubber"): (3.0, 600, np.inf, 300, 1),
+    ("Fan", "belt"): (3.5, 480, 120, 350, 1),
+    ("Fan", "seal"): (2.8, 1000, np.inf, 400, 1),
+    ("Fan", "motor"): (1.5, 9000, np.inf, 2500, 1),
+}
+SPELLINGS = {
+    "seal": ["seal", "mech seal", "seals"],
+    "bearing": ["bearing", "brg", "bearng"],
+    "belt": ["belt", "V-belts"],
+}
+SYMPTOMS = {"seal": "leaking", "bearing": "noisy", "hose": "burst", "belt": "snapped", "motor": "burnt out"}
+
+
+def plant(rng: np.random.Generator) -> pd.DataFrame:
+    """Six years of orders on 24 pumps and 16 fans. Only the text names the part, and a failure costs five changes."""
+    machines = {
+        "Pump": [f"P-{number:02}" for number in range(1, 25)],
+        "Fan": [f"F-{number:02}" for number in range(1, 17)],
+    }
+    last, rows = 2190, []
+    for (kind, part), (shape, scale, interval, price, copies) in PLANT.items():
+        for name in machines[kind] * copies:
+            day = -rng.uniform(0, 3000)
+            while (day := day + min(life := scale * rng.weibull(shape), interval)) <= last:
+                word, failed = rng.choice(SPELLINGS.get(part, [part])), life < interval
+                texts = [f"{word} {SYMPTOMS.get(part, 'failed')}", f"replace broken {word}"]
+                text = rng.choice(texts if failed else [f"change {word} on schedule", f"C/O {word}"]).upper()
+                cost = round(price * (5 if failed else 1) * rng.lognormal(0, 0.25))
+                rows.append((name, kind, "PM01" if failed else "PM02", np.floor(day), text, cost))
+    for kind, text in (("Pump", "TOP UP BEARING OIL"), ("Fan", "INSPECT BELTS")):
+        days = [(name, day) for name in machines[kind] for day in range(rng.integers(365), last, 365)]
+        rows += [(name, kind, "PM02", day, text, 60) for name, day in days]
+    orders = pd.DataFrame(rows, columns=["Equipment", "Class", "Order type", "Date", "Short text", "Cost"])
+    orders = orders[orders["Date"] >= 0].sort_values("Date", kind="stable")
+    return orders.assign(Date=pd.Timestamp("2020-12-01") + pd.to_timedelta(orders["Date"], "D"))
+
+
 if __name__ == "__main__":
     folder, fleet = Path(sys.argv[1]), pumps(np.random.default_rng(1))
     for name in ("simulated_pumps", "simulated_work_orders", "simulated_warranty"):
@@ -116,3 +159,4 @@ if __name__ == "__main__":
         table.to_csv(folder / "simulated_work_orders" / f"{name}.csv", index=False, mode="x")
     for name, table in zip(("sales", "claims"), scooters(np.random.default_rng(5)), strict=True):
         table.to_csv(folder / "simulated_warranty" / f"{name}.csv", index=False, mode="x")
+    plant(np.random.default_rng(6)).to_csv(folder / "simulated_plant.csv", index=False, mode="x")

@@ -40,7 +40,7 @@ def test_one_failure_gives_figures_and_a_stored_result_carries_them(lifelaw_comm
     path = write("time,status\n900,failed\n" + "800,working\n" * 9)
     _, out, _ = lifelaw_command("analyze", path, "--shape", "2:4", "--out", "r")
     assert "its shape is 2 to 4" in " ".join(out.split())
-    shape = lifelaw_command.json("law", "r/result.json", "law=weibull")["params"]["shape"]
+    shape = lifelaw_command.json("law", "r/result.json")["params"]["shape"]
     assert 1.8 < shape["lower"] < shape["estimate"] < shape["upper"] < 4.6
 
 
@@ -61,3 +61,10 @@ def test_records_that_contradict_the_range_are_warned_of(shape, warned):
 @pytest.mark.parametrize("shape", ["3:2", "0:2", "1:2:3", "steep", "nan", "1:"])
 def test_a_range_that_is_none_is_refused(lifelaw_command, write, shape):
     assert "such as 1.5:3" in lifelaw_command.refusal("analyze", write("time\n1\n2\n"), "--shape", shape)
+
+
+@pytest.mark.parametrize(("test_time", "cautious"), [(2000, 1.5), (500, 3)])
+def test_a_demonstration_holds_at_every_shape_in_the_range(lifelaw_command, test_time, cautious):
+    claim = "plan", "demonstrate", "--survival", 0.9, "--mission", 1000, "--test-time", test_time, "--shape"
+    units = np.ceil(np.log(0.1) / np.log(0.9) / (test_time / 1000) ** cautious)
+    assert lifelaw_command.json(*claim, "1.5:3")["units"] == units

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from lifelaw.analysis.run import checked
 from lifelaw.options import Options
+from lifelaw.options.maintenance import MaintenanceOptions
 from lifelaw.support.errors import InputError, suggest
 from lifelaw.support.storage import plain_name, safe_name, write_file
 from lifelaw.support.translation import Translator
@@ -143,6 +144,8 @@ def _plan(config: Path, content: ProjectFile, name: str, lang: str | None) -> Pl
         options = checked(Options.parse(given))
     except InputError as error:
         raise refusal(config, name, Translator(lang or content.lang).error(str(error))) from None
+    if (of_plans := list(options.given(MaintenanceOptions))) and not options.maintenance:
+        raise refusal(config, name, Translator(options.lang)("maintenance.needs_key", key=of_plans[0]))
     options = options.extended(
         {name: str(config.absolute().parent / path) for name, path in options.side_files.items()}
     )

@@ -31,6 +31,7 @@ from lifelaw_flows.health.problems import report_document
 from lifelaw_flows.health.shrunken_exports import find_losses
 from lifelaw_flows.project.config import Plan, Project
 from lifelaw_flows.project.sources import find_sources
+from lifelaw_flows.runs.maintenance import with_maintenance
 from lifelaw_flows.runs.reading import Ingested, read_settled
 from lifelaw_flows.runs.unlisted_units import find_unlisted
 from lifelaw_flows.storage import disk
@@ -109,7 +110,9 @@ def ingest(context: RunContext, left_out: int) -> Opaque[Ingested]:
     """Reads the raw files or the database. A backfill leaves the latest files out."""
     sources = find_sources(context.project, context.plan)
     sources = sources[: len(sources) - left_out]
-    ingested = read_settled(context.project, context.plan, sources, context.store.processed, context.mapper)
+    # The maintenance plan reads the files for itself, in its own way.
+    plan = replace(context.plan, options=replace(context.plan.options, maintenance=False))
+    ingested = read_settled(context.project, plan, sources, context.store.processed, context.mapper)
     reading = ingested.dataset.reading
     _log(context, "ingest", sources=len(sources), rows=reading.rows_read, aside=reading.rows_set_aside)
     return Opaque(ingested)
@@ -218,7 +221,10 @@ def report(
         announcements = ["message", "event"] if manifest.summary.alarms else ["message"]
     manifest = manifest.model_copy(update={"problems": [problem.kind for problem in problems]})
     document = report_document(result, problems, options.all_pages)
-    files = report_files(result, document, ingested.dataset.set_aside, options, ingested.dataset.orders)
+    plan_files: dict[str, bytes] = {}
+    if options.maintenance and not backfill:
+        document, plan_files = with_maintenance(context.project, context.plan, document)
+    files = report_files(result, document, ingested.dataset.set_aside, options, ingested.dataset.orders, plan_files)
     context.store.publish(manifest, as_parquet(ingested.dataset), files, announcements)
     _log(context, "report", path=str(context.store.report(manifest.run)))
     return Opaque(Published(manifest=manifest, first_screen=as_text(document)))

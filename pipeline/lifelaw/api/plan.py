@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Literal
 
 from lifelaw.api.calculation import LawSource, Parameter, calculated, entry_from, law_from
+from lifelaw.api.maintenance import maintenance
 from lifelaw.calculators.given_law import Calculation
 from lifelaw.calculators.plans import acceptance as _acceptance
 from lifelaw.calculators.plans import demonstration as _demonstration
@@ -22,13 +23,14 @@ from lifelaw.calculators.plans import replacement as _replacement
 from lifelaw.calculators.plans import search as _search
 from lifelaw.calculators.plans import spares as _spares
 from lifelaw.options.limits import check_choice, check_limits
+from lifelaw.options.shape import checked_shape
 from lifelaw.result import Result
 from lifelaw.result.answers import AcceptancePlan, Demonstration, Duration, Replacement, Spares
 from lifelaw.result.plans import EstimatePlan, Inspection, Search
 from lifelaw.support.errors import InputError
 from lifelaw.support.tomlfile import Entry
 
-__all__ = ["acceptance", "demonstrate", "duration", "estimate", "inspect", "replace", "search", "spares"]
+__all__ = ["acceptance", "demonstrate", "duration", "estimate", "inspect", "maintenance", "replace", "search", "spares"]
 
 
 def spares(
@@ -130,7 +132,7 @@ def demonstrate(
     confidence: float = 0.9,
     failures: int = 0,
     mission: float | None = None,
-    shape: float | None = None,
+    shape: float | str | tuple[float, float] | None = None,
     units: int | None = None,
     test_time: float | None = None,
 ) -> Demonstration:
@@ -142,7 +144,7 @@ def demonstrate(
     confidence : with which to prove it
     failures : that are allowed
     mission : the age at which P is to hold
-    shape : of the Weibull law, to trade units for time
+    shape : of the Weibull law, to trade units for time; or a range for it, as a pair
     units, test_time : give one, and the other is found
 
     Examples
@@ -150,7 +152,8 @@ def demonstrate(
     >>> lifelaw.plan.demonstrate(survival=0.9, confidence=0.9).units
     22
     """
-    check_limits(**locals())
+    check_limits(**locals() | {"shape": None})
+    shape = None if shape is None else checked_shape(shape)
     claim = _demonstration.Claim(survival, mean, confidence, int(failures), mission, shape, _whole(units), test_time)
     return calculated(lambda _: _demonstration.demonstrate(claim))
 

@@ -163,7 +163,7 @@ class Calculation:
         fits = [named] if alone else plausible
         words = Translator(self.options.lang)
         names = ", ".join(words.name("report.law", fit.law) for fit in fits)
-        if named is not group.chosen:
+        if named is not group.chosen and not group.rests_on_experience:
             self.warn("not_chosen", law=names, group=group.name)
         elif fits != plausible:
             self.warn("law_alone" if "law" in entry else "constant_rate", law=names, group=group.name)
@@ -183,6 +183,8 @@ def _named_fit(group: Lives, entry: Entry) -> LawFit:
         raise entry.error(f"no law was fitted to group '{group.name}'. Type a law in instead.")
     if "law" in entry:
         return fits[entry.choice("law", list(fits))]
+    if not group.chosen and group.rests_on_experience:
+        return fits["weibull"]
     if not group.chosen:
         raise entry.error(
             f"no law was accepted for group '{group.name}'. "

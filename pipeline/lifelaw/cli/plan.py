@@ -5,8 +5,10 @@ from dataclasses import fields
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from lifelaw.cli import maintenance
 from lifelaw.cli.calculation import add_calculator, add_law, add_number, entry_of
 from lifelaw.cli.flags import Commands
+from lifelaw.options.shape import Shape, checked_shape
 from lifelaw.support.errors import InputError
 
 if TYPE_CHECKING:
@@ -19,9 +21,11 @@ _BOUNDS = ("confidence", "seed")
 
 
 def register(commands: Commands) -> None:
-    plans = commands.add_parser("plan", help="test plans, spares and replacement").add_subparsers(
+    plans = commands.add_parser("plan", help="maintenance, spares, replacement and test plans").add_subparsers(
         metavar="PLAN", required=True
     )
+
+    maintenance.register(plans)
 
     parser = add_calculator(plans, "acceptance", "an acceptance test, its risks and its verdict", _acceptance)
     add_number(parser, "--good-mean", metavar="T", help="the mean life that should be accepted")
@@ -48,7 +52,7 @@ def register(commands: Commands) -> None:
     add_number(parser, "--confidence", default=0.9, metavar="C", help="default: 0.9")
     add_number(parser, "--failures", default=0, metavar="R", help="failures allowed (default: 0)")
     add_number(parser, "--mission", metavar="T", help="the age at which P is to hold")
-    add_number(parser, "--shape", metavar="B", help="the Weibull shape, to trade units for time")
+    parser.add_argument("--shape", type=_shape, metavar="B|LOW:HIGH", help="the Weibull shape, to trade units for time")
     add_number(parser, "--units", metavar="N", help="the units at hand, to find the time")
     add_number(parser, "--test-time", metavar="T", help="the time at hand, to find the units")
 
@@ -93,6 +97,13 @@ def register(commands: Commands) -> None:
     for parser in (duration, spares, replace, estimate, inspect):
         add_law(parser, required=False)
         add_number(parser, "--rate", help="a constant failure rate, in place of LAW")
+
+
+def _shape(text: str) -> Shape:
+    try:
+        return checked_shape(text)
+    except InputError as error:
+        raise argparse.ArgumentTypeError(str(error).removeprefix("--shape ")) from None
 
 
 def _law(arguments: argparse.Namespace, calculation: "Calculation") -> "PlausibleLaws":

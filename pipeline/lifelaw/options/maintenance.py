@@ -4,10 +4,14 @@ from dataclasses import dataclass
 
 from lifelaw.options.declaration import option
 
+# A plan takes these options of an analysis, and all those of the reading that are not named after them.
+SETTINGS = ("shape", "parts", "confidence", "seed", "title", "lang")
+NOT_READ = ("factors", "population", "bins", "missing_units", "overlaps", "stopped_at")
+
 
 @dataclass(frozen=True, kw_only=True)
 class MaintenanceOptions:
-    maintenance: bool = option(False, "in a project, add a maintenance plan to each report", selects_records=True)
+    maintenance: bool = option(False, "in a project, add a maintenance plan to each report")
     cost_ratio: float | None = option(
         None, "how many planned changes one failure costs, where the log does not say", "R", gt=0, le=1e6
     )

@@ -43,11 +43,13 @@ def report_files(
     set_aside: pd.DataFrame,
     options: OutputOptions,
     orders: pd.DataFrame | None = None,
+    annexes: Mapping[str, bytes] | None = None,
 ) -> Mapping[str, bytes]:
     tables, document = exports.tables_of(result), issued(document, options)
     files = {f"tables/{name}.csv": exports.as_csv(rows) for name, rows in tables.items()}
     if orders is not None:
         files["tables/orders.csv"] = frame_as_csv(orders)
+    files |= annexes or {}
     if len(set_aside):
         files["set_aside.csv"] = frame_as_csv(set_aside)
     if options.xlsx:

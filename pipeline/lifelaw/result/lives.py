@@ -231,6 +231,12 @@ class Lives(Record):
         return next((fit for fit in self.fits if fit.law == law and fit.status == "ok"), None)
 
     @property
+    def rests_on_experience(self) -> bool:
+        """Whether the failures are too few to choose a law, but a range for its shape has given a Weibull fit."""
+        too_few = self.selection is not None and self.selection.verdict == "too_few_failures"
+        return bool(too_few and self.expected_shape and self.fit_of("weibull"))
+
+    @property
     def chosen(self) -> LawFit | None:
         return self.shown if self.selection and self.selection.law else None
 

@@ -16,6 +16,9 @@ PAIR = '[parts]\npump = {{ {law} }}\n[blocks]\nsystem = {{ parallel = "pump", co
 DRIFT = 'ages = [0, 1000]\n[parameters]\nx = { mean = [10, 30], sd = 2 }\n[outputs]\ny = { formula = "x", upper = 20 }'
 EXPONENTIAL = {"source": "exponential", "source.rate": "0,001"}
 STRESSED = "time,volts\n400,10\n800,10\n1200,10\n50,20\n100,20\n150,20\n"
+ORDERS = "machine,date,order type,text\n" + "".join(
+    f"A,{day},corrective,seal leak\n" for day in ("2024-01-01", "2024-05-01", "2025-01-01")
+)
 # What is typed, the file that is sent, a field of the answer, and its value.
 CASES = {
     "law": ({"source": "weibull", "source.shape": "2", "source.scale": "1 000"}, None, "mean", 886.2),
@@ -30,6 +33,7 @@ CASES = {
     "replace": (EXPONENTIAL | {"planned_cost": "1", "failure_cost": "10"}, None, "pays", False),
     "estimate": ({"error": "0.2"}, None, "failures", 57),
     "inspect": (EXPONENTIAL | {"unavailability": "0.001"}, None, "interval", 2.0013),
+    "maintenance": ({"cost_ratio": "2,5"}, ("files", "orders.csv", ORDERS), "cost_per_year", 7.5 * 365.25 / 366),
     "search": ({"chance": ["seal=0,6", "fuse=0.4"], "check": ["seal=20", "fuse=3"]}, None, "mean_time", 15),
 }
 
@@ -117,3 +121,9 @@ def test_no_field_names_a_path_or_a_database(owner, report, root):
     assert "This is needed." in calculated(owner, "wear", {"file": str(records), "limit": "4"}).text
     page = calculated(owner, "demonstrate", {"survival": "0.9", "out": str(root / "written"), "query": "select 1"})
     assert command_on(page) == ["plan", "demonstrate", "--survival", "0.9"]
+
+
+def test_terms_are_shown_and_their_file_is_offered(owner):
+    page = calculated(owner, "terms", {}, ("files", "orders.csv", ORDERS)).text
+    assert "3 of the 3 orders name a part" in page
+    assert owner.get(re.search(r'href="([^"]+/terms.xlsx)"', page)[1]).content.startswith(b"PK")

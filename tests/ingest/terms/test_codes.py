@@ -54,6 +54,8 @@ def test_a_text(text, part, problem, action):
         ("Top up gearbox oil", False, False),
         ("Доливка масла", False, False),
         ("Weld crack in boom", False, False),
+        ("Bearing seized, no lubrication", True, False),
+        ("Seal leaking at inspection", True, False),
         ("Engine seized", True, False),
     ],
 )

@@ -34,7 +34,8 @@ def replacement_for(
 ) -> Replacement:
     """For a typed law or a stored result. Where no law fits, the records' own curve serves."""
     group = calculation.group(entry) if "result" in entry else None
-    if group and group.selection and "law" not in entry and (not group.chosen or group.is_outclassed):
+    has_law = group and (group.rests_on_experience or (group.chosen and not group.is_outclassed))
+    if group and group.selection and "law" not in entry and not has_law:
         entry.allow(["result", "group"])
         if group.selection.verdict == "too_few_failures":
             calculation.warn("too_few_to_plan", group=group.name, failures=group.failures)
@@ -79,10 +80,9 @@ def replacement(
     def cost_rate(law: PlausibleLaws, interval: float) -> Array:
         if policy == "calendar":
             return (planned + failure * at_least(law, interval).sum(axis=1)) / interval
-        served = law.survival(interval * _SHARES) @ _WEIGHTS * interval
-        return (planned + (failure - planned) * law.failure(interval)[:, 0]) / served
+        return (planned + (failure - planned) * law.failure(interval)[:, 0]) / service_until(law, interval)
 
-    best, without = law.at_estimate(), failure / _mean_service(law)
+    best, without = law.at_estimate(), failure / mean_service(law)
     # No interval below the first can pay, since its planned replacements alone cost more than all failures.
     last = min(
         plot_end(law) * (2 if policy == "age" else 1), (4 if policy == "age" else 2) * failure / max(without[0], 1e-300)
@@ -128,18 +128,26 @@ def replacement(
 def _least_regret(law: PlausibleLaws, intervals: Array, costs: Array, without: Array) -> float | None:
     """The interval with the least mean regret over the drawn laws, or None if running to failure has less.
 
-    An action's regret is the log of its cost over that of the best action, were the drawn law true. The law that gives
-    the estimates has half of the say, and all the laws share the other half by their support. To guard against the
-    worst law alone costs more, as it lets one remote long tail veto a clear saving; see the study `replacement`.
+    An action's regret is the log of its cost over that of the best action, were the drawn law true.
     """
     actions = np.log(np.column_stack([costs, without]).clip(min=1e-300))
     regret = np.nan_to_num(actions - actions.min(axis=1, keepdims=True)).clip(max=_MOST_REGRET)
     by_law = np.array([regret[run].mean(axis=0) for run in law.runs])
-    mean = (by_law[0] + np.average(by_law, axis=0, weights=law.support or None)) / 2
+    mean = say_of_laws(law) @ by_law
     chosen = mean[:-1].argmin()
     if mean[chosen] > mean[-1] - _WORTHWHILE or costs[0, chosen] >= without[0]:
         return None
     return float(f"{intervals[chosen]:.3g}")
+
+
+def say_of_laws(law: PlausibleLaws) -> Array:
+    """The weight of each drawn law in a decision.
+
+    The law that gives the estimates has half, and all the laws share the other half by their support. To guard against
+    the worst law alone costs more, as it lets one remote long tail veto a clear saving; see the study `replacement`.
+    """
+    support = np.array(law.support or [1.0] * len(law.drawn))
+    return (support / support.sum() + (np.arange(support.size) == 0)) / 2
 
 
 def _is_proven(saving: Quantity | None, best_saving: Quantity) -> bool | None:
@@ -149,7 +157,12 @@ def _is_proven(saving: Quantity | None, best_saving: Quantity) -> bool | None:
     return False if (best_saving.upper or 0) <= _WORTH_WAITING_FOR else None
 
 
-def _mean_service(law: PlausibleLaws) -> Array:
+def service_until(law: PlausibleLaws, interval: float) -> Array:
+    """∫P dt up to the interval: the mean service of a part that is changed then."""
+    return law.survival(interval * _SHARES) @ _WEIGHTS * interval
+
+
+def mean_service(law: PlausibleLaws) -> Array:
     """∫P dt from 0, which is above the mean of a law that allows negative ages."""
     if not law.negative_ages:
         return law.mean()[:, 0]

@@ -16,6 +16,7 @@ from lifelaw.ingest.terms.lexicon import (
 
 REPLACE, REPAIR, TOP_UP, _LUBRICATE = (Term("action", key) for key in ("replace", "repair", "top_up", "lubricate"))
 _FATAL = [Term("problem", key) for key in ("failed", "burnt", "seized")]
+_RUINOUS = [*_FATAL, Term("problem", "broken"), Term("problem", "burst")]
 _VAGUE = [Term("problem", key) for key in ("failed", "not_working", "alarm")]
 _ACTIONS = built_in_terms("action")
 
@@ -29,8 +30,8 @@ class Code:
 
     @property
     def is_upkeep(self) -> bool:
-        """An inspection, a top-up or the like, after which the part is as old as it was."""
-        return self.action not in (None, REPLACE, REPAIR)
+        """An inspection, a top-up or the like, after which the part is as old as it was. None mends a ruined part."""
+        return self.action not in (None, REPLACE, REPAIR) and self.problem not in _RUINOUS
 
     def renews(self, failed: bool) -> bool:
         """Whether the part is new afterwards. A failed one is taken to be, but for an assembly with a lesser fault."""
@@ -55,6 +56,8 @@ class _Phrase:
     @property
     def actions(self) -> list[Term]:
         """In "leaking test port" and "grease fault" nothing is done: beside a problem, upkeep is mostly a noun."""
+        if self.places:  # "leak at inspection", "worn for lack of grease"
+            return [term for term in self.terms("action") if term in (REPLACE, REPAIR)]
         if not self.terms("problem"):
             return self.terms("action")
         first = self.words[0].term

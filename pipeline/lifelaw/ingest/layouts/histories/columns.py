@@ -22,17 +22,23 @@ def of_replacements(columns: Sequence[Column], given: Given, options: Options) -
         marking.unmark(own_serials)
     flags = [column for column in marking.having("kind") if column.profile.is_flag]
     marking.mark([column for column in flags if column.words.has("planned")], "censored")
+    if options.maintenance and marking.having("down"):
+        marking.mark([column for column in marking.having("up") if column.holds_dates], "outage_end")
     _mark_moments(marking)
     _mark_order_types(marking, _holding_failed_value(marking, options) or _reasons(marking))
     # A log with no column of parts is of one part, unless the parts are asked for.
     if part or "part" in given or options.maintenance or options.terms or "part" in (options.by or "").split(","):
         mark_text(marking, given, options)
     if options.maintenance:
-        marking.mark(cost_columns(marking.columns), "cost", Evidence.CLEAR)
+        _mark_amounts(marking, options)
+    return marking.columns
+
+
+def _mark_amounts(marking: Marking, options: Options) -> None:
+    marking.mark(cost_columns(marking.columns), "cost", Evidence.CLEAR)
     if options.downtime_cost:
         lengths = [column for column in marking.columns if column.times_repairs or column.concept == "duration"]
         marking.mark(strongest([column for column in lengths if not column.holds_dates]), "downtime", Evidence.CLEAR)
-    return marking.columns
 
 
 def of_snapshots(columns: Sequence[Column], given: Given, options: Options) -> list[Column]:

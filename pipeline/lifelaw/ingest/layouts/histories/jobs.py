@@ -5,6 +5,7 @@ import pandas as pd
 
 from lifelaw.ingest.cells.dates import shown_date
 from lifelaw.ingest.cells.joining import NAME_JOINT
+from lifelaw.ingest.cells.vocabulary import DAYS_IN
 from lifelaw.ingest.columns.values import ColumnReader
 from lifelaw.ingest.layouts.context import JOB, Context
 from lifelaw.ingest.layouts.repairs.lengths import lengths_in
@@ -23,7 +24,11 @@ _SILENCE_BY_CHANCE = 1e-3
 
 def job_columns(table: ColumnReader) -> dict[str, object]:
     cost = costs_in(table) if "cost" in table else np.nan
-    return {"cost": cost, "hours": lengths_in(table, "duration", "hours")}
+    hours = lengths_in(table, "duration", "hours")
+    if "up" in table and "duration" not in table:
+        hours = (table.date("up") - table.date("date")) / DAYS_IN["hours"]
+        table.rule("up", hours < 0, "up_before_down")
+    return {"cost": cost, "hours": hours}
 
 
 def with_positions(rows: pd.DataFrame) -> pd.DataFrame:
@@ -36,16 +41,20 @@ def with_positions(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def each_job_once(rows: pd.DataFrame, context: Context) -> pd.DataFrame:
-    """A job has the date and the reason of its first day, and the costs of all its orders."""
+    """A job has the date and the reason of its first day, and the costs of all its orders. It `lasted` to the last."""
     context.audit.options_used.add("same_day")
     if not context.calendar or context.options.same_day == "each":
-        return rows
+        return rows.assign(lasted=0.0, planned_too=0.0)
     orders = rows[rows["renews"]].assign(day=np.floor(rows["date"]))
     orders = orders.sort_values([*_POSITION, "day", "failed"], ascending=[True, True, True, False], kind="stable")
     further = orders.groupby(_POSITION)["day"].diff() <= JOB_DAYS
     # Two exports may both hold an order.
     amounts = orders[_AMOUNTS].mask(orders.duplicated([*_POSITION, "date", *_AMOUNTS]), axis=0)
-    totals = amounts.groupby((~further).cumsum()).transform("sum", min_count=1).reindex(rows.index)
+    job = (~further).cumsum()
+    totals = amounts.groupby(job).transform("sum", min_count=1)
+    totals = totals.assign(lasted=orders["date"].groupby(job).transform("max") - orders["date"])
+    planned_too = (orders["failed"] == 0).groupby([job, orders["day"]]).transform("any")
+    totals = totals.assign(planned_too=planned_too.astype(float)).reindex(rows.index)
     if further.any():
         context.audit.note("same_job", count=int(further.sum()), days=JOB_DAYS)
     return context.set_aside(rows.assign(**totals), further.reindex(rows.index, fill_value=False), "same_job")
@@ -73,14 +82,24 @@ def job_details(lives: pd.DataFrame, rows: pd.DataFrame, context: Context) -> pd
         "part": lives["part"],
         "side": lives["side"].fillna(""),
         "after_failure": lives["began_with_failure"].astype(float).where(np.isfinite(lives["at"])),
+        "planned_too": lives["planned_too"] == 1,
         "cost": lives["cost"],
         "hours": lives["hours"],
         "ends_planned": ~lives["running"] & ~lives["failed"],
+        "date": lives["date"],
         "days": next_date - lives["date"],
         "machine_days": lives["unit"].map(_days_watched(rows, context)),
     }
+    if not context.metered:
+        lives = _from_end_of_job(lives)
     entry = _entry(lives, context)
-    return lives.assign(entry=entry, **{JOB + name: column for name, column in details.items()})
+    return lives.drop(columns=_AMOUNTS).assign(entry=entry, **{JOB + name: column for name, column in details.items()})
+
+
+def _from_end_of_job(lives: pd.DataFrame) -> pd.DataFrame:
+    """The part that stayed in is that of the job's last order."""
+    age = (lives["lower"] - lives["lasted"].fillna(0)).clip(lower=0.5 * lives["failed"])
+    return lives.assign(lower=age, upper=age.where(lives["failed"], np.inf))
 
 
 def _entry(lives: pd.DataFrame, context: Context) -> pd.Series:
@@ -88,7 +107,7 @@ def _entry(lives: pd.DataFrame, context: Context) -> pd.Series:
     if context.metered or context.options.same_day == "each":
         return lives["entry"]
     unseen = np.isfinite(lives["at"]) * (JOB_DAYS + 0.5)  # dates are whole days
-    return np.maximum(lives["entry"], np.minimum(unseen, lives["lower"] - 0.5 * lives["failed"]))
+    return np.minimum(np.maximum(lives["entry"], unseen), lives["lower"] - 0.5 * lives["failed"])
 
 
 def _days_watched(rows: pd.DataFrame, context: Context) -> pd.Series:

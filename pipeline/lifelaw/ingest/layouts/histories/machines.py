@@ -10,7 +10,9 @@ from lifelaw.ingest.cells.joining import NAME_JOINT
 from lifelaw.ingest.columns import schemas
 from lifelaw.ingest.columns.column import STATUS, Column
 from lifelaw.ingest.columns.given import given_roles, locate
+from lifelaw.ingest.columns.marking import is_headed
 from lifelaw.ingest.columns.roles import Signature
+from lifelaw.ingest.columns.unused import unused_columns
 from lifelaw.ingest.columns.values import ColumnReader
 from lifelaw.ingest.layouts.context import Context
 from lifelaw.ingest.layouts.layout import UNIT, WATCH, Layout
@@ -19,6 +21,7 @@ from lifelaw.lifetimes import Array
 from lifelaw.options import Options
 
 BY = "by:"  # in front of each name in --by, among the columns of parsed rows
+_CLASS = "class:"
 # The roles of a row's moment, as `columns.py` finds them.
 MOMENT = {"date": ("date",), "time": ("meter",)}
 HISTORY_STATUS = {"status": ("order_type", *STATUS)}
@@ -68,17 +71,32 @@ def group_columns(table: ColumnReader) -> dict[str, object]:
         positions = locate(name, table.header.texts, table.name, table.options.lang) if name else []
         if positions := positions or (table.roles.get("part", []) if name.strip() == "part" else []):
             columns[BY + name] = labels(table, positions)
+    if table.options.maintenance and not by:
+        for column in [column for column in unused_columns(table) if is_headed(column, "equipment_class")][:1]:
+            table.roles["group"] = [column.position]
+            columns[_CLASS + column.title] = labels(table, [column.position])
     return dict(columns)
 
 
 def group_names(rows: pd.DataFrame, context: Context) -> list[str]:
     """The columns of `rows` that make the groups."""
     by = context.options.by
-    names = [] if not by else [by] if BY + by in rows else by.split(",")
+    if not by:
+        return _class_of_machines(rows, context)
+    names = [by] if BY + by in rows else by.split(",")
     for name in names:
         if BY + name not in rows:
             raise refusal(context.options.lang, "no_group", file=", ".join(context.files[:3]), column=name, remedy="")
     return [BY + name for name in names]
+
+
+def _class_of_machines(rows: pd.DataFrame, context: Context) -> list[str]:
+    """A plan is for each class of equipment, so it takes a column that is headed so and gives each machine one."""
+    for name in rows:
+        if name.startswith(_CLASS) and filled(rows[name]).groupby(rows["unit"]).nunique().max() == 1:
+            context.audit.note("classes", column=name.removeprefix(_CLASS))
+            return [name]
+    return []
 
 
 def groups_of(lives: pd.DataFrame, names: Sequence[str], context: Context) -> pd.Series | str:

@@ -12,6 +12,7 @@ from lifelaw.ingest.cells.words import wording
 from lifelaw.ingest.columns.column import Column
 from lifelaw.ingest.columns.free_text import codes_of, is_blank
 from lifelaw.ingest.columns.given import given_roles
+from lifelaw.ingest.columns.marking import is_headed
 from lifelaw.ingest.columns.roles import Signature
 from lifelaw.ingest.columns.status import StatusColumn
 from lifelaw.ingest.columns.values import ColumnReader
@@ -40,6 +41,8 @@ def parse(table: ColumnReader) -> pd.DataFrame:
     date = np.where(np.isnan(failed_on), _dates(table, "date"), failed_on)
     table.rule("date" if "date" in table else "failed_on", np.isnan(date) & ~table.bad, "empty")
     failed, renews = _outcomes(table, failed_on)
+    if table.options.maintenance and _names_parts_as_causes(table):
+        table.roles["part"] = table.roles["mode"]
     columns = machines.group_columns(table)
     if "part" in table:
         columns["part"] = machines.labels(table, table.roles["part"])
@@ -50,6 +53,8 @@ def parse(table: ColumnReader) -> pd.DataFrame:
         renews = _with_a_part(table, renews)
     if table.options.maintenance:
         columns |= jobs.job_columns(table)
+    elif priced := [role for role in ("cost", "duration", "up") if role in table]:
+        table.audit.warn("only_for_plans", column=table.title(priced[0]))
     if "unit" in table:
         codes, texts = table.distinct("unit")
         table.rule("unit", matches(texts, MISSING)[codes], "empty")
@@ -61,6 +66,14 @@ def parse(table: ColumnReader) -> pd.DataFrame:
     if "time" in table and table.dialect.calendar and table.bad.any():
         table.audit.propose(roles_given(time=""))
     return rows
+
+
+def _names_parts_as_causes(table: ColumnReader) -> bool:
+    """A log of repairs has no role for parts, so its causes are often just those."""
+    if "part" in table or len(table.roles.get("mode", [])) != 1:
+        return False
+    named = coder_for(table.options).table(table.column("mode").profile.counts)["part"] != ""
+    return "text" not in table or is_headed(table.column("mode"), "part") or named.mean() > 0.5
 
 
 def _from_text(table: ColumnReader, columns: dict[str, object]) -> dict[str, object]:
@@ -234,6 +247,7 @@ _ROLES = {
     **MODE,
     "cost": ("cost",),
     "duration": ("downtime",),
+    "up": ("outage_end",),
 }
 
 REPLACEMENTS = Layout(
