@@ -153,8 +153,9 @@ def _table(counts: Counts) -> Rows:
         yield [row, *(percent(Counter(counted), outcome) for outcome in _COLUMNS.values())]
 
 
+_PLANTS = (80, 80, 40, 40, 40)
 PLANTS = Study(
     "plants",
-    [BatchCell(name, "", partial(plants, design), 80) for name, design in DESIGNS.items()],
+    [BatchCell(name, "", partial(plants, DESIGNS[name]), count) for name, count in zip(DESIGNS, _PLANTS, strict=True)],
     {"plants": _table},
 )

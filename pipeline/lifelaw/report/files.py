@@ -37,6 +37,12 @@ def orders_table(orders: pd.DataFrame | None) -> dict[str, list[exports.Row]]:
     return {} if orders is None else {"orders": orders.astype(object).where(orders.notna(), None).to_dict("records")}
 
 
+def listings(set_aside: pd.DataFrame, orders: pd.DataFrame | None) -> dict[str, bytes]:
+    """The files that list rows of the input."""
+    frames = {"tables/orders.csv": orders, "set_aside.csv": set_aside}
+    return {name: frame_as_csv(frame) for name, frame in frames.items() if frame is not None and len(frame)}
+
+
 def report_files(
     result: Result,
     document: Document,
@@ -47,11 +53,7 @@ def report_files(
 ) -> Mapping[str, bytes]:
     tables, document = exports.tables_of(result), issued(document, options)
     files = {f"tables/{name}.csv": exports.as_csv(rows) for name, rows in tables.items()}
-    if orders is not None:
-        files["tables/orders.csv"] = frame_as_csv(orders)
-    files |= annexes or {}
-    if len(set_aside):
-        files["set_aside.csv"] = frame_as_csv(set_aside)
+    files |= listings(set_aside, orders) | dict(annexes or {})
     if options.xlsx:
         from lifelaw.report.render.workbook import as_workbook
 

@@ -3,7 +3,7 @@
 from lifelaw.ingest.dataset import Dataset
 from lifelaw.options import Options
 from lifelaw.report.exports import Field, Row, as_csv
-from lifelaw.report.files import orders_table, page_files
+from lifelaw.report.files import listings, orders_table, page_files
 from lifelaw.report.imprint import issued
 from lifelaw.report.pages.maintenance import plan_document
 from lifelaw.report.render.workbook import as_workbook
@@ -16,11 +16,9 @@ _TERMS = ("action", "change", "cost_basis", "like_parts")
 
 def plan_files(plan: MaintenancePlan, dataset: Dataset, options: Options) -> dict[str, bytes]:
     document = issued(plan_document(plan, options.lang), options)
-    tables = {"plan": [_row(part) for part in plan.parts]} | orders_table(dataset.orders)
-    files = {f"tables/{name}.csv": as_csv(rows) for name, rows in tables.items()}
-    if len(dataset.set_aside):
-        files["set_aside.csv"] = as_csv(dataset.set_aside.to_dict("records"))
-    worded = tables | {"plan": [_in_words(row, Translator(options.lang)) for row in tables["plan"]]}
+    rows = [_row(part) for part in plan.parts]
+    files = {"tables/plan.csv": as_csv(rows)} | listings(dataset.set_aside, dataset.orders)
+    worded = {"plan": [_in_words(row, Translator(options.lang)) for row in rows]} | orders_table(dataset.orders)
     files |= {"report.xlsx": as_workbook(document, worded), "answer.json": plan.model_dump_json().encode() + b"\n"}
     return files | page_files(document, options, beside=list(files))
 

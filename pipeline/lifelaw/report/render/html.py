@@ -15,7 +15,7 @@ from lifelaw.report.render.marks import SERIES
 from lifelaw.report.render.pictures import Pictures
 from lifelaw.support.translation import Translator
 
-_FILE_NAME = re.compile(r"((?:tables/)?\b\w+\.(?:csv|json))\b")
+_FILE_NAME = re.compile(r"((?:tables/|plan/)?\b\w+\.(?:csv|json|html|xlsx))\b")
 # A link to a file beside the page. A page that is shown elsewhere must point these anew.
 FILE_LINK = re.compile(r'<a class="file" href="([^"]+)">([^<]*)</a>')
 
