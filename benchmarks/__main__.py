@@ -5,20 +5,28 @@ import os
 import tempfile
 import warnings
 from pathlib import Path
+from types import ModuleType
+
+
+def _fitting() -> ModuleType:
+    """The parts that need the peers, which the others can do without."""
+    from benchmarks import fitting
+
+    return fitting
 
 
 def main() -> None:
     # CPU time would otherwise count the idle spinning of the linear algebra's threads.
     os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
-    from benchmarks import commands, fitting, snapshots, work_orders
+    from benchmarks import commands, snapshots, work_orders
 
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         parts = {
-            "small": lambda: fitting.fits(100),
-            "large": lambda: fitting.fits(1_000_000, ("weibull", "exponential", "lognormal", "gamma")),
-            "test": fitting.fit_test,
-            "analysis": fitting.whole_analysis,
+            "small": lambda: _fitting().fits(100),
+            "large": lambda: _fitting().fits(1_000_000, ("weibull", "exponential", "lognormal", "gamma")),
+            "test": lambda: _fitting().fit_test(),
+            "analysis": lambda: _fitting().whole_analysis(),
             "release": lambda: commands.beside_the_last_release(folder),
             "orders": lambda: work_orders.beside_the_last_release(folder),
             "plan": lambda: work_orders.maintenance_plan(folder),

@@ -192,7 +192,7 @@ def test_help_gives_each_keyword_its_type_and_names_no_flag():
 
 
 def test_completion_shows_our_names_alone(lots):
-    for module in (lifelaw, lifelaw.ingest, lifelaw.schemas):
+    for module in (lifelaw, lifelaw.ingest, lifelaw.plan, lifelaw.schemas):
         assert dir(module) == sorted(module.__all__)
     assert {"groups", "summary", "load"} <= set(dir(lots)) and "model_dump" not in dir(lots)
     assert "upper" in dir(lots.groups[0].estimates.b10)

@@ -40,9 +40,12 @@ def spares(
 
     Parameters
     ----------
+    source : a law's name, a fit, a result, or the path of a result.json
     units : the parts in service
     period : the time that the stock must last
-    probability : that it does
+    probability : the chance that the stock lasts
+    **parameters
+        Those of a named law, such as `shape=2.6, scale=400`; or for a result, `group=` and `law=`.
 
     Examples
     --------
@@ -73,9 +76,12 @@ def replace(
 
     Parameters
     ----------
-    planned_cost : of one planned replacement
-    failure_cost : of one failure, with the new part in it
+    source : a law's name, a fit, a result, or the path of a result.json
+    planned_cost : the cost of one planned replacement
+    failure_cost : the cost of one failure, with the new part in it
     policy : replace each part at an age, or all parts by the calendar
+    **parameters
+        Those of a named law, such as `shape=2.6, scale=400`; or for a result, `group=` and `law=`.
 
     Examples
     --------
@@ -107,9 +113,13 @@ def duration(
 
     Parameters
     ----------
-    failures : to be seen
-    probability : of seeing them
-    units, test_time : give one, and the other is found
+    source : a law's name, a fit, a result, or the path of a result.json
+    failures : the number of failures to be seen
+    probability : the chance of seeing them
+    units : the units at hand, to find the time
+    test_time : or the time at hand, to find the units
+    **parameters
+        Those of a named law, such as `shape=2.6, scale=400`; or for a result, `group=` and `law=`.
 
     Examples
     --------
@@ -140,12 +150,14 @@ def demonstrate(
 
     Parameters
     ----------
-    survival, mean : the P to prove, or the mean life at a constant rate
-    confidence : with which to prove it
-    failures : that are allowed
+    survival : the P to prove
+    mean : or the mean life to prove, at a constant rate
+    confidence : the confidence with which to prove it
+    failures : the number of failures that are allowed
     mission : the age at which P is to hold
-    shape : of the Weibull law, to trade units for time; or a range for it, as a pair
-    units, test_time : give one, and the other is found
+    shape : the Weibull shape, to trade units for time; or a range for it, as a pair
+    units : the units at hand, to find the time
+    test_time : or the time at hand, to find the units
 
     Examples
     --------
@@ -178,13 +190,19 @@ def acceptance(
 
     Parameters
     ----------
-    good_mean, bad_mean : the mean lives that should be accepted and rejected
-    good_share, bad_share : or the failure shares
-    alpha, beta : the producer's and the consumer's risk
-    method : of sampling
+    good_mean : the mean life that should be accepted
+    bad_mean : the mean life that should be rejected
+    good_share : or the share of failures that should be accepted
+    bad_share : the share of failures that should be rejected
+    alpha : the producer's risk
+    beta : the consumer's risk
+    method : the kind of sampling plan
     poisson : for shares, use the Poisson law in place of the binomial
-    accept_number, units, total_time : fix these parts of the plan
-    failures, tested : the failures seen, and the total time or units so far
+    accept_number : the most failures that still pass, if that is fixed
+    units : the units on test, if their number is fixed
+    total_time : the total time on test, if that is fixed
+    failures : the failures seen, for a verdict
+    tested : the total time or the units so far; by default, the whole plan
 
     Examples
     --------
@@ -213,9 +231,13 @@ def estimate(
 
     Parameters
     ----------
+    source : a law's name, a fit, a result, or the path of a result.json
     error : the relative error allowed
-    confidence : that the error is no greater
-    units, test_time : with a law, give one, and the other is found
+    confidence : the chance that the error is no greater
+    units : the units at hand, to find the time
+    test_time : or the time at hand, to find the units
+    **parameters
+        Those of a named law, such as `shape=2.6, scale=400`; or for a result, `group=` and `law=`.
 
     Examples
     --------
@@ -240,8 +262,11 @@ def inspect(
 
     Parameters
     ----------
+    source : a law's name, a fit, a result, or the path of a result.json
     unavailability : the share of the time that a failure may lie hidden
     interval : or the interval, to find that share
+    **parameters
+        Those of a named law, such as `shape=2.6, scale=400`; or for a result, `group=` and `law=`.
 
     Examples
     --------
@@ -266,7 +291,7 @@ def search(
     ----------
     causes : a result with causes of failure, or its path; or each cause's chance, count or rate
     checks : the time that the check for each cause takes
-    group : if the result has several
+    group : the group to take, if the result has several
 
     Examples
     --------
@@ -285,6 +310,10 @@ def search(
         return _search.search(chances, Entry(checks, "checks"), calculation)
 
     return calculated(order)
+
+
+def __dir__() -> list[str]:
+    return __all__
 
 
 def _whole(count: float | None) -> int | None:

@@ -3,10 +3,12 @@
 import json
 import shutil
 from datetime import UTC, datetime
+from pathlib import Path
 
 import pytest
 
 from lifelaw.ingest.formats.opening import RenamedFile
+from lifelaw.result import Result
 from lifelaw_flows.saved import shelf as shelf_module
 from lifelaw_flows.saved.reuse import headers_of, reuse_reading
 from lifelaw_flows.saved.shelf import Shelf
@@ -114,3 +116,14 @@ def test_one_that_is_damaged_or_newer_is_named_and_hides_no_other(root):
         (root / "analyses" / name / "analysis.json").write_text(text)
     listed, faults = Shelf(root).listing()
     assert len(listed) == 1 and "Upgrade lifelaw" in min(faults) and "not a saved analysis" in max(faults)
+
+
+def test_one_that_a_release_saved_opens_and_lends_its_settings(lifelaw_command, write):
+    shelf = Shelf(Path(__file__).parents[2] / "stored/analyses-1")
+    (saved,) = shelf.all()
+    stored = json.loads((shelf.path(saved) / "analysis.json").read_bytes())
+    assert (saved.options, saved.headers) == (stored["options"], stored["headers"])
+    assert [file.path.read_text() for file in shelf.files_of(saved)] == [export(30)]
+    assert Result.load(shelf.path(saved) / "result.json").groups[0].failures == 10
+    status, out, _ = lifelaw_command("check", write(export(36)), "--like", shelf.path(saved))
+    assert status == 0 and "failures: 12" in out

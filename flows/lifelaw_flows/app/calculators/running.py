@@ -21,7 +21,7 @@ _FOLDERS = ("analyses", "reports", "data/processed")
 def run_calculator(task: tasks.Calculate) -> None:
     """Writes the files of the answer into the task's `folder`."""
     calculator, inputs = calculators()[task.calculator], task.folder / "inputs"
-    downloads = [flag for flag in ("--pdf", "--xlsx") if calculator.takes(flag)]
+    downloads = [flag for flag in ("--pdf", "--docx", "--xlsx") if calculator.takes(flag)]
     arguments = calculator.parser.parse_args([*task.arguments, *downloads, f"--out={task.answer_folder}"])
     inputs.mkdir(parents=True)
     try:

@@ -19,7 +19,7 @@ from lifelaw_flows.app.typed_numbers import with_point
 from lifelaw_flows.app.workers import tasks
 
 # The options of an analysis are folded away, but for these.
-_OPTIONS_IN_SIGHT = ("at", "gamma")
+_OPTIONS_IN_SIGHT = ("at", "gamma", "by", "cost_ratio", "downtime_cost", "lead_time")
 _NEED_NO_LAW = ("estimate",)
 
 

@@ -26,7 +26,7 @@ router = APIRouter()
 _OF_REPORT = "/analyses/{name}/reports/{number}/plans"
 # Marks a query whose answer is wanted.
 _CALCULATE = "calculate"
-_DOWNLOADS = ("report.pdf", "report.xlsx", "terms.xlsx", "answer.json", "report.html")
+_DOWNLOADS = ("report.pdf", "report.docx", "report.xlsx", "terms.xlsx", "answer.json", "report.html")
 
 
 @dataclass(frozen=True)

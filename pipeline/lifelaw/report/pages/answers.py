@@ -46,6 +46,8 @@ def answer_document(
 
 def _headline(page: Page, answer: answers.Answer) -> list[Block]:
     words = page.words
+    if isinstance(answer, answers.Spares):
+        return [Callout(words("answer.headline.spares", count=answer.spares), tone="good")]
     if isinstance(answer, answers.AcceptancePlan) and answer.verdict:
         return [
             Callout(
