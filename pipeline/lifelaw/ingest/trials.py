@@ -26,6 +26,8 @@ _MOST_STEPS = 6  # a choice may raise a further question, and that another
 # A reading under which more rows are bad is the wrong reading; and more than half are never to be skipped.
 _STRAY_SHARE = 0.1
 _MOST_SKIPPED_SHARE = 0.5
+# A short log of replacements loses its first lives; one that loses nearly all is no such log.
+_TIMES_MORE_LOST = 10
 
 
 class Trials:
@@ -94,6 +96,9 @@ class Trials:
         if not given.repairable:
             for question in audit.decisive_questions():
                 yield from self._answering(given, proposal, question, steps)
+        lost = sum(lives.failures for lives in dataset.reading.lives_left_out)
+        if lost > _TIMES_MORE_LOST * dataset.failures:
+            return
         if not audit.absurd and (lenient or _has_few_bad_rows(dataset.reading, proposal)):
             yield from self._choice(proposal, dataset, whole)
 

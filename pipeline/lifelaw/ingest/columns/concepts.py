@@ -101,7 +101,7 @@ def _is_dated(concept: str, profile: Profile, listed: set[str | None], repairabl
 
 
 def _of_listed_status(concept: str | None, words: Wording, profile: Profile) -> str | None:
-    if profile.says_only("workflow"):
+    if profile.tells_of_paperwork:
         return None
     # "Failure" over the names of parts says what failed, and not whether.
     if words.mentions("bare_failure") and len(words.words) == 1 and not profile.says_any("yes", "no", *FAILING):
@@ -191,7 +191,7 @@ def _of_plain_dates(words: Wording) -> Meaning:
 
 
 def _of_statuses(words: Wording, profile: Profile, repairable: bool) -> Meaning:
-    if not profile.senses or words.has("entry", "other_quantity") or profile.says_only("workflow"):
+    if not profile.senses or words.has("entry", "other_quantity") or profile.tells_of_paperwork:
         return Meaning()
     if profile.content == "number" or profile.is_flag:
         return _of_codes(words, profile)

@@ -201,6 +201,12 @@ class Profile:
         return not set(senses).isdisjoint(self.senses.values())
 
     @property
+    def tells_of_paperwork(self) -> bool:
+        """Whether most of its words are states of an order, such as "closed", and the rest are unknown."""
+        senses = list(self.senses.values())
+        return set(senses) <= {"workflow", None} and 2 * senses.count("workflow") > len(senses)
+
+    @property
     def is_flag(self) -> bool:
         return self.says_only("yes", "no")
 

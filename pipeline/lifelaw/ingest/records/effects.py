@@ -73,7 +73,7 @@ def warn_of_idle_options(tables: Sequence[ParsedTable], options: Options, audit:
     if options.terms and not any(table.orders for table in tables):
         audit.warn("idle_terms")
     met = {value for table in tables for value in table.dialect.values_met}
-    if "failed_value" in audit.options_used and len(met) < len(options.failed_value):
+    if "failed_value" in audit.options_used and len(met) < len(set(map(str.casefold, options.failed_value))):
         audit.warn("idle_value", values=quoted(value for value in options.failed_value if value.casefold() not in met))
     # Among logs of repairs, leaving a role out is what makes one layout of another.
     signatures = [signature for table in tables for signature in table.layout.signatures]

@@ -25,6 +25,7 @@ def table(header, row):
             table("installed,last_seen,status,Claim or fail date", lambda at, day: f"@0,@900,F,@{day + 1}"),
             "failure_dates",
         ),
+        "times of day": (table("Start,End", lambda at, day: f"{at}:05:00,{at}:20:00"), "clock_time"),
         "a small code": (table("T,date", lambda at, day: f"{at % 3 + 1},@{day}"), "code"),
         "a running clock": (table("Pump,Hours at failure", lambda at, day: f"P{at % 3},{day * 9}"), "running_clock"),
         "a meter at each visit": (

@@ -90,3 +90,10 @@ def test_beside_a_calendar_no_stray_number_is_offered_as_the_clock(write):
     with pytest.raises(InputError) as refused:
         read(write(table), Options())
     assert not [choice for choice in refused.value.advice[0].choices if "time=qq" in choice.flags]
+
+
+def test_states_of_the_paperwork_are_no_status_and_its_age_is_no_downtime(write):
+    states = ["Closed", "Open", "With planner"]
+    table = log("machine,date,Status,Resolution days", lambda at, day: f"M{at % 4},@{day},{states[at % 3]},{at + 9}")
+    found = read(write(table), Options())
+    assert (found.failures, found.reading.files[0].layout) == (24, "events")

@@ -100,3 +100,7 @@ def test_ends_that_nobody_fills_in_leave_a_log_of_events():
 
 def test_a_space_that_does_not_break_makes_no_second_machine():
     assert Read("unit,date\nPump 1,@0\nPump\u00a01,@3", repairable=True).dataset.units == 1
+
+
+def test_a_customer_is_no_cost():
+    assert "cost" not in Read("unit,date,Customer\na,@0,17\na,@3,18", repairable=True).records

@@ -19,7 +19,7 @@ from lifelaw.ingest.layouts.layout import MODE, POPULATION, UNIT, Layout
 from lifelaw.ingest.layouts.lives.claims import claim_columns
 from lifelaw.ingest.layouts.lives.doubts import doubt_ages
 from lifelaw.ingest.layouts.lives.repeats import clashing_rows, refuse_repeated_failures, split_repeated
-from lifelaw.ingest.layouts.lives.sense import absurd_ages
+from lifelaw.ingest.layouts.lives.sense import absurd_ages, absurd_bounds
 from lifelaw.ingest.layouts.survivors import add_survivors
 from lifelaw.ingest.questions import refusal, roles_given
 from lifelaw.lifetimes import Array
@@ -199,4 +199,5 @@ INTERVALS = Layout(
     reduce,
     joins=("ages",),
     unit_by_unit=True,
+    absurdity=absurd_bounds,
 )

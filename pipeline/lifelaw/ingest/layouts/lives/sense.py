@@ -60,10 +60,20 @@ def absurd_counts(header: Header, options: Options) -> Message | None:
     return None
 
 
+def absurd_bounds(header: Header, options: Options) -> Message | None:
+    """Times of day at which something began and ended are no ages."""
+    lower, upper = header.column("lower"), header.column("upper")
+    if lower.profile.holds_clock_times and upper.profile.holds_clock_times and lower.concept == "start":
+        return _absurd("clock_time", lower)
+    return None
+
+
 def absurd_ages(header: Header, options: Options) -> Message | None:
     age = header.column("time")
     if counts := absurd_counts(header, options):
         return counts
+    if age.profile.holds_clock_times and age.words.has("start", "end"):
+        return _absurd("clock_time", age)
     if any(column.mentions("pivot") for column in header.columns):
         return _absurd("pivot", age)
     if _goes_on_unheaded(age, header):

@@ -117,7 +117,9 @@ def ways_to_read(column: Column, role: str, columns: Sequence[Column]) -> list[O
 
 
 def _sets_of_failures(column: Column, columns: Sequence[Column]) -> list[tuple[str, ...]]:
-    values = [value for value, _ in column.profile.counts.most_common()]
+    spellings = [value for value, _ in column.profile.counts.most_common()]
+    commonest = {value.casefold(): value for value in reversed(spellings)}
+    values = [value for value in spellings if commonest[value.casefold()] == value]
 
     def having(*sides: str) -> tuple[str, ...]:
         return tuple(value for value in values if side_of(value) in sides)

@@ -23,7 +23,7 @@ _ENDS = ("up", "end")
 _SAME_DAYS = 0.99
 _FEWEST_ALIKE = 4  # fewer rows may share one date by chance
 _NO_LENGTH = ("identity", "kind", "cause", "count", "date", "start", "end", "since", "last", "lower", "upper")
-_OTHER_LENGTHS = ("labour", "foreseen", "cost", "operating", "between", "statistic", "lifetime")
+_OTHER_LENGTHS = ("labour", "foreseen", "cost", "operating", "between", "statistic", "lifetime", "paperwork")
 _OF_A_LOG = ("failed_on", "down", "up", "end", "duration", "mode", "order", "kind", "failures", *STATUS)
 
 
