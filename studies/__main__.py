@@ -54,6 +54,7 @@ _ALL = (
     selection.SELECTION,
     rejections.LEVEL,
     rejections.COMPOSITE_LEVEL,
+    rejections.THIN_TAIL,
     constants.SMALL_GROUPS,
     constants.FACTOR_LIVES,
     constants.FACTOR_FLEETS,

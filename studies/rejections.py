@@ -75,3 +75,23 @@ POWER = grid(
     ],
     _show,
 )
+
+
+def _watched_until_few_remain(truth: Any, rng: np.random.Generator) -> Lifetimes:
+    life, end = truth.rvs(100, rng), rng.uniform(0, 2000, 100)
+    return Lifetimes.from_ages(np.minimum(life, end), life <= end)
+
+
+THIN_TAIL = grid(
+    "thin-tail",
+    "Weibull lives of shape 1.7 and scale 1000",
+    [
+        BatchCell(
+            "100 units, censored evenly up to 2000",
+            "Rejected, %",
+            partial(rejects, "weibull", scenarios.weibull(1.7, 1000), _watched_until_few_remain),
+            4000,
+        )
+    ],
+    _show,
+)
