@@ -91,3 +91,14 @@ def test_a_table_with_no_text_is_refused_and_another_file_is_not_overwritten(lif
     path = write(LOG)
     assert "headers" in lifelaw_command.refusal("terms", path, "--out", path)
     assert path.read_text() == LOG
+
+
+@pytest.mark.parametrize(
+    ("header", "changed", "kept"),
+    [("type,action", "planned,Replace", "planned,Lubricate"), ("type,crew", "planned,X", "Top-up,X")],
+)
+def test_upkeep_may_be_named_in_a_column_of_actions_or_of_types(lifelaw_command, write, header, changed, kept):
+    rows = {"01-01": changed, "01-11": kept, "01-31": changed.replace("planned", "failure")}
+    log = f"machine,part,date,{header}\n" + "".join(f"A,seal,2024-{day},{cells}\n" for day, cells in rows.items())
+    records = lifelaw_command.json("check", write(log), "--layout", "replacements")["records"]
+    assert [life["upper"] for life in records if life["lower"]] == [30]

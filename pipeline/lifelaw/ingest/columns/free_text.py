@@ -32,6 +32,18 @@ def mark_text(marking: Marking, given: Given, options: Options) -> None:
         marking.mark([best], "text", Evidence.CLEAR)
 
 
+def mark_actions(marking: Marking, given: Given, options: Options) -> None:
+    """Beside a column of parts, one of bare actions serves as the text, if some of them renew nothing."""
+    if "text" in given or marking.having("text"):
+        return
+    for column in marking.having(None):
+        if column.profile.content == "text" and len(column.profile.counts) < _FEWEST_OWN_TEXTS:
+            codes = coder_for(options).table(column.profile.counts)
+            if (codes["action"] != "").mean() > 0.5 and codes["upkeep"].any() and codes["renews_if_planned"].any():
+                marking.mark([column], "text", Evidence.CLEAR)
+                return
+
+
 def _may_be_text(column: Column) -> bool:
     profile = column.profile
     if profile.content != "text" or column.words.has("equipment"):

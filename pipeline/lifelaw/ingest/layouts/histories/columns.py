@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from lifelaw.ingest.cells.words import age_unit_in
 from lifelaw.ingest.columns.column import STATUS, Column, Evidence
 from lifelaw.ingest.columns.contents import varies_within
-from lifelaw.ingest.columns.free_text import mark_text
+from lifelaw.ingest.columns.free_text import mark_actions, mark_text
 from lifelaw.ingest.columns.marking import Marking, is_headed, strongest
 from lifelaw.ingest.columns.roles import Given
 from lifelaw.ingest.layouts.repairs.columns import cost_columns
@@ -29,6 +29,8 @@ def of_replacements(columns: Sequence[Column], given: Given, options: Options) -
     # A log with no column of parts is of one part, unless the parts are asked for.
     if part or "part" in given or options.maintenance or options.terms or "part" in (options.by or "").split(","):
         mark_text(marking, given, options)
+    if part or "part" in given:
+        mark_actions(marking, given, options)
     if options.maintenance:
         _mark_amounts(marking, options)
     return marking.columns
