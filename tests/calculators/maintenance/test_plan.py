@@ -192,3 +192,7 @@ def test_the_command_writes_a_page_and_a_workbook(lifelaw_command, tmp_path, lan
 )
 def test_refusals(lifelaw_command, write, table, options, message):
     assert message in lifelaw_command.refusal("plan", "maintenance", write(table), "--cost-ratio", 3, *options)
+
+
+def test_watching_each_machine_to_its_last_order_retires_none_that_is_merely_quiet():
+    assert plan_of(part("seal", 3, 400), watch="each").parts[0].machines == 28

@@ -73,6 +73,8 @@ def maintenance_plan(dataset: Dataset, options: Options) -> MaintenancePlan:
             rng = np.random.default_rng([options.seed, number, 1])
             case = Case(history, present[history], costs[history], calculation, rng)
             advice = advise(case, ageing.get(history), has_like_parts=bool(like[history]))
+            if not history.machines:
+                advice = Advice(advice.action, interval=advice.interval)
             plans.append(_part_plan(case, advice, ageing.get(history), like[history]))
             savings += [] if advice.saving is None else [advice.saving]
     plans.sort(key=lambda plan: (-(plan.saving_per_year.estimate or 0), -plan.cost_per_year, -plan.failures))

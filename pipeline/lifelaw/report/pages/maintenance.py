@@ -91,7 +91,7 @@ def plan_headline(plan: MaintenancePlan, lang: str) -> Callout:
 
 
 def _findings(page: Page, plan: MaintenancePlan, changed: Sequence[PartPlan]) -> Iterator[FindingText]:
-    words, kept = page.words, [part for part in plan.parts if part.change == "none"]
+    words, kept = page.words, [part for part in plan.parts if part.change == "none" and part.machines]
     young = [part for part in kept if part.action == "find_cause" and not part.like_parts]
     yield from (_finding(page, plan, part) for part in (*changed[:_MOST_CHANGES], *young[:_MOST_CAUSES]))
     if alike := [part for part in kept if part.like_parts]:
@@ -142,6 +142,8 @@ def _grounds(page: Page, part: PartPlan) -> Iterator[str]:
 
 
 def _advice(page: Page, part: PartPlan) -> str:
+    if not part.machines:
+        return page.words("maintenance.advice.retired")
     if part.like_parts and part.action != "find_cause":
         return page.words("maintenance.advice.like_parts")
     if part.action == "run_to_failure" and part.change == "none" and part.planned:

@@ -62,13 +62,13 @@ def each_job_once(rows: pd.DataFrame, context: Context) -> pd.DataFrame:
 
 def with_departures(rows: pd.DataFrame, context: Context) -> pd.DataFrame:
     """A machine whose orders stop long before the log does has gone, and its parts did not last all that while."""
-    if not context.calendar or context.options.watch:
+    if not context.calendar or context.options.watch == "log":
         return rows
     days = rows.assign(day=np.floor(rows["date"])).groupby("unit")["day"].agg(["min", "max", "nunique"])
     end = context.latest if context.as_of is None else context.as_of
     chance = ((days["max"] - days["min"]) / (end - days["min"])) ** (days["nunique"] - 1)
     gone = days["max"][chance < _SILENCE_BY_CHANCE].drop(rows["unit"][rows["last_seen"].notna()], errors="ignore")
-    if len(gone):
+    if len(gone) and context.options.watch is None:
         context.audit.warn("departed", units=quoted(f"{unit}: {shown_date(day)}" for unit, day in gone.items()))
     return rows.assign(last_seen=rows["last_seen"].fillna(rows["unit"].map(gone)))
 
@@ -92,6 +92,9 @@ def job_details(lives: pd.DataFrame, rows: pd.DataFrame, context: Context) -> pd
     }
     if not context.metered:
         lives = _from_end_of_job(lives)
+    # Under --watch each, a machine that has merely had no order lately is still in service.
+    has_left = lives["unit"].isin(rows["unit"][rows["last_seen"].notna()])
+    lives = lives.assign(retired=~lives["running"] | (lives["retired"] & has_left))
     entry = _entry(lives, context)
     return lives.drop(columns=_AMOUNTS).assign(entry=entry, **{JOB + name: column for name, column in details.items()})
 
