@@ -172,7 +172,7 @@ _NOTICED = {
     "Limit and delay, shape 0.7": replace(BOTH, life_shape=0.7),
     "Limit and delay, shape 3": replace(BOTH, life_shape=3),
 }
-_SAMPLES = 100
+_SAMPLES, _ALARM_SAMPLES = 100, 30
 
 
 COVERAGE = listing(
@@ -208,9 +208,9 @@ ALARMS = listing(
     "warranty-alarms",
     ["Case", "Records"],
     [
-        Cell("Limit and delay", "Table", partial(false_alarm, BOTH, False, True), _SAMPLES),
-        Cell("Limit and delay", "Table, no options", partial(false_alarm, BOTH, False, False), _SAMPLES),
-        Cell("Limit and delay", "Dated", partial(false_alarm, BOTH, True, True), _SAMPLES),
+        Cell("Limit and delay", "Table", partial(false_alarm, BOTH, False, True), _ALARM_SAMPLES),
+        Cell("Limit and delay", "Table, no options", partial(false_alarm, BOTH, False, False), _ALARM_SAMPLES),
+        Cell("Limit and delay", "Dated", partial(false_alarm, BOTH, True, True), _ALARM_SAMPLES),
     ],
     {"alarm": "False alarm"},
 )

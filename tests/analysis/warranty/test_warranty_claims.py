@@ -111,3 +111,10 @@ def test_the_sample_shows_its_bad_month_and_what_is_assumed(lifelaw_command, tmp
     assert [cohort["start"] for cohort in warranty["cohorts"] if cohort["stands_out"]] == ["2025-06"]
     page = (tmp_path / "out/report.html").read_text("utf-8")
     assert assumed in page and not re.search(r"\bwarranty\.[a-z_]+\.", page)
+
+
+def test_past_the_limit_the_bounds_span_a_law_that_is_only_less_likely():
+    table, _ = LIMIT.table(LIMIT.failures(np.random.default_rng(5)))
+    (group,) = lifelaw.analyze(table, warranty=12, at=24, laws=["weibull", "lognormal"], resamples=199).groups
+    assert all(group.estimates.survival[0].lower <= fit.survival[0].lower for fit in group.fits)
+    assert all(group.estimates.survival[0].upper >= fit.survival[0].upper for fit in group.fits)

@@ -7,9 +7,11 @@ from typing import TypeVar
 import numpy as np
 
 from lifelaw.analysis.warranty.errors import log_margin
+from lifelaw.fitting.envelope import envelope
 from lifelaw.fitting.fitted import Maximum
 from lifelaw.fitting.likelihood import Likelihood
 from lifelaw.fitting.solver import CONVERGED, maximise
+from lifelaw.laws import LAWS
 from lifelaw.laws.distribution import Distribution
 from lifelaw.lifetimes import Array, Lifetimes, Numbers
 from lifelaw.result.common import AtAge, GammaLife, Quantity, significant
@@ -17,6 +19,8 @@ from lifelaw.result.lives import Estimates, LawFit, Lives, Uncertainty
 
 Figure = TypeVar("Figure", bound=Quantity)
 _STORED_DIGITS = 7
+# A law this far behind the best by AICc has essentially no support (Burnham and Anderson, 2002).
+_NO_SUPPORT = 10
 
 
 @dataclass(frozen=True)
@@ -83,7 +87,34 @@ def under_terms(
 
     fits = [_fit(fit, adjuster(fit.law), rng) if fit.status == "ok" else fit for fit in lives.fits]
     estimates = lives.estimates and _estimates(lives.estimates, adjuster(leading_law(lives)))
+    if estimates and estimates.laws and limit:
+        estimates = _with_other_tails(estimates, fits)
     return lives.model_copy(update={"fits": fits, "estimates": estimates})
+
+
+def _with_other_tails(estimates: Estimates, fits: Sequence[LawFit]) -> Estimates:
+    """With the bounds past the limit spanning those of each simple law that has any support.
+
+    The ages under warranty are the very start of a life, and tell little of which law its tail follows.
+    """
+    aicc = {fit.law: fit.aicc for fit in fits if fit.status == "ok" and fit.aicc is not None}
+    simple = [law for law in aicc if not (LAWS[law].composite or LAWS[law].fails_when_new)]
+    others = [fit for fit in fits if fit.law in simple and aicc[fit.law] <= min(aicc.values()) + _NO_SUPPORT]
+
+    def spanning(value: Figure, of_others: Sequence[Quantity]) -> Figure:
+        if not (value.extrapolated and of_others):
+            return value
+        whole = envelope([value, *of_others])
+        return value.model_copy(update={"lower": whole.lower, "upper": whole.upper, "method": whole.method})
+
+    figures = {
+        name: [
+            spanning(value, [getattr(fit, name)[position] for fit in others])
+            for position, value in enumerate(getattr(estimates, name))
+        ]
+        for name in ("survival", "gamma_life")
+    }
+    return estimates.model_copy(update=figures)
 
 
 def leading_law(lives: Lives) -> str | None:
