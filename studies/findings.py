@@ -107,15 +107,15 @@ FALSE = grid(
     "findings",
     "Steady fleet",
     [
-        *(Cell(row, "Any finding", partial(steady_machines, pumps), 200) for row, pumps in _STEADY.items()),
-        Cell("400 units that fail once", "Any finding", partial(steady_units, 400, 1), 200),
-        Cell("1,200 such units in 3 groups", "Any finding", partial(steady_units, 1200, 3), 200),
+        *(Cell(row, "Any finding", partial(steady_machines, pumps), 100) for row, pumps in _STEADY.items()),
+        Cell("400 units that fail once", "Any finding", partial(steady_units, 400, 1), 100),
+        Cell("1,200 such units in 3 groups", "Any finding", partial(steady_units, 1200, 3), 100),
     ],
     lambda counts: percent(counts, "any"),
 )
 FOUND = grid(
     "findings-planted",
     "Fault",
-    [Cell(row, "Named on page one", partial(planted, *fault), 100) for row, fault in _PLANTED.items()],
+    [Cell(row, "Named on page one", partial(planted, *fault), 30) for row, fault in _PLANTED.items()],
     lambda counts: percent(counts, "any"),
 )

@@ -18,7 +18,7 @@ from lifelaw.report.document import Figure, Findings, KeyFigures, walk
 from lifelaw.report.pages.analysis import result_document
 from lifelaw.support.translation import Translator, with_unit
 from studies.findings import Pumps
-from tests.references import REFERENCE, ROOT, TEXTBOOK
+from tests.references import DATA, REFERENCE, ROOT, TEXTBOOK
 from tests.report.test_report import NAMES, visible
 
 TROUBLED = Pumps(first=5, last_year=1.8, repeated=0.15, seals=0.3, groups=2)
@@ -151,3 +151,19 @@ def test_a_russian_report_on_machines_has_their_terms_and_its_own_dates(lifelaw_
     assert not re.findall(r"\d{4}-\d\d|\ball\b|Тревог|ничья|пережили|Средняя интенсивность", text)
     book = openpyxl.load_workbook(tmp_path / "out/report.xlsx")
     assert not any(cell.value == "all" for sheet in book for row in sheet for cell in row)
+
+
+def test_a_log_with_costs_gets_its_workbook_and_leads_with_money(tmp_path):
+    log = TROUBLED.log(np.random.default_rng(0))
+    result = lifelaw.analyze(log.assign(cost=np.where(log["mode"] == "motor", 5000, 100)), **TROUBLED.options)
+    result.write(tmp_path, xlsx=True)
+    assert "Cost of planned work" in next(openpyxl.load_workbook(tmp_path / "report.xlsx")["By unit"].values)
+    assert ("motor", "cost") in [(finding.subject, finding.measure) for finding in result.findings]
+
+
+def test_restoration_times_lead_with_the_time_that_nine_in_ten_take():
+    result = lifelaw.analyze(DATA / "cases/restoration_times.csv", laws="exponential")
+    (keys,) = (block for block in result_document(result).opening if isinstance(block, KeyFigures))
+    # Their mean is 6.2 h, and 6.2·ln 10 = 14.3.
+    assert (keys.figures[0].label, keys.figures[0].value) == ("90% are restored by", "14\u00a0h")
+    assert result.findings == [] and "stands out" not in str(result)

@@ -35,6 +35,7 @@ from lifelaw.options.output import OutputOptions
 from lifelaw.options.repair import RepairOptions
 from lifelaw.options.warranty import WarrantyOptions
 from lifelaw.result import Group, Result, Settings
+from lifelaw.result.findings import NINE_IN_TEN
 from lifelaw.result.sides import one_sided
 from lifelaw.support import parallel
 from lifelaw.support.errors import InputError
@@ -110,12 +111,14 @@ def settled(dataset: Dataset, options: Options) -> Options:
         horizon = float(f"{(periods['end'] - periods['start']).mean():.3g}")
     if days and horizon is None:
         horizon = 1.0 if dataset.reading.age_unit == "months" else _FORECAST_DAYS / days
+    asks_restored = dataset.reading.ages_are == "restoration" and NINE_IN_TEN not in options.gamma
     at = tuple(dict.fromkeys((*options.at, *required_ages(options))))
     return replace(
         options,
         by=dataset.options.get("by"),
         factors=tuple(dataset.options.get("factors", ())),
         at=at,
+        gamma=(*options.gamma, NINE_IN_TEN) if asks_restored else options.gamma,
         horizon=horizon,
         forecast=options.forecasts,
     )

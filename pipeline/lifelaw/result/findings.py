@@ -6,6 +6,8 @@ from lifelaw.result.common import Number, Quantity, Record
 
 # This many findings lead a report.
 LEADING = 5
+# The γ of the time by which nine restorations in ten are over, which a report on such times leads with.
+NINE_IN_TEN = 10.0
 FindingKind = Literal[
     "alarm",
     "requirement",

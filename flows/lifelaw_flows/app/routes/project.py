@@ -32,7 +32,8 @@ router = APIRouter()
 _DOWNLOADS = ("report.pdf", "report.xlsx", "result.json")
 # A stored page runs its own script, but as a stranger to this site.
 _STORED_PAGE = (
-    "sandbox allow-scripts; default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data:"
+    "sandbox allow-scripts allow-downloads; default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; "
+    "img-src data:"
 )
 
 

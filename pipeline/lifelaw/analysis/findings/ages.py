@@ -20,6 +20,8 @@ _ALLOWED_BY = {"wear_out": ("rises", "bathtub", "hump", "uneven"), "run_in": ("f
 _INSPECTED = ("one_inspection", "intervals")
 # Age explains failures that nobody can wholly avoid, so it counts for less than a bad machine or batch.
 _AVOIDABLE = 0.5
+# The share of the failures that is put down to age where they cannot be counted.
+_DUE_TO_AGE = 0.2
 
 
 def of_lives(evidence: Evidence) -> Iterator[Candidate]:
@@ -50,19 +52,22 @@ def _by_age(
         return []
     rising = kind == "wear_out"
     p_value, per_doubling = _by_weibull_shape(lives, rising, evidence.options.two_sided_confidence)
+    weight = _AVOIDABLE * _DUE_TO_AGE * lives.failures / evidence.failures
+    by_law = evidence.candidate(p_value * tests, weight, kind=kind, ratio=per_doubling, **names)
     if lives.scheme in _INSPECTED:
-        weight = _AVOIDABLE**2 * lives.failures / evidence.failures
-        return evidence.candidate(p_value * tests, weight, kind=kind, ratio=per_doubling, **names)
+        return by_law
     lifetimes = lifetimes.informative()
     if trend.run_in_ends and trend.wear_out_begins:
         early, late = (_round_age(lifetimes, age) for age in (trend.run_in_ends, trend.wear_out_begins))
-        p_value, usual = 1.0, (early, late)
+        p_value, by_law, usual = 1.0, [], (early, late)
     else:
         early = late = _middle_age(lifetimes)
         usual = (0, late) if rising else (early, np.inf)
     excess = _between_ages(evidence, lifetimes, (late, np.inf) if rising else (0, early), usual)
     if not (excess and excess.is_notable):
         return []
+    if (excess.ratio.lower or 0) <= 1:
+        return by_law  # The law shows what two spans of age are too coarse to.
     p_adjusted, weight = min(p_value, excess.p_value) * tests, _AVOIDABLE * evidence.share_of(excess)
     return evidence.candidate(p_adjusted, weight, kind=kind, age=late if rising else early, **excess.size(), **names)
 

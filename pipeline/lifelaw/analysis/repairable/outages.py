@@ -1,6 +1,7 @@
 """The outages to look into: the longest, and those that came soon after a repair of the same fault."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -9,6 +10,7 @@ from scipy import special
 from lifelaw.analysis.lives.sample import Sample
 from lifelaw.analysis.repairable.fleet import Fleet
 from lifelaw.ingest.cells.dates import shown_date
+from lifelaw.lifetimes import Array, Indices, Mask
 from lifelaw.result import Group
 from lifelaw.result.findings import LongOutage, RepeatedFault, Repeats
 
@@ -18,6 +20,25 @@ _DAYS_TRIED = (1, 7, 30)
 _SHARES_TRIED = (0.02, 0.1)
 # A time that holds more than this share of the gaps by chance is not "soon".
 _MOST_BY_CHANCE = 0.35
+
+
+@dataclass(frozen=True)
+class _Gaps:
+    """The times from a repair to the next failure of the same `fault`, which is one cause on one machine.
+
+    Each has the `failures` of its fault in that watch, and the time `operated` in it. `faults` gives every fault's
+    machine, cause and failures.
+    """
+
+    length: Array
+    failures: Indices
+    operated: Array
+    fault: Indices
+    faults: list[tuple[str, str, int]]
+
+    def outlasting(self, time: float) -> Array:
+        """For each gap, the chance that it is longer than this, were its failures spread at random."""
+        return np.maximum(1 - time / self.operated, 0) ** self.failures
 
 
 def with_outages(groups: Sequence[Group], samples: Sequence[Sample | Fleet]) -> list[Group]:
@@ -31,8 +52,10 @@ def with_outages(groups: Sequence[Group], samples: Sequence[Sample | Fleet]) -> 
 
 
 def _longest(fleet: Fleet) -> list[LongOutage]:
+    if not fleet.has_downtime:
+        return []
     failures = fleet.failures.assign(length=fleet.failures["end"] - fleet.failures["start"])
-    longest = failures[failures["length"] > 0].nlargest(_LISTED, "length")
+    longest = failures[failures["timed"] & (failures["length"] > 0)].nlargest(_LISTED, "length")
     return [
         LongOutage(
             unit=outage.unit,
@@ -53,68 +76,75 @@ def _repeats(fleet: Fleet) -> Repeats | None:
     So a machine or a cause that merely fails often shows no excess.
     """
     gaps = _gaps(fleet)
-    if gaps.empty:
+    if gaps is None:
         return None
     # Orders of one date are often one job, and so are those a day apart. So with whole dates a repeat begins on the
     # next day, and a single day is not tried.
     half_step = fleet.histories.resolution / 2
     found = []
     for within in _times_tried(fleet, gaps):
-        shortest, longest = half_step, within + half_step
-        chance = _outlasting(gaps, shortest) - _outlasting(gaps, longest)
+        chance = gaps.outlasting(half_step) - gaps.outlasting(within + half_step)
         if within > 3 * half_step and 0 < chance.mean() <= _MOST_BY_CHANCE:
-            repeated = (gaps["gap"] >= shortest) & (gaps["gap"] < longest)
-            found.append(_counted(gaps.assign(repeats=repeated, expected=chance), within))
+            repeated = (gaps.length >= half_step) & (gaps.length < within + half_step)
+            found.append(_counted(gaps, repeated, chance, within))
     if not found:
         return None
     best = min(found, key=lambda result: (result.p_value, result.expected - result.failures))
     return best.model_copy(update={"p_value": min(best.p_value * len(found), 1)})
 
 
-def _gaps(fleet: Fleet) -> pd.DataFrame:
-    """Each time from a repair to the next failure of its cause, with its `failures` and the time `operated`."""
-    failures, stops = fleet.failures[["position", "unit", "mode", "start", "end"]], fleet.stops
-    if (failures["mode"] != "").any():
-        failures = failures[failures["mode"] != ""]
+def _gaps(fleet: Fleet) -> _Gaps | None:
+    """Where causes are given, failures with none are left out."""
+    failures, stops = fleet.failures, fleet.stops
+    position, start, end, mode = (failures[name].to_numpy() for name in ("position", "start", "end", "mode"))
     entry, exit_, _ = fleet.watched
-    operated = exit_ - entry - np.bincount(stops["position"], stops["end"] - stops["start"], entry.size)
-    alike = failures.groupby(["position", "mode"], sort=False, observed=True)
-    gaps = failures.assign(
-        gap=failures["start"] - alike["end"].shift(),
-        failures=alike["start"].transform("size"),
-        operated=operated[failures["position"]],
+    operated = (exit_ - entry - np.bincount(stops["position"], stops["end"] - stops["start"], entry.size))[position]
+    cause, causes = pd.factorize(mode)
+    series = position * len(causes) + cause
+    kept = np.flatnonzero(((mode != "") | (mode == "").all()) & (operated > 0))
+    order = kept[np.argsort(series[kept], kind="stable")]
+    follows = np.flatnonzero(np.diff(series[order]) == 0)
+    if not follows.size:
+        return None
+    earlier, later = order[follows], order[follows + 1]
+    fault = fleet.machine[position] * len(causes) + cause
+    _, first, of_gap = np.unique(fault[later], return_index=True, return_inverse=True)
+    rows, units = later[first], failures["unit"].to_numpy()
+    return _Gaps(
+        length=start[later] - end[earlier],
+        failures=_times_each_occurs(series)[later],
+        operated=operated[later],
+        fault=of_gap,
+        faults=list(zip(units[rows], mode[rows], _times_each_occurs(fault)[rows], strict=True)),
     )
-    return gaps[gaps["gap"].notna() & (gaps["operated"] > 0)]
 
 
-def _times_tried(fleet: Fleet, gaps: pd.DataFrame) -> list[float]:
+def _times_each_occurs(values: Indices) -> Indices:
+    _, inverse, counts = np.unique(values, return_inverse=True, return_counts=True)
+    return counts[inverse]
+
+
+def _times_tried(fleet: Fleet, gaps: _Gaps) -> list[float]:
     if fleet.days_per_unit:
         return [days / fleet.days_per_unit for days in _DAYS_TRIED]
-    mean_gap = (gaps["operated"] / gaps["failures"]).mean()
+    mean_gap = np.mean(gaps.operated / gaps.failures)
     return [float(f"{share * mean_gap:.1g}") for share in _SHARES_TRIED]
 
 
-def _outlasting(gaps: pd.DataFrame, time: float) -> pd.Series:
-    return (1 - time / gaps["operated"]).clip(lower=0) ** gaps["failures"]
-
-
-def _counted(gaps: pd.DataFrame, within: float) -> Repeats:
+def _counted(gaps: _Gaps, repeated: Mask, chance: Array, within: float) -> Repeats:
     """The count is taken as Poisson, which errs on the side of caution."""
-    faults = gaps.groupby(["unit", "mode"], sort=False, observed=True)
-    totals = faults[["repeats", "expected"]].sum().assign(failures=faults.size() + faults["position"].nunique())
-    totals = totals.assign(excess=totals["repeats"] - totals["expected"])
-    worst = totals[totals["excess"] > 0].nlargest(_LISTED, "excess").reset_index()
-    count, expected = int(gaps["repeats"].sum()), float(gaps["expected"].sum())
+    repeats, expected = np.bincount(gaps.fault, repeated), np.bincount(gaps.fault, chance)
+    worst = []
+    for row in np.argsort(expected - repeats, kind="stable")[: min(_LISTED, np.count_nonzero(repeats > expected))]:
+        unit, cause, failures = gaps.faults[row]
+        counts = {"failures": failures, "repeats": round(repeats[row])}
+        worst.append(RepeatedFault(unit=unit, cause=cause or None, expected=expected[row], **counts))
+    count = int(repeated.sum())
     return Repeats(
         within=within,
         failures=count,
-        expected=expected,
-        p_value=special.gammainc(count, expected) if count else 1.0,
-        by_cause=bool((gaps["mode"] != "").any()),
-        worst=[
-            RepeatedFault(
-                unit=row.unit, cause=row.mode or None, failures=row.failures, repeats=row.repeats, expected=row.expected
-            )
-            for row in worst.itertuples()
-        ],
+        expected=chance.sum(),
+        p_value=special.gammainc(count, chance.sum()) if count else 1.0,
+        by_cause=bool(gaps.faults[0][1]),
+        worst=worst,
     )

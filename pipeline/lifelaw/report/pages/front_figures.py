@@ -13,7 +13,7 @@ from lifelaw.report.pages.rolling import whole_rolling
 from lifelaw.report.pages.warranty import warranty_summary
 from lifelaw.result import Group, Result
 from lifelaw.result.common import Quantity
-from lifelaw.result.findings import Rolling, window_before
+from lifelaw.result.findings import NINE_IN_TEN, Rolling, window_before
 
 _SHOWN = 4
 
@@ -27,6 +27,8 @@ def front_figures(page: Page, result: Result) -> list[KeyFigure]:
             figures[2:2] = forecast_figure(page, only.forecast)
     elif only and only.repairable:
         figures = list(fleet_summary(page, only, only.repairable)[1].figures)
+    elif only and result.reading.ages_are == "restoration":
+        figures = [*_most_restored(page, only), *_of_lives(page, only)]
     elif only:
         figures = _of_lives(page, only)
     else:
@@ -56,6 +58,11 @@ def _of_lives(page: Page, group: Group) -> list[KeyFigure]:
         return figures
     last = forecast_figure(page, group.forecast) or [key for key in figures if key.label == words("report.key.trend")]
     return [*[figure for figure in figures if figure not in last][: _SHOWN - len(last)], *last]
+
+
+def _most_restored(page: Page, group: Group) -> list[KeyFigure]:
+    times = [time for time in (group.estimates or group).gamma_life if time.gamma == NINE_IN_TEN]
+    return [page.key_figure(page.words("findings.key.most_restored"), time) for time in times]
 
 
 def _unknown(page: Page, group: Group | None) -> list[KeyFigure]:
@@ -103,7 +110,7 @@ def _of_groups(page: Page, result: Result) -> list[KeyFigure]:
     lowest = min(rates, key=lambda name: rates[name].upper or 0, default=None)
     figures = [_rate(page, "rate_of", name, rate) for name, rate in rates.items() if name != lowest][:2]
     first = ranked[0]
-    if first.headline and determined(first.headline):
+    if first.headline and determined(first.headline) and first.headline.lower != first.headline.upper:
         label = page.words("repair.indicator.mtbf" if page.repairable else "report.key.b10")
         figures[1:] = [page.key_figure(page.in_group(shortened(first.name), label), first.headline)]
     if lowest is not None:

@@ -16,7 +16,7 @@ from lifelaw.result.findings import LEADING
 
 # The page is to hold under 400 words, of which its title, key figures and chart need the rest.
 _MOST_WORDS = 235
-_FEW_FAILURES = 20
+_TOO_FEW_FAILURES, _FEW_FAILURES = 5, 20
 
 
 def leading_findings(page: Page, result: Result) -> list[FindingText]:
@@ -62,7 +62,11 @@ def _nothing_found(page: Page, result: Result) -> list[Block]:
     if not searched or any(finding.kind != "doubt" for finding in result.findings):
         return []
     words, failures = page.words, sum(group.failures for group in result.groups)
-    lines = [words("findings.nothing.fleet" if page.repairable else "findings.nothing.lives")]
-    if failures < _FEW_FAILURES:
-        lines.append(words("findings.nothing.few", failures=failures))
-    return [Callout(words("findings.nothing.headline"), [*lines, words("findings.nothing.step")], "good")]
+    found = words("findings.nothing.fleet" if page.repairable else "findings.nothing.lives")
+    if failures < _TOO_FEW_FAILURES:
+        lines = [words("findings.nothing.too_few", failures=failures)]
+    elif failures < _FEW_FAILURES:
+        lines = [found, words("findings.nothing.few", failures=failures)]
+    else:
+        lines = [found, words("findings.nothing.step")]
+    return [Callout(words("findings.nothing.headline"), lines, "good")]

@@ -71,7 +71,7 @@ def _item(option: str, value: object, words: Translator) -> str:
         return words("record.yes")
     if isinstance(value, int | float):
         return words.number(value, 8)
-    if option in ("since", "as_of"):
+    if option in ("since", "as_of", "fixed_on"):
         return words.date(str(value))
     if option == "age_unit":
         return words.name("reading.unit", str(value))
