@@ -13,6 +13,7 @@ from PIL import Image
 from playwright.sync_api import Locator, Page, sync_playwright
 
 import lifelaw
+from lifelaw.support.translation import Translator
 
 HERE = Path(__file__).parent
 FANS = HERE.parents[1] / "data/raw/generator_fans.csv"
@@ -43,29 +44,27 @@ def take(page: Page, path: Path, first: Locator, last: Locator) -> None:
 def show(page: Page, result: lifelaw.Result, folder: Path) -> None:
     result.write(folder)
     page.goto((folder / "report.html").as_uri())
+    page.evaluate("document.querySelectorAll('details').forEach((fold) => (fold.open = true))")
 
 
 def take_reports(page: Page, lang: str, scratch: Path) -> None:
     folder = HERE / lang
-    verdict = page.locator("main > .callout:not(.alarm)").first
-    survival = page.locator("figure.wide").first
-    halves = page.locator("figure.half")
+    law = page.locator("main > section").first
+    verdict, halves = law.locator(".callout").first, law.locator("figure.half")
 
     show(page, lifelaw.analyze(FANS, at=[4000, 30000], min_b10=4000, lang=lang), scratch / "fans")
-    take(page, folder / "verdict.png", verdict, page.locator(".keys"))
-    take(page, folder / "survival.png", survival, survival)
+    take(page, folder / "verdict.png", verdict, law.locator(".keys"))
     candidates = page.locator(".table:has(tr.marked)").first
     take(page, folder / "laws.png", candidates, candidates)
+    take(page, folder / "survival.png", halves.first, halves.first)
 
     simple = ["exponential", "weibull", "lognormal"]
     show(page, lifelaw.analyze(BATHTUB, population=1000, laws=simple, lang=lang), scratch / "simple")
-    take(page, folder / "no_law.png", verdict, survival)
+    take(page, folder / "no_law.png", verdict, halves.first)
 
     show(page, lifelaw.analyze(BATHTUB, population=1000, at=[1000], title=TITLES[lang], lang=lang), scratch / "all")
-    take(page, folder / "figures.png", halves.first, halves.nth(3))
-    # The README has room for the verdict, a row of figures and two plots.
-    page.add_style_tag(content="main > p, figure.wide, h2, .keys > :is(:nth-child(4), :nth-child(n+6)) {display: none}")
-    take(page, folder / "report.png", page.locator("body"), halves.nth(1))
+    take(page, folder / "figures.png", halves.first, law.locator("figure.wide"))
+    take(page, folder / "report.png", page.locator("body"), page.locator("figure").first)
 
 
 def take_tutorial(page: Page, lang: str, address: str) -> None:
@@ -79,9 +78,9 @@ def take_tutorial(page: Page, lang: str, address: str) -> None:
     page.locator("#horizon-0").fill("2000")
     take(page, folder / "tutorial_reading.png", page.locator("body"), page.locator("section:has(table)").first)
 
-    page.locator("[value=report]").click()
-    take(page, folder / "tutorial_report.png", page.locator(".tools"), page.locator(".keys"))
-    forecast = page.locator(".paper section").first
+    page.locator("button.primary[value=report]").click()
+    take(page, folder / "tutorial_report.png", page.locator(".tools"), page.locator(".keys").first)
+    forecast = page.locator(".paper section", has_text=Translator(lang)("outlook.column.expected")).first
     take(page, folder / "tutorial_forecast.png", forecast, forecast)
 
     page.locator(".tools a[href*=replace]").click()
