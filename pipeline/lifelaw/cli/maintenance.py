@@ -7,6 +7,7 @@ from pathlib import Path
 
 from lifelaw.cli.asking import read_asking
 from lifelaw.cli.flags import Commands, add_options, given_options
+from lifelaw.cli.progress import stage
 from lifelaw.options.fitting import FittingOptions
 from lifelaw.options.maintenance import NOT_READ, SETTINGS, MaintenanceOptions
 from lifelaw.options.output import OutputOptions
@@ -43,9 +44,11 @@ def run(arguments: argparse.Namespace) -> int:
     folder = arguments.out or Path("reports") / f"{safe_name(dataset.name)}-plan"
     if not arguments.no_report:
         check_writable(folder)
-    plan = maintenance_plan(dataset, options)
+    with stage("calculating", options.lang):
+        plan = maintenance_plan(dataset, options)
     if not arguments.no_report:
-        write_folder(folder, plan_files(plan, dataset, options))
+        with stage("writing", options.lang):
+            write_folder(folder, plan_files(plan, dataset, options))
     print(plan.model_dump_json() if arguments.json else as_text(plan_document(plan, options.lang)))
     if not arguments.no_report:
         written = Translator(options.lang)("report.written", path=str(folder / "report.html"))
