@@ -212,6 +212,13 @@ def _repair_times(group: Group, entry: Entry) -> Lives:
     return group.repairable.restoration.times
 
 
+def _ways_to_scale(law: Law, scale: str) -> list[str]:
+    """The keys of which one fixes the law's scale; none if no parameter merely stretches the ages."""
+    if scale not in law.parameters or {"threshold", "fraction"} & set(law.parameters):
+        return []
+    return [scale, "mean", "survival", *(["lambda0"] if law.name == "weibull" else [])]
+
+
 def _typed(law: Law, entry: Entry, other_keys: Sequence[str]) -> list[float]:
     """A scale that is left out is found from the mean, from P at one age, or from λ₀."""
     if "cv" in entry:
@@ -220,10 +227,7 @@ def _typed(law: Law, entry: Entry, other_keys: Sequence[str]) -> list[float]:
         renamed = {old: new for old, new in _NORMAL_ALIASES.items() if new not in entry}
         entry = Entry({renamed.get(key, key): value for key, value in entry.values.items()}, entry.place)
     name, stretched = _STRETCH.get(law.name, ("scale", np.positive))
-    stretches = name in law.parameters and "threshold" not in law.parameters and "fraction" not in law.parameters
-    ways = [name, "mean", "survival"] if stretches else []
-    if law.name == "weibull":
-        ways.append("lambda0")
+    ways = _ways_to_scale(law, name)
     entry.allow(["law", *law.parameters, *ways[1:], *(["age"] if "survival" in entry else []), *other_keys])
     given = [way for way in ways if way in entry]
     if ways and len(given) != 1:

@@ -8,6 +8,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from lifelaw.result import Group, Result
 from lifelaw.result.common import Quantity, Record
 from lifelaw.result.lives import Lives
+from lifelaw.result.outlook import Forecast
 from lifelaw.result.warranty import Warranty
 
 Field = str | float | None
@@ -31,6 +32,14 @@ def tables_of(result: Result) -> dict[str, list[Row]]:
     return {name: rows for name, rows in tables.items() if rows}
 
 
+def _forecast_rows(forecast: Forecast) -> Iterator[tuple[str, Row]]:
+    yield from (("forecast", _flat(period)) for period in forecast.periods)
+    yield from (("track_record", _flat(past)) for past in forecast.track_record)
+    if listed := forecast.at_risk:
+        for unit, age, chance in zip(listed.unit, listed.age, listed.chance, strict=True):
+            yield "at_risk", {"unit": unit, "age": age, "chance": chance}
+
+
 def _group_rows(group: Group) -> Iterator[tuple[str, Row]]:
     verdict = {"verdict": group.selection.verdict, "law": group.selection.law} if group.selection else {}
     headline = _bounded("mtbf" if group.repairable else "b10", group.headline)
@@ -43,11 +52,8 @@ def _group_rows(group: Group) -> Iterator[tuple[str, Row]]:
         yield from (
             (f"mode_{name}", {"mode": mode.name, **row}) for name, row in _lives_rows(mode) if name != "life_table"
         )
-    yield from (("forecast", _flat(period)) for period in (group.forecast.periods if group.forecast else ()))
-    yield from (("track_record", _flat(past)) for past in (group.forecast.track_record if group.forecast else ()))
-    if group.forecast and (listed := group.forecast.at_risk):
-        for unit, age, chance in zip(listed.unit, listed.age, listed.chance, strict=True):
-            yield "at_risk", {"unit": unit, "age": age, "chance": chance}
+    if group.forecast:
+        yield from _forecast_rows(group.forecast)
     if group.before_after:
         yield "before_after", _flat(group.before_after)
     yield from (("failures_by_period", _flat(period)) for period in group.by_period)

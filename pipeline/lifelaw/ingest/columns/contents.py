@@ -56,12 +56,6 @@ def follows_soon(end: Column, start: Column) -> bool:
     return bool(np.nanmedian(days) < 1) or is_brief(days, np.append(start.profile.days, end.profile.days))
 
 
-def steps(values: Array, order: Array, unit: Column | None) -> Array:
-    """The change in these values from each row to its unit's next one in this order."""
-    rows = pd.DataFrame({"value": values, "order": order, "unit": unit.profile.codes if unit else 0}).dropna()
-    return rows.sort_values(["order", "value"]).groupby("unit")["value"].diff().dropna().to_numpy()
-
-
 def runs_with(meter: Column, order: Array, unit: Column | None) -> bool:
     """Whether it only grows from row to row of a unit, as a meter does, and no length of an outage or a period."""
     rows = pd.DataFrame({"value": meter.profile.values, "order": order, "unit": unit.profile.codes if unit else 0})
@@ -86,7 +80,8 @@ def closes_each_unit(status: Column, age: Column, unit: Column) -> bool:
 def comes_evenly(clock: Column, unit: Column | None) -> bool:
     """Whether a unit's rows come at a fixed step, as readings do and failures do not."""
     moments = clock.profile.days if clock.holds_dates else clock.profile.values
-    changes = steps(moments, moments, unit).round(6)
+    rows = pd.DataFrame({"moment": moments, "unit": unit.profile.codes if unit else 0}).dropna()
+    changes = rows.sort_values("moment").groupby("unit")["moment"].diff().dropna().to_numpy()
     if changes.size < _FEWEST_STEPS:
         return False
     usual = np.median(changes)

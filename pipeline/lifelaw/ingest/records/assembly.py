@@ -148,6 +148,13 @@ def _refuse_unusable(name: str, records: pd.DataFrame, context: Context) -> None
     limits.refuse_past(records["count"].sum(), limits.UNITS_IN_ALL, "units", name, "Check the count column.")
 
 
+def _last_day(context: Context) -> str | None:
+    """The date on which dated records end."""
+    given = context.moment("--as-of", context.options.as_of)
+    day = context.latest if given is None else given
+    return shown_date(day) if context.calendar and np.isfinite(day) else None
+
+
 def finish(name: str, records: pd.DataFrame, tables: Sequence[ParsedTable], context: Context) -> Dataset:
     audit, options = context.audit, context.options
     _refuse_unusable(name, records, context)
@@ -162,13 +169,13 @@ def finish(name: str, records: pd.DataFrame, tables: Sequence[ParsedTable], cont
     if options.skip_invalid and not invalid:
         audit.note("idle_skip_invalid")
     first = [audit.words("reading.warning.skipped", count=invalid, rows=rows_read)] if invalid else []
-    as_of = context.latest if options.as_of is None else context.moment("--as-of", options.as_of)
+    as_of = _last_day(context)
     warn_of_idle_options(tables, options, audit)
     reading = Reading(
         files=[table.file for table in tables],
         age_unit=age_unit,
         calendar=context.calendar and not context.metered,
-        as_of=shown_date(as_of) if context.calendar and as_of is not None and np.isfinite(as_of) else None,
+        as_of=as_of,
         rows_read=rows_read,
         rows_used=rows_read - len(set_aside) - audit.unlisted_rows,
         rows_set_aside=len(set_aside) + audit.unlisted_rows,

@@ -28,16 +28,22 @@ def verdict(page: Page, lives: Lives, brief: bool = False) -> Callout:
         lines.append(words("report.sure.alone"))
     if lives.is_outclassed:
         lines.append(words("report.sure.outclassed", gap=round(selection.largest_gap or 0)))
-    if lives.failures < _LITTLE_POWER:
-        lines.append(words("report.sure.little_power", failures=lives.failures))
-    if shown.law == "weibull_defective":
-        percent = float(f"{100 * (shown.params['fraction'].estimate or 0):.2g}")
-        lines.append(words("report.sure.defective", percent=percent))
+    lines += _remarks(page, lives, shown)
     headline = words(
         "report.headline.fits" if selection.tested else "report.headline.untested", law=page.law(leading.law)
     )
     is_sound = selection.tested and not lives.is_outclassed
     return Callout(headline, [" ".join(lines), *source], "good" if is_sound else "caution")
+
+
+def _remarks(page: Page, lives: Lives, shown: ) -> list[str]:
+    words, lines = page.words, []
+    if lives.failures < _LITTLE_POWER:
+        lines.append(words("report.sure.little_power", failures=lives.failures))
+    if shown.law == "weibull_defective":
+        percent = float(f"{100 * (shown.params['fraction'].estimate or 0):.2g}")
+        lines.append(words("report.sure.defective", percent=percent))
+    return lines
 
 
 def _tests(page: Page, chosen: LawFit, leading: LawFit) -> list[str]:

@@ -113,14 +113,10 @@ def doubt_machines(table: TextReader) -> None:
     table.audit.overlap_remedies = _overlap_remedies(table, plausible if "unit" in table else others)
     if "unit" in given_roles(table.options):
         return
-
-    def as_unit(column: Column) -> list[OptionValues]:
-        return [roles_given(unit=column.title)]
-
     if "unit" not in table:
         # Under a header in an unknown language, anything that recurs may be the machines.
         foreign = not table.column(table.header.match.signature.needs[0]).words.topics
-        ask_about(table, "unit", plausible or others, as_unit, speculative=True, decisive=bool(plausible) or foreign)
+        ask_about(table, "unit", plausible or others, _as_unit, speculative=True, decisive=bool(plausible) or foreign)
         return
     unit = table.column("unit")
     if unit.profile.has_blanks:
@@ -132,13 +128,21 @@ def doubt_machines(table: TextReader) -> None:
         decisive = table.dialect.alone and unit.profile.filled >= _FEWEST_ROWS
         table.audit.ask("row_numbers", "column", proposals, decisive=decisive, column=unit.title)
         return
+    _doubt_finer_names(table, unit, plausible)
+    _doubt_sites(table, unit)
+
+
+def _as_unit(column: Column) -> list[OptionValues]:
+    return [roles_given(unit=column.title)]
+
+
+def _doubt_finer_names(table: TextReader, unit: Column, plausible: Sequence[Column]) -> None:
     named = [column for column in plausible if column.mentions("identifier") or column.evidence > Evidence.GUESS]
     finer = [column for column in named if len(column.profile.counts) > len(unit.profile.counts)]
     # Beside an identifier with many times as many values, a few plain words are kinds of machine.
     of_kinds = unit.profile.content == "text" and not (unit.profile.holds_identifiers or unit.words.has("identity"))
     far_finer = any(len(column.profile.counts) >= _TIMES_FINER * len(unit.profile.counts) for column in finer)
-    ask_about(table, "unit", finer, as_unit, speculative=True, decisive=of_kinds and far_finer)
-    _doubt_sites(table, unit)
+    ask_about(table, "unit", finer, _as_unit, speculative=True, decisive=of_kinds and far_finer)
 
 
 def _overlap_remedies(table: TextReader, plausible: Sequence[Column]) -> list[OptionValues]:

@@ -59,7 +59,11 @@ def tells_failures(column: Column) -> bool:
         return True
     if profile.content != "text" or profile.says_only("workflow") or column.concept in ("unit", "machine"):
         return False
-    rows = _rows_by_side(column)
+    return _words_tell_failures(column)
+
+
+def _words_tell_failures(column: Column) -> bool:
+    profile, rows = column.profile, _rows_by_side(column)
     if not (_sorts_rows(column) or rows[FAILURE]):
         return False
     if rows[OTHER] >= _OTHER_SHARE * profile.rows or (column.concept == "status" and profile.says_any("working")):
