@@ -12,6 +12,7 @@ from starlette.datastructures import ImmutableMultiDict, QueryParams
 from lifelaw.cli.flags import given_options
 from lifelaw.cli.main import command_parser
 from lifelaw.ingest import preview
+from lifelaw.ingest.layouts.registry import LAYOUTS
 from lifelaw.options import Options
 from lifelaw.options.declaration import option
 from lifelaw.support.translation import Translator, catalogue
@@ -148,3 +149,8 @@ def test_answers_to_one_question_show_what_sets_them_apart():
     with_plain = [{"repairable": True, "overlaps": "each"}, {"repairable": True}]
     labels = ["Outages that overlap: Count each", "Nothing more: read it as it is"]
     assert wording.offer_labels(with_plain, WORDS) == ("Units are repaired", labels)
+
+
+def test_every_role_has_its_label():
+    signatures = [signature for layout in LAYOUTS.values() for signature in layout.signatures]
+    assert [role for signature in signatures for role in signature.roles if not WORDS.knows(f"app.role.{role}")] == []
