@@ -1,10 +1,11 @@
 """The maintenance plan of a data set that asks for one. It is kept in a folder of each report."""
 
 from dataclasses import replace
+from itertools import takewhile
 
 from lifelaw.calculators.maintenance.plan import maintenance_plan, plan_options
 from lifelaw.ingest import read
-from lifelaw.report.document import Block, Callout, Document, Paragraph
+from lifelaw.report.document import Block, Callout, Document, Findings, Paragraph
 from lifelaw.report.maintenance_files import plan_files
 from lifelaw.report.pages.maintenance import plan_headline
 from lifelaw.support.errors import InputError
@@ -30,6 +31,6 @@ def with_maintenance(project: Project, plan: Plan, report: Document) -> tuple[Do
     where = words("maintenance.in_report", page=f"{_FOLDER}/report.html", workbook=f"{_FOLDER}/report.xlsx")
     blocks: list[Block] = [plan_headline(advice, options.lang), Paragraph(where)]
     files = {f"{_FOLDER}/{name}": content for name, content in plan_files(advice, dataset, options).items()}
-    # An alarm or a problem stays on top.
-    after = next((at for at, block in enumerate(report.blocks) if not isinstance(block, Callout)), len(report.blocks))
+    # The problems and the findings stay on top, since an alarm is among them.
+    after = len(list(takewhile(lambda block: isinstance(block, Callout | Findings), report.blocks)))
     return replace(report, blocks=[*report.blocks[:after], *blocks, *report.blocks[after:]]), files
