@@ -1,7 +1,7 @@
 """A report as plain blocks. Every page is built from these, and every format is drawn from them."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import takewhile
 from typing import TYPE_CHECKING, Literal
 
@@ -165,7 +165,19 @@ class Document:
                 blocks.append(block)
             elif others := [key for key in block.figures if key not in shown]:
                 blocks.append(KeyFigures(others))
-        return [block for block in blocks if not isinstance(block, Figure | LifeBox)]
+        return _with_callouts_joined([block for block in blocks if not isinstance(block, Figure | LifeBox)])
+
+
+def _with_callouts_joined(blocks: Sequence[Block]) -> list[Block]:
+    """Those with one headline become one, in the place of the last."""
+    joined: list[Block] = []
+    for block in blocks:
+        if isinstance(block, Callout):
+            alike = [other for other in joined if isinstance(other, Callout) and other.headline == block.headline]
+            joined = [other for other in joined if other not in alike]
+            block = replace(block, lines=[line for callout in (*alike, block) for line in callout.lines])
+        joined.append(block)
+    return joined
 
 
 def walk(blocks: Sequence[Block], depth: int = 0) -> Iterator[tuple[Block, int]]:

@@ -3,7 +3,10 @@
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
+from scipy import special
+
 from lifelaw.analysis.findings.candidate import Candidate, Evidence, Excess, dispersion_of
+from lifelaw.fitting.rates import rate_of
 from lifelaw.result import Group
 from lifelaw.result.drivers import Period
 from lifelaw.result.findings import Finding, Rolling, window_before
@@ -68,11 +71,12 @@ def bad_periods(evidence: Evidence) -> Iterator[Candidate]:
 
 
 def _runs(evidence: Evidence, kind: str, group: Group, periods: Sequence[Period], tests: int) -> Iterator[Candidate]:
-    usual = [period for period in periods if not period.significant]
     for significant, in_a_row in groupby(periods, lambda period: period.significant):
         run = list(in_a_row)
-        if not significant or not (excess := _of_periods(evidence, run, usual)):
+        expected = sum(period.expected for period in run)
+        if not (significant and expected > 0):
             continue
+        excess = _against_expected(evidence, sum(period.failures for period in run), expected)
         weight = evidence.share_of(excess)
         if kind == "bad_period":
             if evidence.recency(run[-1].end) < _FORGOTTEN:
@@ -84,22 +88,21 @@ def _runs(evidence: Evidence, kind: str, group: Group, periods: Sequence[Period]
         yield from evidence.candidate(p_adjusted, weight, kind=kind, group=group.name, **dates, **excess.size())
 
 
-def _of_periods(evidence: Evidence, own: Sequence[Period], others: Sequence[Period]) -> Excess | None:
-    counts = sum(period.failures for period in own), sum(period.failures for period in others)
-    return evidence.excess(counts, (sum(period.expected for period in own), sum(period.expected for period in others)))
+def _against_expected(evidence: Evidence, failures: int, expected: float) -> Excess:
+    """With the same expected count as the report's tables and charts of periods show."""
+    ratio = rate_of(failures, expected, evidence.options.two_sided_confidence)
+    return Excess(failures, expected, ratio, float(special.gammainc(failures, expected)))
 
 
 def _months_of_production(evidence: Evidence, group: Group) -> Iterator[Candidate]:
     if not (group.warranty and group.warranty.cohorts_by == "production"):
         return
     cohorts = group.warranty.cohorts
-    usual = [cohort for cohort in cohorts if not cohort.stands_out]
-    claims, expected = sum(cohort.claims for cohort in usual), sum(cohort.expected for cohort in usual)
-    for cohort in (cohort for cohort in cohorts if cohort.stands_out):
-        if excess := evidence.excess((cohort.claims, claims), (cohort.expected, expected)):
-            p_adjusted = excess.p_value * len(cohorts) * len(evidence.result.groups)
-            names = {"kind": "bad_batch", "group": group.name, "subject": cohort.start}
-            yield from evidence.candidate(p_adjusted, evidence.share_of(excess), **names, **excess.size())
+    for cohort in (cohort for cohort in cohorts if cohort.stands_out and cohort.expected > 0):
+        excess = _against_expected(evidence, cohort.claims, cohort.expected)
+        p_adjusted = excess.p_value * len(cohorts) * len(evidence.result.groups)
+        names = {"kind": "bad_batch", "group": group.name, "subject": cohort.start}
+        yield from evidence.candidate(p_adjusted, evidence.share_of(excess), **names, **excess.size())
 
 
 def reserves(evidence: Evidence) -> Iterator[Candidate]:

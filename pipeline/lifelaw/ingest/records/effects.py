@@ -103,11 +103,16 @@ def warn_of_selection(tables: Sequence[ParsedTable], options: Options, audit: Au
             audit.warn("where_unmet", written=written, value=value)
     rows = sum(table.unselected_rows for table in tables)
     failures = sum(table.unselected_failures for table in tables)
+    written = "; ".join(options.where)
     if np.isnan(failures):
-        audit.warn("unselected_unread", count=rows)
+        audit.warn("unselected_unread", count=rows, written=written)
     elif failures:
         audit.ask(
-            "unselected_repairs" if options.repairable else "unselected", "where", count=rows, failures=int(failures)
+            "unselected_repairs" if options.repairable else "unselected",
+            "where",
+            count=rows,
+            failures=int(failures),
+            written=written,
         )
     elif rows:
-        audit.note("unselected", count=rows)
+        audit.note("unselected", count=rows, written=written)

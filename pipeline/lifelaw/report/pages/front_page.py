@@ -50,10 +50,18 @@ def front_page(page: Page, result: Result) -> list[Block]:
         blocks += alarms(page, result)
     if len(result.groups) == 1 and not result.groups[0].repairable:
         blocks.append(Paragraph(f"{verdict(page, result.groups[0]).headline}."))
+    elif len(result.groups) == 1 and _has_weak_ageing(result):
+        blocks.append(Paragraph(page.words("findings.weak_ageing")))
     blocks += [KeyFigures(front_figures(page, result)), *front_chart(replace(page, prefix="overview_"), result)]
     if others:
         blocks.append(Section(page.words("findings.further"), [Findings(others, len(leading) + 1)]))
     return blocks
+
+
+def _has_weak_ageing(result: Result) -> bool:
+    """Whether the verdict on the trend, which heads the next page, fell short of a finding."""
+    searched, found = result.settings.version, any(finding.kind == "ageing" for finding in result.findings)
+    return bool(searched) and result.groups[0].verdict == "ageing" and not found
 
 
 def _nothing_found(page: Page, result: Result) -> list[Block]:

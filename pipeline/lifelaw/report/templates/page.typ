@@ -51,7 +51,7 @@
     par(item.text)
   } else if item.kind == "Callout" {
     let (edge, wash) = tones.at(item.tone)
-    block(width: 100%, fill: rgb(wash), stroke: (left: 3pt + rgb(edge)), inset: 8pt, spacing: 7pt, {
+    block(width: 100%, breakable: item.lines.len() > 4, fill: rgb(wash), stroke: (left: 3pt + rgb(edge)), inset: 8pt, spacing: 7pt, {
       text(size: if item.tone == "aside" { 8.5pt } else { 11pt }, weight: "bold", item.headline)
       for line in item.lines { block(above: 6pt, line) }
     })
