@@ -186,7 +186,11 @@ def test_where_keeps_the_rows_that_meet_every_condition(where, ages):
         return
     read = Selected(where=where)
     assert ([life[0] for life in read.lives], read.reading.calendar) == (ages, False)
-    assert read.warnings["unselected"] == {"count": 4 - len(ages), "failures": len({11, 12, 19} - set(ages)), "written": "; ".join(read.dataset.options["where"])}
+    assert read.warnings["unselected"] == {
+        "count": 4 - len(ages),
+        "failures": len({11, 12, 19} - set(ages)),
+        "written": "; ".join(read.dataset.options["where"]),
+    }
     assert not read.warnings.keys() & {"idle_where", "where_unmet"}
 
 

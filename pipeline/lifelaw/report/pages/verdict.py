@@ -36,7 +36,7 @@ def verdict(page: Page, lives: Lives, brief: bool = False) -> Callout:
     return Callout(headline, [" ".join(lines), *source], "good" if is_sound else "caution")
 
 
-def _remarks(page: Page, lives: Lives, shown: ) -> list[str]:
+def _remarks(page: Page, lives: Lives, shown: LawFit) -> list[str]:
     words, lines = page.words, []
     if lives.failures < _LITTLE_POWER:
         lines.append(words("report.sure.little_power", failures=lives.failures))
