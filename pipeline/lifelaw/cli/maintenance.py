@@ -26,7 +26,7 @@ def register(plans: Commands) -> None:
     add_options(parser, ReadingOptions, "reading", {field.name for field in fields(ReadingOptions)} - set(NOT_READ))
     add_options(parser, FittingOptions, "estimates", SETTINGS)
     add_options(parser, RepairOptions, "like parts on one machine", SETTINGS)
-    add_options(parser, OutputOptions, "page", {field.name for field in fields(OutputOptions)} - {"all_pages"})
+    add_options(parser, OutputOptions, "page", ["png", "pdf", "docx", "xlsx", "author", "organisation"])
     parser.set_defaults(run=run)
 
 

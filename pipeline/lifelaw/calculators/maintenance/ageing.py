@@ -159,6 +159,8 @@ def _shape_for(
         if options.shape:
             calculation.warn("own_shape", part=history.part)
         return None, []
+    if options.shape and weibull:
+        calculation.warn("given_shape", shape=str(options.shape))
     return shape, list(dict.fromkeys(names))
 
 
