@@ -122,7 +122,7 @@ FORECAST = listing(
     "forecast",
     ["Failures so far, then to come", "True law"],
     [
-        BatchCell(f"{past}, then {coming}", name, partial(forecasts, law, past, coming), 200)
+        BatchCell(f"{past}, then {coming}", name, partial(forecasts, law, past, coming), 100)
         for past, coming in ((15, 5), (60, 30), (500, 100))
         for name, law in _LAWS.items()
     ],
