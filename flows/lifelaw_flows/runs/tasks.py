@@ -132,19 +132,19 @@ def estimate(context: RunContext, valid: Opaque[Ingested]) -> Opaque[list[Work]]
     """Splits the records into groups, and makes each one's nonparametric estimates."""
     works = steps.batched(split(valid.value.dataset, context.plan.options))
     _log(context, "estimate", groups=sum(len(work.samples) for work in works))
-    return Opaque(_for_each_batch(steps.estimated, context, valid.value, works))
+    return Opaque(_advanced(steps.estimated, context, valid.value, works))
 
 
 @_step
 def fit(context: RunContext, valid: Opaque[Ingested], estimated: Opaque[list[Work]]) -> Opaque[list[Work]]:
     """Fits the candidate laws to each group."""
-    return Opaque(_for_each_batch(steps.fitted, context, valid.value, estimated.value))
+    return Opaque(_advanced(steps.fitted, context, valid.value, estimated.value))
 
 
 @_step
 def test(context: RunContext, valid: Opaque[Ingested], fitted: Opaque[list[Work]]) -> Opaque[list[Work]]:
     """Tests the goodness of each fit."""
-    return Opaque(_for_each_batch(steps.tested, context, valid.value, fitted.value))
+    return Opaque(_advanced(steps.tested, context, valid.value, fitted.value))
 
 
 @_step
@@ -228,6 +228,12 @@ def report(
     context.store.publish(manifest, as_parquet(ingested.dataset), files, announcements)
     _log(context, "report", path=str(context.store.report(manifest.run)))
     return Opaque(Published(manifest=manifest, first_screen=as_text(document)))
+
+
+def _advanced(step: Callable[..., Work], context: RunContext, ingested: Ingested, works: Sequence[Work]) -> list[Work]:
+    """The batches after one more step. Each keeps its own records, of which a worker would send back a copy."""
+    done = _for_each_batch(partial(steps.without_samples, step), context, ingested, works)
+    return [replace(after, samples=before.samples) for before, after in zip(works, done, strict=True)]
 
 
 def _for_each_batch(

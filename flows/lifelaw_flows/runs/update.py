@@ -49,10 +49,14 @@ def _analyze_and_report(context: RunContext, ingested: Opaque[Ingested], backfil
     baseline = tasks.load_baseline(context, valid)
     if warning := baseline.value.warning:
         valid.value = _with_warning(valid.value, Translator(context.plan.options.lang).say(warning))
+    # Prefect keeps every task's result to the end, so each step's batches are dropped once the next has its own.
     estimated = tasks.estimate(context, valid)
     fitted = tasks.fit(context, valid, estimated)
+    estimated.value = []
     tested = tasks.test(context, valid, fitted)
+    fitted.value = []
     selected = tasks.select(context, valid, tested)
+    tested.value = []
     compared = tasks.compare(context, valid, selected, baseline)
     return tasks.report(context, valid, compared, backfill).value
 

@@ -4,7 +4,7 @@ A group holds one or more sets of lives: its own and each mode's, or a fleet's t
 restoration. Every set takes the same steps, and the sets of a batch of groups take them together.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
 
@@ -79,6 +79,11 @@ def concluded(work: Work, options: Options) -> list[Group]:
         else:
             groups.append(lives_group.group_of(sample, own, options))
     return groups
+
+
+def without_samples(step: Callable[[Work, Options], Work], work: Work, options: Options) -> Work:
+    """What a step adds to a batch, for a caller who still has its samples."""
+    return replace(step(work, options), samples=())
 
 
 def all_steps(work: Work, options: Options, progress: Progress = lambda share: None) -> list[Group]:

@@ -3,6 +3,8 @@
 import logging
 import math
 import time
+import warnings
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
@@ -20,6 +22,8 @@ Mapper = Callable[[Callable[[Any], Any], Sequence[Any]], Iterator[Any]]
 WAIT_FOR_WORKERS_SECONDS = 60
 _LOOK_AT_WORKERS_SECONDS = 2
 _BATCHES_PER_WORKER = 64
+# Enough to keep a worker busy. Each batch that is sent is a copy in this process, the scheduler's and the worker's.
+_SENT_PER_WORKER = 2
 # What a local cluster takes to start and to import the libraries, and a generous allowance for a worker's memory.
 _START_SECONDS, _WORKER_BYTES = 5, 1 << 30
 _MOST_UNASKED = 8
@@ -83,13 +87,16 @@ def _batches(items: Sequence[Item], count: int) -> list[Sequence[Item]]:
 
 def spread(client: "Client", function: Callable[[Item], Answer], items: Sequence[Item]) -> Iterator[Answer]:
     """A batch whose worker dies is run again on another."""
-    count = _BATCHES_PER_WORKER * max(len(client.nthreads()), 1)
-    futures = [
-        client.submit(_Batch(function, batch), pure=False, priority=-order)
-        for order, batch in enumerate(_batches(items, count))
-    ]
-    while futures:
-        future = futures.pop(0)
+    workers = max(len(client.nthreads()), 1)
+    waiting = deque(enumerate(_batches(items, _BATCHES_PER_WORKER * workers)))
+    futures: deque[Future] = deque()
+    while waiting or futures:
+        while waiting and len(futures) < _SENT_PER_WORKER * workers:
+            order, batch = waiting.popleft()
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", "Sending large graph")  # The records are what a worker needs.
+                futures.append(client.submit(_Batch(function, batch), pure=False, priority=-order))
+        future = futures.popleft()
         _wait_while_there_are_workers(client, future)
         yield from future.result()
 

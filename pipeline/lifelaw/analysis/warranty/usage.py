@@ -12,7 +12,6 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
-from scipy import optimize
 
 from lifelaw.analysis.warranty.errors import shifts_of
 from lifelaw.empirical.claims import ClaimTable, Delay, ratio
@@ -114,6 +113,8 @@ def fit_usage(lives: pd.DataFrame, table: ClaimTable, delay: Delay, limit: float
 
 
 def _fitted(start: UsageModel, misfit: Callable[[UsageModel], float]) -> UsageModel:
+    from scipy import optimize  # Importing it would add a tenth to every small analysis.
+
     bounds = [(value - 15, value + 15) for value in start.free]
     bounds[1], bounds[3] = (np.log(_LEAST_SPREAD), 1), (-3, 3)
     scale = max(abs(misfit(start)), 1) / 1000  # so that the first step is of a modest length
