@@ -128,4 +128,4 @@ def test_the_forecast_follows_the_latest_level_when_the_model_misses_it():
     coming = group.forecast.periods[0].failures
     assert group.repairable.departure.failures == 30
     assert coming.lower < 20 < coming.upper < 45
-    assert group.forecast.approximate and "latest level" in group.warnings[-1]
+    assert group.forecast.approximate and "The latest 15% of the log" in group.warnings[-1]

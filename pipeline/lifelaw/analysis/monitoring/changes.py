@@ -10,6 +10,7 @@ from lifelaw.analysis.lives.sample import Sample
 from lifelaw.analysis.monitoring.alarms import with_alarms
 from lifelaw.analysis.monitoring.prediction import excess_by_part, predict_new_failures
 from lifelaw.analysis.repairable.fleet import Fleet
+from lifelaw.analysis.warranty.sample import WarrantySample, watched_as_before
 from lifelaw.fitting.prediction import CountPrediction
 from lifelaw.result import Group, Result
 from lifelaw.result.outlook import Change
@@ -43,6 +44,8 @@ def with_changes(now: State, before: State) -> Result:
             changes[name] = [Change(kind="new_group", units=group.units, failures=group.failures)]
             continue
         old_group, old_sample = earlier[name]
+        if isinstance(sample, WarrantySample) and isinstance(old_sample, WarrantySample):
+            sample = watched_as_before(sample, old_sample)
         rng = np.random.default_rng(settings.seed)
         changes[name] = changes_of_group(group, sample, old_group, old_sample, settings.confidence, rng)
         for change in changes[name]:

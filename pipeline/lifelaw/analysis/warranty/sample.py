@@ -92,6 +92,18 @@ def _sample(
     )
 
 
+def watched_as_before(sample: WarrantySample, earlier: WarrantySample) -> WarrantySample:
+    """Today's claims under the earlier run's delay and usage.
+
+    Each run estimates those anew, and a changed estimate is no new exposure.
+    """
+    lives = sample.claims[sample.claims["repeat"] == 0]
+    watched = watched_lives(lives, _first_claims(lives, _WATCH_STEPS), earlier.visibilities[0])
+    days_per_unit = sample.histories.days_per_unit if sample.histories else None
+    histories = histories_by_group(watched, days_per_unit).get(sample.name)
+    return replace(sample, lifetimes=_lifetimes(watched), histories=histories)
+
+
 def _visibilities(lives: pd.DataFrame, terms: Terms, delay: FittedDelay | None, words: Translator) -> list[Visibility]:
     estimate, models = Visibility(delay.estimate if delay else NO_DELAY, None, terms.usage_limit), []
     if "usage" in lives:
