@@ -125,6 +125,10 @@ def test_a_month_that_fills_up_raises_no_alarm():
     assert counts["compared"] == 4 and counts["alarm"] <= 1
 
 
+def test_a_delay_that_each_run_finds_anew_raises_no_alarm():
+    assert warranty.ALARMS.cell("Limit and delay", "Table, no options").run(3)["alarm"] == 0
+
+
 def test_a_bad_actor_is_found_and_repeat_failures_make_none():
     assert fleets.BAD_ACTORS.cell("One machine fails four times as often", "Named").run(20)["found"] >= 12
     counts = fleets.BAD_ACTORS.cell("One failure in three comes back within days", "Named").run(40)

@@ -16,7 +16,7 @@ _RAISED_BY = {
         "ties_at_top",
     ),
     "survivors_missing": ("no_survivors", "unused_population", "unused_suspended", "unused_withdrawn"),
-    "machines_missing": ("absent_machines", "unused_unit", "row_numbers", "many_overlaps"),
+    "machines_missing": ("absent_machines", "unused_unit", "row_numbers", "many_overlaps", "names_repeat"),
     "counts_unused": ("unused_count",),
     "may_be_repaired": ("recurring_unit",),
     "mixed": ("pooled_parts", "stresses_pooled"),
