@@ -42,13 +42,17 @@ def test_dated_records_are_forecast_by_the_month(unit, horizon):
     ("given", "message"),
     [
         ({"shape": 2, "laws": ("normal",)}, "Add it to --laws"),
-        ({"min_mtbf": 5}, "--min-mtbf needs --repairable"),
         ({"min_b10": 5, "repairable": True}, "--min-b10 cannot be used with --repairable"),
     ],
 )
 def test_options_that_would_be_passed_over_are_refused(given, message):
     with pytest.raises(InputError, match=message):
         run.checked(Options(**given))
+
+
+def test_an_option_for_repairs_is_refused_once_the_records_prove_to_be_lives():
+    with pytest.raises(InputError, match="--min-mtbf needs --repairable"):
+        run.settled(read(LOTS, Options()), Options(min_mtbf=5))
 
 
 @pytest.mark.parametrize(("said", "last"), [(20, "w19"), (23, ": 3.")])

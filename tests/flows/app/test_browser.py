@@ -230,8 +230,8 @@ def test_an_analysis_is_adjusted_and_saved_and_a_model_then_takes_its_law(visit,
     page.get_by_label("time: 99999").check()
     press(page, "Make the report again")
     expect(page.locator(".paper")).to_contain_text("row 42 is left out at your request")
-    press(page, "Save")
-    expect(page.get_by_role("status")).to_contain_text("Saved as “seals”")
+    page.get_by_role("button", name="Save", exact=True).click()
+    expect(page.locator(".saving")).to_contain_text("Saved as “seals”")
 
     page.get_by_role("link", name="Calculators").click()
     page.get_by_role("link", name="A law's figures").click()

@@ -1,5 +1,6 @@
 """The project's data sets, their stored reports, new exports, and runs that are asked for."""
 
+import re
 from dataclasses import dataclass
 from pathlib import PurePosixPath
 from urllib.parse import quote
@@ -203,4 +204,4 @@ def _with_navigation(visit: Visit, page: bytes) -> bytes:
     if right is None:
         return page
     links = TEMPLATES.get_template("stored_page_links.html").render(words=visit.words, right=right)
-    return page.replace(b"<body>", f"<body>{links}".encode(), 1)
+    return re.sub(rb"<body[^>]*>", lambda tag: tag[0] + links.encode(), page, count=1)

@@ -14,11 +14,12 @@ from pandas.api.types import infer_dtype
 from lifelaw.ingest import limits
 from lifelaw.support.errors import InputError
 
-_NOT_NEGATIVE = pa.Check.ge(0, name="negative")
-_FINITE = pa.Check.le(limits.AGE, name="not_finite")
+# Older pandera cannot rename its built-in checks, such as `ge`.
+_NOT_NEGATIVE = pa.Check(lambda values: values >= 0, name="negative")
+_FINITE = pa.Check(lambda ages: ages <= limits.AGE, name="not_finite")
 _FINITE_OR_OPEN = pa.Check(lambda ages: (ages <= limits.AGE) | np.isinf(ages), name="not_finite")
 _WHOLE = pa.Check(lambda counts: counts == np.floor(counts), name="not_whole")
-_COUNTABLE = pa.Check.le(limits.UNITS, name="too_many")
+_COUNTABLE = pa.Check(lambda counts: counts <= limits.UNITS, name="too_many")
 
 CHECKS = {
     "age": [_NOT_NEGATIVE, _FINITE],
