@@ -35,7 +35,7 @@ def opened(browser):
 
     def open_page(address, **context):
         page = browser.new_page(**{"viewport": {"width": 1400, "height": 900}} | context)
-        page.on("pageerror", faults.append)
+        page.on("pageerror", lambda event: faults.append(event))
         page.on("request", lambda request: request.url.startswith((address, "data:")) or faults.append(request.url))
         page.goto(address)
         return page

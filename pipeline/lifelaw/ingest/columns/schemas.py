@@ -133,7 +133,9 @@ def cell_faults(values: pd.DataFrame, kinds: Mapping[str, str]) -> Iterator[tupl
 
 def rows_breaking(check: pa.Check, columns: Mapping[str, np.ndarray]) -> np.ndarray:
     """A check across columns is run by itself, since a schema takes a millisecond to report each row that fails one."""
-    return ~check(pd.DataFrame(columns, copy=False)).check_output.to_numpy()
+    rows = pd.DataFrame(columns, copy=False)
+    pa.DataFrameSchema.get_backend(rows)  # older pandera loads its checks' backend only with a schema's
+    return ~check(rows).check_output.to_numpy()
 
 
 def validated(records: pd.DataFrame, name: str) -> pd.DataFrame:
