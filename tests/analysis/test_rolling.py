@@ -70,3 +70,14 @@ def test_the_longest_outages_are_listed():
     log, result = analysed(Pumps())
     longest, listed = log.loc[(log["up"] - log["down"]).idxmax()], result.groups[0].longest_outages[0]
     assert (listed.unit, listed.cause, listed.start) == (longest["unit"], longest["mode"], str(longest["down"]))
+
+
+def test_eleven_months_over_twelve_names_of_months_are_no_whole_window():
+    log = pd.DataFrame({"unit": "a", "date": pd.date_range("2024-01-25", "2024-12-02", periods=40).normalize()})
+    assert lifelaw.analyze(log, repairable=True).groups[0].rolling == []
+
+
+def test_a_window_that_would_begin_on_the_31st_of_february_begins_on_the_first_of_march():
+    days = pd.to_datetime(["2025-01-01", "2025-02-10", "2025-03-01", "2025-03-02", "2025-03-30"])
+    result = lifelaw.analyze(pd.DataFrame({"unit": "a", "date": days}), repairable=True, window=1)
+    assert result.groups[0].rolling[-1].failures == 3

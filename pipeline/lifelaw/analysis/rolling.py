@@ -103,12 +103,16 @@ def _windows(
     if following[-1] > last_day + 1:
         first[-1] = _months_before(last_day + 1, months)
         following[-1] = last_day + 1
+    if first[-1] < first_day.astype("datetime64[M]"):
+        return None
     return _Windows(first, following, days_per_unit)
 
 
 def _months_before(day: np.datetime64, months: int) -> np.datetime64:
     month = day.astype("datetime64[M]")
-    return (month - months).astype("datetime64[D]") + (day - month.astype("datetime64[D]"))
+    same_day = (month - months).astype("datetime64[D]") + (day - month.astype("datetime64[D]"))
+    # A short month has no 31st.
+    return min(same_day, (month - months + 1).astype("datetime64[D]"))
 
 
 def _of_lives(histories: Sequence[Histories], windows: _Windows, options: Options) -> list[Rolling]:

@@ -51,7 +51,7 @@ def _logo(path: Path, words: Translator) -> bytes:
         with Image.open(io.BytesIO(content), formats=("PNG", "JPEG")) as picture:
             picture.thumbnail(_LOGO_PIXELS)
             picture.convert("RGBA").save(redrawn, "PNG")
-    except (OSError, ValueError, Image.DecompressionBombError):
+    except (OSError, ValueError, SyntaxError, Image.DecompressionBombError):
         raise InputError(words("record.fault.not_a_picture", file=str(path))) from None
     return redrawn.getvalue()
 

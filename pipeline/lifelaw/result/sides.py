@@ -3,6 +3,7 @@
 from typing import Literal, TypeVar
 
 from lifelaw.result.common import Quantity, Record
+from lifelaw.result.findings import Rolling
 
 Side = Literal["lower", "upper"]
 AnyRecord = TypeVar("AnyRecord", bound=Record)
@@ -31,7 +32,8 @@ def one_sided(record: AnyRecord) -> AnyRecord:
 def _cautious(value: object, field: str) -> object:
     if isinstance(value, Quantity):
         return keep_side(value, _CAUTIOUS[field]) if field in _CAUTIOUS else value
-    if isinstance(value, Record):
+    # A rolling figure needs both bounds, since either may settle its requirement.
+    if isinstance(value, Record) and not isinstance(value, Rolling):
         return one_sided(value)
     if isinstance(value, list) and value and isinstance(value[0], Record):
         return [_cautious(element, field) for element in value]

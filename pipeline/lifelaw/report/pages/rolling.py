@@ -39,11 +39,15 @@ def rolling_section(page: Page, result: Result) -> list[Block]:
         return []
     colours = colours_of(result) if page.grouped else {}
     lines = {group.name: group.rolling for group in result.groups if group.name in colours} | {"": whole}
-    required: dict[str, float] = {asked.kind: asked.least for asked in result.groups[0].requirements}
+    groups = result.groups
+    if result.reading.doubted_watches:
+        # Time that was never watched flatters the figures, so they are not held against a requirement.
+        groups = [group.model_copy(update={"requirements": []}) for group in groups]
+    required: dict[str, float] = {asked.kind: asked.least for asked in groups[0].requirements}
     blocks: list[Block] = [against_before(page, whole, required)]
     blocks += trend_figures(page, lines, months, colours, required)
     if page.grouped:
-        blocks.append(_by_group(page, result.groups, result.settings.by or "", months))
+        blocks.append(_by_group(page, groups, result.settings.by or "", months))
     return [Section(page.words("rolling.section", months=months), blocks)]
 
 
