@@ -90,7 +90,9 @@ def _completed(
     history: History, logged: Mapping[History, _Logged], ratios: Mapping[History, Price], options: Options
 ) -> Costs:
     failure, planned = logged[history]
-    few_planned = len(history.jobs(failed=False)) < _ENOUGH_PRICED
+    jobs = history.jobs(failed=False)
+    priced = (jobs["cost"] > 0) | ((jobs["hours"] > 0) & bool(options.downtime_cost))
+    few_planned = priced.sum() < _ENOUGH_PRICED
     if failure and planned and not (few_planned and options.cost_ratio):
         return Costs(failure, planned, "log")
     ratio, basis = _ratio(history, ratios, options)

@@ -77,11 +77,13 @@ def job_details(lives: pd.DataFrame, rows: pd.DataFrame, context: Context) -> pd
     """For each life: the job that began it, unless it came with the machine; how it ended; and its machine's days."""
     lives = lives.sort_values([*_POSITION, "at"])
     next_date = lives.groupby(_POSITION)["date"].shift(-1)
+    # A job before --since lies outside the time watched.
+    began_with_job = np.isfinite(lives["at"]) & (lives["entry"] == 0)
     details = {
         "machine": lives["unit"],
         "part": lives["part"],
         "side": lives["side"].fillna(""),
-        "after_failure": lives["began_with_failure"].astype(float).where(np.isfinite(lives["at"])),
+        "after_failure": lives["began_with_failure"].astype(float).where(began_with_job),
         "planned_too": lives["planned_too"] == 1,
         "cost": lives["cost"],
         "hours": lives["hours"],
