@@ -48,7 +48,8 @@ class Outbox:
     def _send_in_order(self, waiting: Sequence[Notice], recipient: Recipient) -> None:
         """A notice that is refused holds up no other. But a dead server would cost a time-out for each."""
         refusal, given_up = None, []
-        for notice in waiting:
+        # One that was given up may be what the server chokes on, so it goes last.
+        for notice in sorted(waiting, key=lambda notice: _was_given_up(notice, recipient)):
             if refusal is None or refusal.is_about_the_message:
                 refusal = send_with_report(notice, recipient, self.words, self.store).refusal
             if refusal is None:
@@ -91,6 +92,11 @@ def send_with_report(notice: Notice, recipient: Recipient, words: Translator, st
     report = store.report(notice.run)
     link = words("project.notice.link", link=report_link(store, notice.run))
     return recipient.send(notice, words, link, [report, report.with_suffix(".pdf")])
+
+
+def _was_given_up(notice: Notice, recipient: Recipient) -> bool:
+    failed = notice.failed.get(recipient.key)
+    return bool(failed and failed.given_up)
 
 
 def _is_due(failed: FailedDelivery | None) -> bool:
