@@ -201,7 +201,8 @@ def _between_machines(table: _Table, rate: Array, influence: Array) -> float:
     # A machine pulls the fit towards itself, so its residual is scaled up by its leverage (MacKinnon and White's HC3).
     spread = expected * own**2
     leverage = expected / (expected @ log.count) + spread / max(spread @ log.count, 1e-300)
-    return float(log.count @ (residual * own / (1 - leverage.clip(max=_MOST_LEVERAGE))) ** 2)
+    terms = log.by_machine(residual * own / (1 - leverage.clip(max=_MOST_LEVERAGE)))
+    return float(log.by_machine(log.units) @ terms**2)
 
 
 def _age_terms(log_age: Array, observed: Array, exposure: Array) -> Array:

@@ -138,6 +138,10 @@ class Histories:
         failures, step = self.failures, self.resolution
         if not self.exactly_dated or step * (self.days_per_unit or 0) < 1 - 1e-9:
             return self
+        assert self.days_per_unit
+        next_days = (self.failed_at * self.days_per_unit + 1.5).astype(int).astype("datetime64[D]")
+        if (next_days == next_days.astype("datetime64[M]")).all():
+            step = 1 / self.days_per_unit  # a month's last day stands for the month that it ends
         if not self.repairable:
             return replace(self, exit=self.exit + step * ((self.failed == 0) & (self.exit > self.entry)))
         middles = replace(failures, lower=failures.lower + step / 2, upper=failures.upper + step / 2)

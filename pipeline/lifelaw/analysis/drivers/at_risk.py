@@ -45,7 +45,9 @@ def with_units_at_risk(group: Group, sample: Sample | Fleet, factors: list[Facto
     if hazard is None or not hazard[named].max() > _TIE * hazard[named].min():
         return group
     if forecast.blend and not (histories.repairable or forecast.renewed):
-        hazard = hazard * (period.failures.estimate or 0) / (serving @ -np.expm1(-hazard))
+        chance = -np.expm1(-hazard)
+        chance *= (period.failures.estimate or 0) / (serving @ chance)
+        hazard = -np.log1p(-chance.clip(max=np.nextafter(1, 0)))
     order = np.lexsort((-ages, -hazard))
     order = order[named[order]][:_MOST_UNITS]
     listed = AtRisk(

@@ -261,7 +261,8 @@ def _parameters(
     found = {"start": quantity(size * start), "coefficient": None, "exponent": None}
     if best.model.path.name == "paris":
         found["paris_exponent"] = quantity(2 * shape)
-    if power := next((fit for fit in (best, *fits) if fit.model.path.name == "power"), None):
+    best_first = best, *sorted(fits, key=lambda fit: fit.criterion)
+    if power := next((fit for fit in best_first if fit.model.path.name == "power"), None):
         readings = power.regression.readings
         end, start, exponent = power.draw(calculation.draws, rng)
         pace = (end - start) * readings.direction * size / readings.age[readings.last] ** exponent
