@@ -10,8 +10,9 @@ install: $(UV)
 demo: $(UV)
 	$(RUN) lifelaw run
 
+# Reordered by their number of tests, the slowest files would come last and leave one core idle.
 test: $(UV)
-	$(RUN) pytest -q -n 2 --dist loadfile
+	$(RUN) pytest -q -n 2 --dist loadfile --no-loadscope-reorder
 
 # Every declared dependency at its lower bound, on the oldest Python, in an environment of its own.
 TESTS ?= tests
