@@ -73,3 +73,11 @@ def test_a_weak_rival_raises_the_stock_and_leaves_the_lower_end():
     runs = [slice(0, 1), slice(1, 2), slice(2, 3)]
     found = CountPrediction(np.array([100.0, 10, 200]), runs=runs, support=[1, 0.01, 0.01]).interval(100, 0.9)
     assert (found.lower, found.upper) == (stats.poisson.ppf(0.05, 100), stats.poisson.ppf(0.95, 200))
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_least_covering_count_is_found_however_far_from_normal_the_mixture_is(seed):
+    rng = np.random.default_rng(seed)
+    means, chance = rng.lognormal(rng.uniform(-4, 4), rng.uniform(0, 2), 5), rng.choice([0.001, 0.05, 0.5, 0.999])
+    at_most = stats.poisson.cdf(np.arange(20_000)[:, None], means).mean(axis=1)
+    assert CountPrediction(means).covering(chance) == np.argmax(at_most >= chance)
