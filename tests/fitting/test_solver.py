@@ -126,3 +126,19 @@ def test_plain_ages_are_merged_as_counting_them_would(rows, each):
 def test_the_information_criteria_are_the_textbook_ones(units, penalty):
     found = find_maximum(Lifetimes.from_ages(np.arange(1, units + 1)), WEIBULL)
     assert (found.aicc, found.bic) == approx((penalty - 2 * found.loglik, 2 * np.log(units) - 2 * found.loglik))
+
+
+@pytest.mark.parametrize("law", ["weibull_mixture", "weibull_competing", "weibull_3p", "weibull_defective"])
+def test_a_search_on_merged_ages_reaches_the_peak_that_lies_beside_the_true_law(law):
+    truth = {
+        "weibull_mixture": (25, 70, 1.2, 100, 0.06),
+        "weibull_competing": (0.6, 900, 5, 100),
+        "weibull_3p": (1.8, 50, 20),
+        "weibull_defective": (1.5, 40, 0.4),
+    }[law]
+    rng = np.random.default_rng(2)
+    with np.errstate(all="ignore"):
+        life, end = LAWS[law].age_at(rng.exponential(size=5000), *truth), rng.uniform(50, 400, 5000)
+        found = find_maximum(Lifetimes.from_ages(np.minimum(life, end), life <= end), LAWS[law])
+        start = np.array([LAWS[law].to_free(truth, found.likelihood.reference_age)], dtype=float)
+        assert found.loglik == approx(maximise(found.likelihood, start).loglik[0], abs=1e-5)

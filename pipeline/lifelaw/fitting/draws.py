@@ -24,7 +24,8 @@ _PRIMES = (2, 3, 5, 7, 11, 13, 17, 19)
 # draws finite, and changes a regular likelihood by about 1% at the edge of its 95% region.
 _FADE = 30.0
 _METROPOLIS_STEPS = 60
-_COLUMNS = 24  # ages of each kind that stand for all the records
+# So many ages of each kind stand for all the records: the fewest that leave the peak within this many standard errors.
+_COLUMNS, _MOST_SLOPE = (24, 60, 160, 480), 0.3
 
 LogDensity = Callable[[Array], Array]
 
@@ -50,13 +51,14 @@ def _square_root(covariance: Array) -> Array:
 
 def _log_density(maximum: Maximum, root: Array) -> LogDensity:
     """Over points measured from the maximum in standard errors."""
-    law, coarse = maximum.likelihood.law, maximum.likelihood.coarsened(_COLUMNS)
-    # Taking the coarse likelihood's slope away leaves its peak where the whole one has it.
-    peak, slope, _ = coarse.derivatives(maximum.free[None])
-    if law.composite and not (np.isfinite(peak[0]) and np.abs(slope @ root).max() < 0.3):
-        # A steep part can fall between the coarse ages.
-        coarse = maximum.likelihood.coarsened(20 * _COLUMNS)
+    law = maximum.likelihood.law
+    for columns in _COLUMNS:
+        coarse = maximum.likelihood.coarsened(columns)
+        # Taking the coarse likelihood's slope away leaves its peak where the whole one has it.
         peak, slope, _ = coarse.derivatives(maximum.free[None])
+        # A composite's steep part can fall between the coarse ages.
+        if not law.composite or (np.isfinite(peak[0]) and np.abs(slope @ root).max() < _MOST_SLOPE):
+            break
 
     def log_density(points: Array) -> Array:
         step = points @ root.T

@@ -22,6 +22,8 @@ if TYPE_CHECKING:
 _SEARCH_ROWS = 1000
 # Suspensions shape the likelihood only broadly, so still fewer ages can stand for them there.
 _SEARCH_SUSPENSIONS = 60
+# So can they for over `_SEARCH_ROWS` failures. What this hides is a chance cluster of a few ages, not a population.
+_SEARCH_FAILURES = 120
 _COMPOSITE_STEPS = 60
 
 
@@ -57,9 +59,11 @@ class Search:
     def _rough(self) -> Likelihood:
         fewer = self.starting.lifetimes
         terms = (self._whole if fewer is self.lifetimes else Likelihood.of(WEIBULL, fewer, 1.0)).terms
-        return Likelihood(
-            WEIBULL, [term.coarsened(_SEARCH_SUSPENSIONS) if term.kind == "survival" else term for term in terms], 1.0
-        )
+        columns = {"survival": _SEARCH_SUSPENSIONS}
+        if np.count_nonzero(self.lifetimes.failed) > _SEARCH_ROWS:
+            columns["density"] = _SEARCH_FAILURES
+        terms = [term.coarsened(columns[term.kind]) if term.kind in columns else term for term in terms]
+        return Likelihood(WEIBULL, terms, 1.0)
 
     def likelihood(self, law: Law, whole: bool) -> Likelihood:
         terms = (self._whole if whole else self._rough).terms
@@ -107,6 +111,21 @@ def find_maxima(searches: Sequence[Search], law: Law) -> list[Maximum | NoFit]:
         for search, solution in _solved(problems).items():
             found[search] = _maximum(search.lifetimes, problems[search].likelihood, solution)
     return [found[search] for search in searches]
+
+
+def maxima_near(known: Mapping[Search, Maximum]) -> dict[Search, Maximum]:
+    """For lives that differ little from those of a `known` maximum: the peak beside it, where there is one."""
+    problems = {}
+    with np.errstate(all="ignore"):
+        for search, maximum in known.items():
+            likelihood = search.likelihood(maximum.likelihood.law, whole=True)
+            start = likelihood.law.to_free(maximum.distribution.params, likelihood.reference_age)
+            problems[search] = Problem(likelihood, np.array([start], dtype=float))
+        found = {
+            search: _maximum(search.lifetimes, problems[search].likelihood, solution)
+            for search, solution in _solved(problems).items()
+        }
+    return {search: maximum for search, maximum in found.items() if isinstance(maximum, Maximum)}
 
 
 def _solved(problems: Mapping[Search, Problem], steps: int = 150) -> dict[Search, Solutions]:

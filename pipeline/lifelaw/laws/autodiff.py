@@ -167,7 +167,10 @@ def expit(x: Value) -> Value:
 
 
 def log_add_exp(x: Value, y: Value) -> Value:
-    value = np.logaddexp(plain(x), plain(y))
+    # np.logaddexp works one number at a time, and is several times slower.
+    larger = np.maximum(plain(x), plain(y))
+    gap = np.fmin(np.minimum(plain(x), plain(y)) - larger, 0)  # NaN, where both are infinite, becomes 0
+    value = larger + np.log1p(np.exp(gap))
     if not isinstance(x, Dual):
         return value
     share_x, share_y = np.exp(x.value - value), np.exp(y.value - value)

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from lifelaw.laws.autodiff import Value, exp, log
+from lifelaw.laws.autodiff import Dual, Value, exp, log, log_add_exp
 from lifelaw.laws.composite import Composite, rests_on_few_points, weibull_through
-from lifelaw.laws.law import Params
+from lifelaw.laws.law import Formulas, Params
 from lifelaw.laws.starting_values import Point, StartingValues
 from lifelaw.laws.weibull import WEIBULL
 from lifelaw.lifetimes import Array, Numbers
@@ -26,6 +26,27 @@ class WeibullCompeting(Composite):
     def log_survival(self, t: Numbers, *params: Value) -> Value:
         first, second = _cumulative_hazards(t, params)
         return -(first + second)
+
+    def differentiated(self, free: Array, reference_age: Numbers) -> Formulas:
+        """The kernel: each part's z = β·ln(t/η) comes straight from its coordinates, which halves the arithmetic."""
+        shapes = {at: np.exp(free[at + 1]) for at in (0, 2)}
+
+        def score(log_age: Array, at: int) -> Dual:
+            stretched = log_age * shapes[at]
+            return Dual(stretched - free[at], {at: -1.0, at + 1: stretched}, {(at + 1, at + 1): stretched})
+
+        def log_density(t: Numbers) -> Dual:
+            scores = {at: score(np.log(t / reference_age), at) for at in shapes}
+            # The logs of t times each part's failure rate.
+            rates = (z + Dual(free[at + 1], {at + 1: 1.0}, {}) for at, z in scores.items())
+            first, second = map(WEIBULL.standard_log_survival, scores.values())
+            return log_add_exp(*rates) + first + second - np.log(t)
+
+        def log_survival(t: Numbers) -> Dual:
+            first, second = (WEIBULL.standard_log_survival(score(np.log(t / reference_age), at)) for at in shapes)
+            return first + second
+
+        return log_density, log_survival
 
     def rough_age_at(self, cumulative_hazard: Numbers, *params: Value) -> Array:
         return np.minimum(
