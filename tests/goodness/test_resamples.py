@@ -9,11 +9,13 @@ import lifelaw
 from lifelaw import Lifetimes
 from lifelaw.empirical.grid import Grid
 from lifelaw.fitting.likelihood import Likelihood
+from lifelaw.fitting.search import find_maxima, find_maximum
 from lifelaw.goodness import chi_square
 from lifelaw.goodness.ages import RandomCensoring, StoppedAtFailure, observed_ages
 from lifelaw.goodness.censoring import cohorts_of
 from lifelaw.goodness.fit_test import check_fit
 from lifelaw.goodness.inspection import Inspections
+from lifelaw.goodness.readings import Observed, as_recorded
 from lifelaw.goodness.rounding import Rounding, conventions, find_rounding, tied_share
 from lifelaw.goodness.table import GroupedTable
 from lifelaw.laws import LAWS
@@ -233,3 +235,18 @@ def test_the_chi_square_of_a_true_law_averages_its_degrees_of_freedom(observe, r
 def test_records_that_allow_no_test_say_why(lives, words, rng):
     test = check_fit(lives, lifelaw.fit(lives, "weibull")._maximum, 999, 0.05, rng)
     assert (test.p_value, test.reason) == (None, words)
+
+
+def test_minutes_are_found_among_days_though_the_longest_repair_is_far_from_the_rest():
+    minutes = np.append(np.random.default_rng(1).integers(1, 300, 5000), 9000)
+    assert find_rounding(Lifetimes.from_ages((minutes / 1440).round(9))).step == approx(1 / 1440)
+
+
+@pytest.mark.parametrize("law", ["weibull", "gamma", "weibull_3p", "weibull_mixture"])
+def test_a_refit_to_fine_cells_is_the_one_that_a_whole_search_finds(law):
+    rng = np.random.default_rng(4)
+    lives = Lifetimes.from_ages(np.ceil(np.append(30 + 40 * rng.weibull(2, 600), 30 + 200 * rng.weibull(4, 600))))
+    observed = Observed(lives)
+    assert all(way.fine for way in observed.cells)
+    searched = max(found.loglik for found in find_maxima(list(observed.cells.values()), LAWS[law]))
+    assert as_recorded(lives, find_maximum(lives, LAWS[law])).loglik == approx(searched, abs=1e-5)

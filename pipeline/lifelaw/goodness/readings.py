@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from lifelaw.fitting.fitted import Maximum
-from lifelaw.fitting.search import Search, find_maxima
+from lifelaw.fitting.search import NoFit, Search, find_maxima, maxima_near
 from lifelaw.goodness.censoring import scheme_of
 from lifelaw.goodness.rounding import Rounding, conventions, find_rounding
 from lifelaw.lifetimes import Lifetimes
@@ -38,9 +38,7 @@ class Reading:
 
 def readings_of(observed: Sequence[Observed], maxima: Sequence[Maximum]) -> list[list[Reading]]:
     """For each set of lives, likeliest first. The maxima share one law."""
-    searches = [search for sample in observed for search in sample.cells.values()]
-    refits = dict(zip(searches, find_maxima(searches, maxima[0].likelihood.law), strict=True)) if searches else {}
-    found = []
+    refits, found = _refits(observed, maxima), []
     for sample, maximum in zip(observed, maxima, strict=True):
         readings = [] if sample.cells else [Reading(None, maximum)]
         for way, search in sample.cells.items():
@@ -54,6 +52,20 @@ def readings_of(observed: Sequence[Observed], maxima: Sequence[Maximum]) -> list
         # With a fine step the ways hardly differ, and refitting each resample under all of them would only cost time.
         found.append(readings[:1] if any(way.fine for way in sample.cells) else readings)
     return found
+
+
+def _refits(observed: Sequence[Observed], maxima: Sequence[Maximum]) -> dict[Search, Maximum | NoFit]:
+    """A fine step moves a maximum so little that no search is needed."""
+    finely_rounded = {
+        search: maximum
+        for sample, maximum in zip(observed, maxima, strict=True)
+        for way, search in sample.cells.items()
+        if way.fine
+    }
+    refits: dict[Search, Maximum | NoFit] = {**maxima_near(finely_rounded)}
+    if rest := [search for sample in observed for search in sample.cells.values() if search not in refits]:
+        refits |= zip(rest, find_maxima(rest, maxima[0].likelihood.law), strict=True)
+    return refits
 
 
 def as_recorded(lifetimes: Lifetimes, maximum: Maximum) -> Maximum:

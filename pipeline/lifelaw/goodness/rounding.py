@@ -12,6 +12,7 @@ _NEGLIGIBLE = 0.01
 _MOSTLY_TIED = 0.5
 # A step is fine if the middle half of the failures spans this many of them.
 _STEPS_IF_FINE = 20
+_SHORT_GAP = 10  # times the least gap between ages
 
 
 @dataclass(frozen=True)
@@ -111,9 +112,11 @@ def _common_step(ages: Array) -> float | None:
         return None
     gaps = np.diff(ages)
     for parts in range(1, 21):
-        steps = gaps / (gaps.min() / parts)
-        if _is_whole(steps):
-            return float(gaps.sum() / np.rint(steps).sum())
+        steps = np.rint(gaps / (gaps.min() / parts))
+        # The least gap alone carries an error of its own, which a gap of thousands of steps would multiply.
+        short = gaps < _SHORT_GAP * gaps.min()
+        if _is_whole(gaps / (gaps[short].sum() / steps[short].sum())):
+            return float(gaps.sum() / steps.sum())
     return None
 
 
