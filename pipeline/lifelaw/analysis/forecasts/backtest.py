@@ -118,7 +118,7 @@ class Backtest:
         record = []
         for position, outcome in enumerate(self._past):
             trial, weights, start = outcome.trial, outcome.weights, self._steps.edges[outcome.step]
-            mean = float(weighing.blended(trial.means, weights))
+            mean = outcome.blend
             extra = weighing.extra_variances(outcome.step, self._past[:position], _PAST_DRAWS)
             extra = extra + weighing.variance_of_fit(trial.variances, weights)
             extra += weighing.disagreement(trial.means, weights)

@@ -5,12 +5,13 @@ averaged over a grid. The study `drifting-forecast` checks the constants here, w
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import special
 
 from lifelaw.analysis.forecasts.forecasters import FORECASTERS
-from lifelaw.lifetimes import Array
+from lifelaw.lifetimes import Array, Numbers
 
 _EXTRA_VARIANCES = np.array([0.002, 0.01, 0.03, 0.07, 0.15, 0.3, 0.6, 1.2])
 _LOG_PRIOR_OF_EXTRA = np.log(np.array([2, 2, 2, 2, 2, 1.5, 1, 0.5]) / 13)
@@ -43,6 +44,28 @@ class Outcome:
     weights: Array
     failures: float
 
+    @cached_property
+    def blend(self) -> float:
+        return float(blended(self.trial.means, self.weights))
+
+    @cached_property
+    def scores(self) -> Array:
+        """For each forecaster and extra variance. One that could not yet speak is credited as the one before it."""
+        means = self.trial.means
+        means = np.where(np.isnan(means), np.roll(means, 1), means)
+        return _score(self.failures, means[:, None], _EXTRA_VARIANCES)
+
+    @cached_property
+    def score_of_law(self) -> float:
+        """With no extra variance but that of its own fit."""
+        return float(_score(self.failures, self.trial.means[0], self.trial.variances[0]))
+
+    @cached_property
+    def scores_of_blend(self) -> Array:
+        """For each extra variance."""
+        of_fit = variance_of_fit(self.trial.variances, self.weights)
+        return _log_chance(self.failures, self.blend, _EXTRA_VARIANCES + of_fit)
+
 
 def log_odds_of_law(evidence: float, unseen_share: float) -> float:
     """From the likelihood ratio of ageing. A slope needs more proof where it is carried to ages not yet seen."""
@@ -58,12 +81,9 @@ def weights_of(trial: Trial, step: int, past: list[Outcome]) -> Array:
     scores = np.tile(_LOG_PRIOR_OF_EXTRA, (len(FORECASTERS), 1))
     law_is_right = trial.log_odds
     if past:
-        memory, failures = _memory(step, past, _MEMORY_OF_WEIGHTS), np.array([outcome.failures for outcome in past])
-        # Until a forecaster could speak, it is credited with the forecasts of the one before it in the list.
-        means = np.array([_filled(outcome.trial.means) for outcome in past])
-        scores += np.tensordot(memory, _score(failures[:, None, None], means[:, :, None], _EXTRA_VARIANCES), 1)
-        of_fit = np.array([outcome.trial.variances[0] for outcome in past])
-        law_is_right += float(memory @ _score(failures, means[:, 0], of_fit))
+        memory = _memory(step, past, _MEMORY_OF_WEIGHTS)
+        scores += np.tensordot(memory, [outcome.scores for outcome in past], 1)
+        law_is_right += float(memory @ [outcome.score_of_law for outcome in past])
     log_weights = _LOG_PRIOR + np.logaddexp.reduce(scores, axis=1) + _USES_LAW * min(trial.log_odds, 0)
     log_weights[0] = np.logaddexp(log_weights[0], law_is_right)
     return special.softmax(np.where(np.isnan(trial.means), -np.inf, log_weights))
@@ -88,12 +108,7 @@ def extra_variances(step: int, past: list[Outcome], size: int) -> Array:
     """Even quantiles of the extra variance's posterior, given the errors of the past blends."""
     scores = _LOG_PRIOR_OF_EXTRA
     if past:
-        failures = np.array([[outcome.failures] for outcome in past])
-        means = np.array([[blended(outcome.trial.means, outcome.weights)] for outcome in past])
-        of_fit = np.array([[variance_of_fit(outcome.trial.variances, outcome.weights)] for outcome in past])
-        scores = scores + _memory(step, past, _MEMORY_OF_EXTRA) @ _log_chance(
-            failures, means, _EXTRA_VARIANCES + of_fit
-        )
+        scores = scores + _memory(step, past, _MEMORY_OF_EXTRA) @ [outcome.scores_of_blend for outcome in past]
     return _EXTRA_VARIANCES[np.searchsorted(np.cumsum(special.softmax(scores)), (np.arange(size) + 0.5) / size)]
 
 
@@ -101,17 +116,13 @@ def _memory(step: int, past: list[Outcome], half_life: float) -> Array:
     return 0.5 ** ((step - np.array([outcome.step for outcome in past])) / half_life)
 
 
-def _filled(means: Array) -> Array:
-    return np.where(np.isnan(means), np.roll(means, 1), means)
-
-
-def _score(count: Array, mean: Array, extra: Array) -> Array:
+def _score(count: float, mean: Numbers, extra: Numbers) -> Array:
     """The log chance, with a floor. A step that nobody foresaw must not crown the forecaster that missed it least."""
     perfect = _log_chance(count, count, _EXTRA_VARIANCES[0])
     return np.logaddexp(_log_chance(count, mean, extra), perfect - _WORST_MISS)
 
 
-def _log_chance(count: Array, mean: Array, extra: Array) -> Array:
+def _log_chance(count: float, mean: Numbers, extra: Numbers) -> Array:
     """The negative binomial's, less ln(count!), which is the same for all forecasters."""
     size, mean = 1 / extra, np.maximum(mean, 1e-9)
     ways = special.gammaln(count + size) - special.gammaln(size)
