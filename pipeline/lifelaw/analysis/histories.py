@@ -217,7 +217,7 @@ def covered(start: ArrayLike, end: ArrayLike, weight: ArrayLike, moments: ArrayL
     edges, signs = np.append(start, end), np.append(weight, np.negative(weight))
     if not edges.size:
         return np.zeros(np.shape(moments))
-    order = np.argsort(edges, kind="stable")
+    order = np.argsort(edges)
     total = np.append(0, np.cumsum(np.cumsum(signs[order])[:-1] * np.diff(edges[order])))
     return np.interp(np.asarray(moments, dtype=float), edges[order], total)
 

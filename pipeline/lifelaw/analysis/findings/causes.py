@@ -36,7 +36,7 @@ def top_causes(evidence: Evidence) -> Iterator[Candidate]:
 def _ledger_of_fleet(fleet: Fleet) -> pd.DataFrame:
     """A row for each failure, with its `cause`, and what it adds to each measure."""
     failures = fleet.failures
-    ledger = pd.DataFrame({"cause": failures["mode"].astype(object), "failures": 1.0})
+    ledger = pd.DataFrame({"cause": failures["mode"], "failures": 1.0})
     if fleet.has_downtime:
         ledger["downtime"] = failures["end"] - failures["start"]
     if fleet.has_costs:
@@ -53,8 +53,10 @@ def _ledger_of_modes(group: Group, unnamed: str) -> pd.DataFrame:
 def _greatest(evidence: Evidence, group: str, ledger: pd.DataFrame, measure: str, tests: int) -> list[Candidate]:
     """The greatest sum against the mean of the others. A sum over a Poisson count of amounts x has the variance Σx²."""
     named = ledger[ledger["cause"] != ""]
-    sums = named.groupby("cause").sum()
-    variances = sums["failures"] if measure == "failures" else (named[measure] ** 2).groupby(named["cause"]).sum()
+    sums = named.groupby("cause", observed=True).sum()
+    variances = sums["failures"]
+    if measure != "failures":
+        variances = (named[measure] ** 2).groupby(named["cause"], observed=True).sum()
     top, others = sums[measure].idxmax(), len(sums) - 1
     difference = sums[measure][top] - sums[measure].drop(top).mean()
     error = np.sqrt(variances[top] + variances.drop(top).sum() / others**2)

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from lifelaw.analysis.histories import Failures, Histories, Unlogged, covered, factors_of
 from lifelaw.ingest.layouts.repairs.watches import window_of
-from lifelaw.lifetimes import Array, Lifetimes
+from lifelaw.lifetimes import Array, Indices, Lifetimes
 from lifelaw.support.grouping import columns_of, rows_at, with_columns
 
 _DAYS_UNTIL_RETIRED = 31
@@ -204,27 +204,34 @@ class Fleet:
 
         A unit's first gap counts only if it was watched from new, since otherwise its beginning is unknown.
         """
-        units, failures = self.units, self.failures
-        ends = pd.DataFrame(
-            {"position": np.arange(len(units)), "start": units["end"], "count": units["count"], "failed": False}
+        units, failures, (entry, _, count) = self.units, self.failures, self.watched
+        # Each window's failures, which are in order, and then its end.
+        after = np.searchsorted(failures["position"], np.arange(len(units)), "right")
+        position, moment, weight, failed = (
+            np.insert(np.broadcast_to(of_failures, len(failures)), after, of_ends)
+            for of_failures, of_ends in (
+                (failures["position"], np.arange(len(units))),
+                (failures["start"], units["end"]),
+                (1.0, count),
+                (True, False),
+            )
         )
-        marks = pd.concat([failures[["position", "start"]].assign(count=1.0, failed=True), ends], ignore_index=True)
-        marks = marks.assign(operated=self._operated(marks)).sort_values(
-            ["position", "start", "failed"], ascending=[True, True, False]
-        )
-        gap = marks["operated"] - marks.groupby("position")["operated"].shift()
-        gap = gap.fillna(marks["operated"].where(self.watched[0][marks["position"]] == 0)).round(9)
-        return Lifetimes.from_ages(gap[gap > 0], marks["failed"][gap > 0], count=marks["count"][gap > 0])
+        operated, is_first = self._operated(position, moment), np.diff(position, prepend=-1) > 0
+        gap = np.where(is_first, operated, np.diff(operated, prepend=0)).round(9)
+        known = (gap > 0) & ~(is_first & (entry[position] != 0))
+        return Lifetimes.from_ages(gap[known], failed[known], count=weight[known])
 
-    def _operated(self, marks: pd.DataFrame) -> pd.Series:
-        """The time that each mark's unit had operated by the mark's `start`: the time watched less the downtime."""
-        stops = self.stops.assign(
-            total=(self.stops["end"] - self.stops["start"]).groupby(self.stops["position"]).cumsum()
-        )
-        ordered = marks[["position", "start"]].sort_values("start")
-        last = pd.merge_asof(ordered, stops.sort_values("start"), on="start", by="position").set_axis(ordered.index)
-        down = (last["total"] - (last["end"] - last["start"]).clip(lower=0)).fillna(0)
-        return marks["start"] - self.units["start"].to_numpy()[marks["position"]] - down
+    def _operated(self, position: Indices, moment: Array) -> Array:
+        """The time operated in these windows by these moments: the time watched less the downtime."""
+        watched, stops = moment - self.units["start"].to_numpy()[position], self.stops
+        if stops.empty:
+            return watched
+        own, start, end = (stops[name].to_numpy() for name in ("position", "start", "end"))
+        so_far = pd.Series(end - start).groupby(own).cumsum().to_numpy()
+        # Complex numbers sort by their real part first: this is the last stop begun by then, in that window or before.
+        last = np.searchsorted(own + 1j * start, position + 1j * moment, "right") - 1
+        down = so_far[last] - np.maximum(end[last] - moment, 0)
+        return watched - np.where((last >= 0) & (own[last] == position), down, 0)
 
     def restorations(self) -> Lifetimes:
         """The lengths of the repairs, as lives. An unfinished one is a suspension, and one of no length is left out."""
@@ -243,14 +250,16 @@ def fleets_of(
 
     `factors` has a row for each group and unit. The time watched is in doubt in the `doubted` groups.
     """
+    records = with_columns(records, kind=records["kind"].astype("category"))
     has_downtime = bool(records["end"][records["kind"].isin(_OUTAGES)].notna().any())
     fleets = []
     for name, positions in records.groupby("group", sort=False).indices.items():
-        rows = rows_at(records, positions)
-        units = rows[rows["kind"] == "watch"].reset_index(drop=True)
+        kind = records["kind"].array[positions]
+        units = rows_at(records, positions[kind == "watch"])
         if factors is not None:
             units = units.merge(factors, on=["group", "unit"], how="left")
-        outages, periods = _outages(rows[rows["kind"].isin(_OUTAGES)], units), _periods(rows, units)
+        outages = _outages(rows_at(records, positions[kind.isin(_OUTAGES)]), units)
+        periods = _periods(rows_at(records, positions[kind == "period"]), units)
         if periods is not None:
             outages["timed"] = False
         fleets.append(Fleet(str(name), units, outages, has_downtime, days_per_unit, name in doubted, periods=periods))
@@ -265,8 +274,9 @@ def _outages(rows: pd.DataFrame, units: pd.DataFrame) -> pd.DataFrame:
     known = length[is_failure & np.isfinite(length)]
     usual_end = rows["start"] + is_failure * (known.mean() if len(known) else 0.0)
     outages = with_columns(
-        columns_of(rows, ["unit", "mode", "count", "cost"]),
-        kind=pd.Categorical(rows["kind"], _OUTAGES),
+        columns_of(rows, ["count", "cost"]),
+        mode=pd.Categorical(rows["mode"]),
+        kind=rows["kind"].cat.set_categories(_OUTAGES),
         position=position,
         observed=(rows["start"] >= first) & (rows["count"] > 0),
         open=np.isinf(rows["end"]),
@@ -274,12 +284,16 @@ def _outages(rows: pd.DataFrame, units: pd.DataFrame) -> pd.DataFrame:
         start=rows["start"].clip(lower=first),
         end=rows["end"].fillna(usual_end).clip(lower=first, upper=last),
     )
+    steps = np.diff(position)
+    # Records come in this order, and checking costs a tenth of sorting.
+    if ((steps > 0) | ((steps == 0) & (np.diff(outages["start"]) >= 0))).all():
+        return outages
     return rows_at(outages, np.lexsort([outages["start"], position]))
 
 
 def _periods(rows: pd.DataFrame, units: pd.DataFrame) -> pd.DataFrame | None:
-    periods = rows[rows["kind"] == "period"].rename(columns={"mode": "name", "origin": "order"})
-    if periods.empty:
+    if rows.empty:
         return None
+    periods = rows.rename(columns={"mode": "name", "origin": "order"})
     position = pd.Index(units["unit"]).get_indexer(pd.Index(periods["unit"]))
     return periods[["name", "order", "start", "end"]].assign(position=position).sort_values(["position", "start"])

@@ -144,7 +144,8 @@ def _causes(fleet: Fleet, options: Options) -> list[Cause]:
     if not (repairs["mode"] != "").any():
         return []
     sums = repairs.assign(size=repairs["observed"], downtime=repairs["end"] - repairs["start"])
-    totals = sums.groupby("mode")[["size", "downtime", "cost"]].sum()
+    totals = sums.groupby("mode", observed=True)[["size", "downtime", "cost"]].sum()
+    totals.index = totals.index.astype(object)
     totals = totals.reindex(totals.index.union(list(parts)), fill_value=0).sort_values(
         "size", ascending=False, kind="stable"
     )
@@ -179,8 +180,10 @@ def check_inputs(fleets: Sequence[Fleet], options: Options) -> None:
     for name in filter(None, (options.maintained, options.unmaintained)):
         if name not in names:
             raise InputError(f"There is no group '{name}' to compare; groups come from --by. {suggest(name, names)}")
-    causes = {cause for fleet in fleets for cause in fleet.failures["mode"]} - {""}
-    if options.parts and not causes & set(options.part_counts()):
+    if not options.parts:
+        return
+    causes = {cause for fleet in fleets for cause in fleet.failures["mode"].unique()} - {""}
+    if not causes & set(options.part_counts()):
         raise InputError(
             f"--parts names no cause in the log's mode column. "
             f"{suggest(next(iter(options.part_counts())), sorted(causes))}"

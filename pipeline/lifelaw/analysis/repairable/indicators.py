@@ -1,5 +1,6 @@
 """Mean times and availability ratios with their bounds, for a fleet, its units and its months."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -251,7 +252,7 @@ def _gamma_shape(count: Array, squared_variation: float) -> Array:
 
 
 def _quantity(name: str, estimate: float, lower: float, upper: float) -> Quantity:
-    if not np.isfinite([lower, upper]).any():
+    if not (math.isfinite(lower) or math.isfinite(upper)):
         return Quantity(estimate=estimate)
     method: BoundsMethod = "chi_square" if name in ("mtbf", "mttr") else "f"
     return Quantity(estimate=estimate, lower=lower, upper=upper, method=method)

@@ -126,7 +126,7 @@ class _Test:
         own = fleet.failures[fleet.machine[fleet.failures["position"]] == row]
         others = len(fleet.failures) - len(own)
         counts = len(own) / self._clustering, others / self._clustering
-        causes = own["mode"][own["mode"] != ""].value_counts()
+        causes = own["mode"][own["mode"] != ""].astype(object).value_counts()
         return BadActor(
             unit=fleet.machines["unit"][row],
             failures=len(own),

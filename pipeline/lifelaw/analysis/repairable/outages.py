@@ -58,7 +58,7 @@ def _longest(fleet: Fleet) -> list[LongOutage]:
     longest = failures[failures["timed"] & (failures["length"] > 0)].nlargest(_LISTED, "length")
     return [
         LongOutage(
-            unit=outage.unit,
+            unit=fleet.units["unit"].iloc[outage.position],
             start=shown_date(outage.start * fleet.days_per_unit) if fleet.days_per_unit else outage.age,
             length=outage.length,
             cause=outage.mode or None,
@@ -96,12 +96,12 @@ def _repeats(fleet: Fleet) -> Repeats | None:
 def _gaps(fleet: Fleet) -> _Gaps | None:
     """Where causes are given, failures with none are left out."""
     failures, stops = fleet.failures, fleet.stops
-    position, start, end, mode = (failures[name].to_numpy() for name in ("position", "start", "end", "mode"))
+    position, start, end = (failures[name].to_numpy() for name in ("position", "start", "end"))
     entry, exit_, _ = fleet.watched
     operated = (exit_ - entry - np.bincount(stops["position"], stops["end"] - stops["start"], entry.size))[position]
-    cause, causes = pd.factorize(mode)
+    (cause, causes), is_named = pd.factorize(failures["mode"]), (failures["mode"] != "").to_numpy()
     series = position * len(causes) + cause
-    kept = np.flatnonzero(((mode != "") | (mode == "").all()) & (operated > 0))
+    kept = np.flatnonzero((is_named | ~is_named.any()) & (operated > 0))
     order = kept[np.argsort(series[kept], kind="stable")]
     follows = np.flatnonzero(np.diff(series[order]) == 0)
     if not follows.size:
@@ -109,13 +109,14 @@ def _gaps(fleet: Fleet) -> _Gaps | None:
     earlier, later = order[follows], order[follows + 1]
     fault = fleet.machine[position] * len(causes) + cause
     _, first, of_gap = np.unique(fault[later], return_index=True, return_inverse=True)
-    rows, units = later[first], failures["unit"].to_numpy()
+    rows = later[first]
+    units = fleet.units["unit"].to_numpy()[position[rows]]
     return _Gaps(
         length=start[later] - end[earlier],
         failures=_times_each_occurs(series)[later],
         operated=operated[later],
         fault=of_gap,
-        faults=list(zip(units[rows], mode[rows], _times_each_occurs(fault)[rows], strict=True)),
+        faults=list(zip(units, np.asarray(causes)[cause[rows]], _times_each_occurs(fault)[rows], strict=True)),
     )
 
 
