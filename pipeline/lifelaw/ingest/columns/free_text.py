@@ -65,11 +65,16 @@ def _share_named(column: Column, coder: Coder) -> float:
 
 def codes_of(table: TextReader) -> pd.DataFrame:
     """For each row of the table: its `text`, and the columns of `Coder.table`."""
+    which, codes = _distinct_codes(table)
+    return codes.iloc[which].reset_index(drop=True)
+
+
+def _distinct_codes(table: TextReader) -> tuple[np.ndarray, pd.DataFrame]:
+    """Which of the distinct texts each row has, and their codes."""
     if table.codes is None:
         encoded = table.texts("text").dictionary_encode()
         texts = encoded.dictionary.to_pylist()
-        codes = coder_for(table.options).table(texts).assign(text=texts)
-        table.codes = codes.iloc[encoded.indices.to_numpy()].reset_index(drop=True)
+        table.codes = encoded.indices.to_numpy(), coder_for(table.options).table(texts).assign(text=texts)
     return table.codes
 
 
@@ -86,27 +91,28 @@ def with_modes(rows: pd.DataFrame, table: TextReader, names_parts: bool) -> tupl
     Where the layout `names_parts` a mode is the problem. In any other it is the part, or failing that the problem.
     """
     at = np.searchsorted(table.kept, rows["row"].to_numpy() - table.cells.first_row)
-    codes, coder = codes_of(table).iloc[at].set_index(rows.index), coder_for(table.options)
-    own = rows["mode"].astype(object)
+    (which, codes), coder = _distinct_codes(table), coder_for(table.options)
+    which, own = which[at], rows["mode"].astype(object)
     blank, found = own == "", codes["problem"]
     used = is_blank(table, "part")[at] if names_parts else blank
     if not names_parts and not _lists_problems(own[~blank].unique(), coder):
         found = codes["part"].where(codes["part"] != "", found)
-    modes = coder.in_own_spelling(own.mask(blank, found), blank)
+    modes = coder.in_own_spelling(own.mask(blank, found.to_numpy()[which]), blank)
     units = {"unit": _compact(rows["unit"])} if "unit" in rows else {}
-    named = {name: _compact(codes[name]) for name in ("text", *NAMES)}
-    file = _compact(pd.Series(table.name, rows.index))
+    named = {name: _compact(codes[name]).take(which) for name in ("text", *NAMES)}
+    file = _compact(pd.Series([table.name])).take(np.zeros_like(which))
     listed = pd.DataFrame({"file": file, "row": rows["row"], **units, **named, "used": used})
-    return rows.assign(mode=pd.Categorical(modes, pd.Index(modes.unique(), dtype=object))), listed
+    mode, distinct = pd.factorize(modes)
+    return rows.assign(mode=pd.Categorical.from_codes(mode, pd.Index(distinct, dtype=object))), listed
 
 
-def _compact(texts: pd.Series) -> pd.Series:
+def _compact(texts: pd.Series) -> pd.arrays.ArrowExtensionArray:
     """Each distinct text held once, since a long log's list of orders is kept until its report is written."""
     codes, distinct = pd.factorize(texts)
     encoded = pa.DictionaryArray.from_arrays(
         pa.array(codes, pa.int32(), mask=codes < 0), pa.array(distinct, pa.string())
     )
-    return pd.Series(pd.arrays.ArrowExtensionArray(encoded), texts.index)
+    return pd.arrays.ArrowExtensionArray(encoded)
 
 
 def _lists_problems(modes: Sequence[str], coder: Coder) -> bool:

@@ -49,7 +49,7 @@ class TextReader:
         self.name, self.roles = cells.name, dict(header.roles)
         self.kept, self.size = kept, kept.size
         self.bad = np.zeros(self.size, dtype=bool)
-        self.codes: pd.DataFrame | None = None  # of the free text, once `free_text.py` has read it
+        self.codes: tuple[np.ndarray, pd.DataFrame] | None = None  # of the free text, once it has been read
         self._distinct: dict[int, tuple[np.ndarray, pa.Array]] = {}
 
     def __contains__(self, role: str) -> bool:
