@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from urllib.parse import quote
 
 from lifelaw.report.document import Cell, Figure, Link, Table
-from lifelaw.report.pages.charts import numbers
+from lifelaw.report.pages.charts import name_ticks, numbers
 from lifelaw.report.pages.page import Page, shortened
 from lifelaw.report.pages.track_record import track_record_figure
 from lifelaw.report.render.pictures import group_colours
@@ -90,7 +90,9 @@ def _draw_trend(page: Page, runs: Sequence[Manifest], headline: str, axes: "Axes
         axes.plot(positions, estimates, marker=_MARKERS[order], markersize=4, label=label, color=colour)
         axes.vlines(positions, lower, upper, color=colour, linewidth=1)
     ticks = range(0, len(runs), math.ceil(len(runs) / _MOST_TICKS))
-    axes.set_xticks(ticks, [page.words.date(cells.day(runs[tick].summary.as_of or runs[tick].run)) for tick in ticks])
+    name_ticks(
+        axes.xaxis, ticks, [page.words.date(cells.day(runs[tick].summary.as_of or runs[tick].run)) for tick in ticks]
+    )
     xlabel = page.words("project.column.as_of" if latest.as_of else "project.column.run")
     axes.set(xlabel=xlabel, ylabel=page.column(f"report.column.{headline}"), ylim=(0, None))
 

@@ -27,6 +27,8 @@ def plot(result: Result, kind: str, group: object, ax: "Axes | None") -> "Axes":
     # Users' names stay text.
     with matplotlib.rc_context({"text.parse_math": False}):
         figure.draw(ax)
+        for label in (*ax.get_xticklabels(), *ax.get_yticklabels()):
+            label.set_parse_math(False)
         if ax.get_legend_handles_labels()[0]:
             ax.legend()
     return ax

@@ -130,13 +130,15 @@ def columns_of(rows: Sequence[Row]) -> list[str]:
 
 def as_csv(rows: Sequence[Row]) -> bytes:
     text = io.StringIO()
-    writer = csv.DictWriter(text, columns_of(rows), lineterminator="\n")
-    writer.writeheader()
-    writer.writerows({name: _inert(value) for name, value in row.items()} for row in rows)
+    writer, columns = csv.writer(text, lineterminator="\n"), columns_of(rows)
+    writer.writerow(columns)
+    writer.writerows(
+        [_inert(cell) if isinstance(cell, str) else cell for cell in map(row.get, columns)] for row in rows
+    )
     # Excel needs the mark to see that a file is UTF-8.
     return text.getvalue().encode("utf-8" if text.getvalue().isascii() else "utf-8-sig")
 
 
-def _inert(value: Field) -> Field:
+def _inert(text: str) -> str:
     """A spreadsheet would run text that starts like a formula."""
-    return f"'{value}" if isinstance(value, str) and value.lstrip().startswith(FORMULA_OPENINGS) else value
+    return f"'{text}" if text.lstrip().startswith(FORMULA_OPENINGS) else text

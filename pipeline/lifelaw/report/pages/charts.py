@@ -1,10 +1,11 @@
 """Drawing that several pages share."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from lifelaw.lifetimes import Array
 from lifelaw.report.pages.page import shortened
@@ -14,6 +15,7 @@ from lifelaw.support.translation import Translator
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.axis import Axis
 
 _MONTH_STEPS, _MOST_MONTH_TICKS = (1, 2, 3, 6, 12, 24, 60), 6
 
@@ -66,6 +68,17 @@ def label_axes(axes: "Axes", across: str, up: str, end: float | None = None) -> 
         axes.set_xlim(0, end)
 
 
+def name_ticks(axis: "Axis", places: ArrayLike, names: Iterable[str]) -> None:
+    """As `set_ticks`, but without making the ticks' artists, which a report never draws and which are slow to make."""
+    from matplotlib import ticker
+
+    places = np.asarray(places, dtype=float)
+    if places.size:
+        axis.set_view_interval(places.min(), places.max())
+    axis.set_major_locator(ticker.FixedLocator(places.tolist()))
+    axis.set_major_formatter(ticker.FixedFormatter(list(names)))
+
+
 def draw_bars(
     axes: "Axes", edges: Sequence[float], heights: Sequence[float | None], label: str | None, colour: str = BLUE
 ) -> None:
@@ -89,7 +102,7 @@ def draw_pareto(axes: "Axes", amounts: Mapping[str, float], label: str, colour: 
     axes.bar_label(
         bars, [f"Σ {100 * running / total:.0f}%" for running in np.cumsum(heights)], padding=4, fontsize=8, color=INK
     )
-    axes.set_yticks(range(len(shown)), [shortened(name, 22) for name, _ in shown], parse_math=False)
+    name_ticks(axes.yaxis, range(len(shown)), [shortened(name, 22) for name, _ in shown])
     axes.set(xlabel=label, ylim=(len(shown) - 0.4, -0.6), xlim=(0, 1.25 * max(heights) or 1))
     axes.grid(False, axis="y")
 
@@ -111,7 +124,7 @@ def draw_intervals(
         elif value.upper:
             axes.plot(value.upper, row, "|", color=colour, markersize=6)
     axes.set_xscale("log")
-    axes.set_yticks(range(len(values)), [shortened(name, 38) for name in values], parse_math=False)
+    name_ticks(axes.yaxis, range(len(values)), [shortened(name, 38) for name in values])
     axes.set(xlabel=label, ylim=(len(values) - 0.4, -0.6), xlim=(low, high))
 
 
@@ -134,5 +147,5 @@ def month_axis(axes: "Axes", words: Translator) -> None:
     step = next((step for step in _MONTH_STEPS if len(months) <= _MOST_MONTH_TICKS * step), _MONTH_STEPS[-1])
     ticks = [date(month // 12, month % 12 + 1, 1) for month in months if month % step == 0]
     labels = [words.date(tick.isoformat()[: len("2000" if step >= 12 else "2000-01")]) for tick in ticks]
-    axes.set_xticks([tick.toordinal() for tick in ticks], labels)
+    name_ticks(axes.xaxis, [tick.toordinal() for tick in ticks], labels)
     axes.fmt_xdata = lambda day: words.date(date.fromordinal(int(day)).isoformat())

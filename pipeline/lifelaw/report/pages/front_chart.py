@@ -6,7 +6,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from lifelaw.report.document import Block, Figure, walk
-from lifelaw.report.pages.charts import draw_intervals
+from lifelaw.report.pages.charts import draw_intervals, name_ticks
 from lifelaw.report.pages.comparison import by_importance, by_rate, colours_of
 from lifelaw.report.pages.life_figures import detail_figures, survival_figure
 from lifelaw.report.pages.page import Page, shortened
@@ -108,6 +108,6 @@ def _draw_machines(page: Page, model: Repairable, axes: "Axes") -> None:
     machines.sort(key=lambda machine: -machine.failures)
     colours = [VERMILLION if machine.name in actors else BLUE for machine in machines]
     axes.barh(range(len(machines)), [machine.failures for machine in machines], color=colours, height=0.62)
-    axes.set_yticks(range(len(machines)), [shortened(machine.name, 22) for machine in machines], parse_math=False)
+    name_ticks(axes.yaxis, range(len(machines)), [shortened(machine.name, 22) for machine in machines])
     axes.set(xlabel=page.columns("failures")[0], ylim=(len(machines) - 0.4, -0.6))
     axes.grid(False, axis="y")

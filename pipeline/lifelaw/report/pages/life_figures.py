@@ -8,7 +8,7 @@ import numpy as np
 
 from lifelaw.lifetimes import Array
 from lifelaw.report.document import Figure
-from lifelaw.report.pages.charts import draw_bars, draw_curve, label_axes, numbers
+from lifelaw.report.pages.charts import draw_bars, draw_curve, label_axes, name_ticks, numbers
 from lifelaw.report.pages.page import Page, shortened
 from lifelaw.report.render.pictures import GREY
 from lifelaw.result.common import Curve
@@ -215,7 +215,7 @@ def _rule_paper(page: Page, heights: Array, marks: Sequence[tuple[float, float]]
     for share, height in marks:
         if low <= height <= high and (not ticks or height - ticks[-1][1] > (high - low) / 15):
             ticks.append((share, height))
-    axes.set_yticks([height for _, height in ticks], [page.words.number(100 * share) for share, _ in ticks])
+    name_ticks(axes.yaxis, [height for _, height in ticks], [page.words.number(100 * share) for share, _ in ticks])
     axes.set(ylim=(low, high), xscale="log" if log_age else "linear")
     shares, at = np.array(marks).T
     scale = np.log(-np.log1p(-shares))

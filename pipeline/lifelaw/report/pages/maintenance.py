@@ -18,7 +18,7 @@ from lifelaw.report.document import (
     Table,
 )
 from lifelaw.report.pages.calculators.common import with_bounds
-from lifelaw.report.pages.charts import numbers
+from lifelaw.report.pages.charts import name_ticks, numbers
 from lifelaw.report.pages.page import Page, capitalised, shortened
 from lifelaw.report.pages.reading import cautions, reading_blocks
 from lifelaw.report.render.pictures import BLUE, INK
@@ -227,6 +227,6 @@ def _draw(page: Page, plan: MaintenancePlan, parts: Sequence[PartPlan], axes: "A
     axes.barh(places, estimate, color=BLUE, height=0.6)
     axes.hlines(places, lower, upper, color=INK, linewidth=1)
     axes.axvline(0, color=INK, linewidth=0.8)
-    axes.set_yticks(places, [shortened(_name(page, part), 30) for part in parts], parse_math=False)
+    name_ticks(axes.yaxis, places, [shortened(_name(page, part), 30) for part in parts])
     axes.set(xlabel=page.words("maintenance.column.saving"), ylim=(len(parts) - 0.4, -0.6))
     axes.grid(False, axis="y")

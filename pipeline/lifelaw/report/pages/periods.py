@@ -6,7 +6,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from lifelaw.report.document import Block, Callout, Cell, Figure, Section, Table
-from lifelaw.report.pages.charts import label_axes
+from lifelaw.report.pages.charts import label_axes, name_ticks
 from lifelaw.report.pages.page import Page
 from lifelaw.report.render.pictures import INK
 from lifelaw.result import Group, Result
@@ -109,7 +109,8 @@ def _draw(page: Page, kind: str, periods: Sequence[Period], axes: "Axes") -> Non
     for index, middle in enumerate(middles):
         if middle - middles[ticks[-1]] > (middles[-1] - middles[0]) / _MOST_LABELS:
             ticks.append(index)
-    axes.set_xticks(
+    name_ticks(
+        axes.xaxis,
         [middles[tick] for tick in ticks],
         [words.date(period_name(periods[tick].start, periods[tick].end)[:7]) for tick in ticks],
     )

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from lifelaw.report.document import Block, Callout, Cell, Figure, KeyFigures, Paragraph, Section, Table, Tone
-from lifelaw.report.pages.charts import draw_bars, draw_curve, draw_pareto, label_axes, numbers
+from lifelaw.report.pages.charts import draw_bars, draw_curve, draw_pareto, label_axes, name_ticks, numbers
 from lifelaw.report.pages.key_figures import forecast_figure, rate_figure
 from lifelaw.report.pages.life_figures import probability_figure, survival_figure
 from lifelaw.report.pages.lives import candidates, law_blocks
@@ -316,7 +316,8 @@ def _draw_mcf(page: Page, model: Repairable, axes: "Axes") -> None:
 def _draw_flow(page: Page, model: Repairable, axes: "Axes") -> None:
     for row in model.flow:
         draw_bars(axes, [row.start, row.end], [row.flow.estimate], None, page.data_colour)
-        axes.vlines((row.start + row.end) / 2, row.flow.lower or 0, row.flow.upper or 0, color=INK, linewidth=1)
+    bounds = [((row.start + row.end) / 2, row.flow.lower or 0, row.flow.upper or 0) for row in model.flow]
+    axes.vlines(*zip(*bounds, strict=True), color=INK, linewidth=1)
     highest = max(row.flow.estimate or 0 for row in model.flow)
     axes.set_ylim(0, min(2.5 * highest or np.inf, 1.05 * max(row.flow.upper or 0 for row in model.flow)))
     label_axes(axes, page.age_axis, page.per_age(page.words("repair.axis.flow")), model.flow[-1].end)
@@ -332,5 +333,5 @@ def _draw_periods(page: Page, model: Repairable, axes: "Axes") -> None:
         (label,) = page.columns("failures")
     axes.plot(numbers(values), "o-", color=page.data_colour, markersize=2.5, linewidth=1.2)
     ticks = range(0, len(periods), math.ceil(len(periods) / _MOST_TICKS))
-    axes.set_xticks(ticks, [page.words.date(periods[tick].name) for tick in ticks])
+    name_ticks(axes.xaxis, ticks, [page.words.date(periods[tick].name) for tick in ticks])
     label_axes(axes, page.words("repair.column.periods"), label)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from lifelaw.report.document import Block, Figure, Paragraph
-from lifelaw.report.pages.charts import label_axes, numbers
+from lifelaw.report.pages.charts import label_axes, name_ticks, numbers
 from lifelaw.report.pages.page import Page
 from lifelaw.report.render.pictures import INK, VERMILLION
 from lifelaw.result.outlook import Blend, Forecast, PastForecast
@@ -66,7 +66,7 @@ def _draw(page: Page, record: Sequence[PastForecast], axes: "Axes") -> None:
             axes.plot(starts[shown], failures[shown], marker, **style)  # type: ignore[arg-type]
     # Gaps in logging leave gaps here, so labels are kept apart by their distance and not by their count.
     ticks = np.unique((starts - starts[0]) // max(np.ptp(starts) / _MOST_TICKS, days), return_index=True)[1]
-    axes.set_xticks(starts[ticks], [page.words.date(record[tick].start) for tick in ticks])
+    name_ticks(axes.xaxis, starts[ticks], [page.words.date(record[tick].start) for tick in ticks])
     axes.set_ylim(0, 1.3 * max(upper.max(), failures.max(), 1))
     axes.yaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
     label_axes(axes, words("outlook.record.made_on"), words("outlook.record.axis", days=round(days)))

@@ -10,7 +10,7 @@ import numpy as np
 from lifelaw.ingest.records.warranty import month_in
 from lifelaw.lifetimes import Array
 from lifelaw.report.document import Block, Callout, Cell, Figure, KeyFigure, KeyFigures, Paragraph, Section, Table
-from lifelaw.report.pages.charts import draw_curve
+from lifelaw.report.pages.charts import draw_curve, name_ticks
 from lifelaw.report.pages.digits import scaled, supported
 from lifelaw.report.pages.page import Page, capitalised, with_unit
 from lifelaw.report.render.pictures import INK, VERMILLION
@@ -303,9 +303,9 @@ def _draw_heat_map(page: Page, warranty: Warranty, axes: "Axes") -> None:
             text = page.words.number(_PER * values[row, step], 2)
             axes.text(step + 0.5, row + 0.54, text, ha="center", va="center", fontsize=7, color=colour)
     across = np.arange(0, steps, math.ceil(steps / _MOST_TICKS))
-    axes.set_xticks(across + 0.5, [page.words.number(round(warranty.ages[step] / unit, 1)) for step in across])
+    name_ticks(axes.xaxis, across + 0.5, [page.words.number(round(warranty.ages[step] / unit, 1)) for step in across])
     down = np.arange(0, len(cohorts), math.ceil(len(cohorts) / (1.5 * _MOST_TICKS)))
-    axes.set_yticks(down + 0.5, np.array(list(cohorts))[down])
+    name_ticks(axes.yaxis, down + 0.5, np.array(list(cohorts))[down])
     axes.set(xlabel=label, ylabel=page.words(f"warranty.axis.{warranty.cohorts_by}"), ylim=(len(cohorts), 0))
     axes.grid(False)
     axes.axhspan(0, len(cohorts), color="white", linewidth=0, zorder=0.6)  # covers the grid
