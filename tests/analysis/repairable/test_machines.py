@@ -96,3 +96,20 @@ def test_a_machine_that_left_last_week_is_not_listed():
 @pytest.fixture(autouse=True)
 def in_scratch_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+
+
+def test_a_machine_that_was_removed_lately_leaves_no_share_of_its_own_to_the_others():
+    rng = np.random.default_rng(3)
+    days = {f"m{number}": np.sort(rng.uniform(0, 700, count)) for number, count in enumerate([8, 20, 40, 90, 90])}
+    rows = [(unit, day) for unit, own in days.items() for day in own]
+    log = pd.DataFrame(rows, columns=["machine", "failure date"])
+    log["failure date"] = pd.Timestamp("2020-01-01") + pd.to_timedelta(log["failure date"], "D")
+
+    def listed(last_seen):
+        register = pd.DataFrame({"machine": list(days), "installed": "2020-01-01", "last seen": "2021-12-31"})
+        register.loc[4, "last seen"] = last_seen
+        at_risk = lifelaw.analyze([log, register], repairable=True, forecast=True).groups[0].forecast.at_risk
+        return dict(zip(at_risk.unit, at_risk.failures, strict=True))
+
+    stays, removed = listed("2021-12-31"), listed("2021-12-20")
+    assert "m4" not in removed and removed["m3"] == approx(stays["m3"], rel=0.1)

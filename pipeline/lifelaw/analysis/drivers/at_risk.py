@@ -31,9 +31,10 @@ def with_units_at_risk(group: Group, sample: Sample | Fleet, factors: list[Facto
     histories, forecast = sample.histories, group.forecast
     if not (forecast and histories) or histories.names is None:
         return group
-    rows = np.flatnonzero((histories.in_service > 0) & ~_idle(sample, histories.names) & ~_removed(histories))
-    named = (histories.names.iloc[rows].fillna("") != "").to_numpy(dtype=bool)
-    if not named.any():
+    rows = np.flatnonzero((histories.in_service > 0) & ~_idle(sample, histories.names))
+    # The forecast counts units that were removed lately, so they keep their share of it, though they are not listed.
+    shown = (histories.names.iloc[rows].fillna("") != "").to_numpy(dtype=bool) & ~_removed(histories)[rows]
+    if not shown.any():
         return group
     period = forecast.periods[0]
     ages = (sample.present_ages if isinstance(sample, WarrantySample) else histories.exit)[rows]
@@ -42,14 +43,14 @@ def with_units_at_risk(group: Group, sample: Sample | Fleet, factors: list[Facto
         hazard = _of_machines(group, sample, rows, relative, period)
     else:
         hazard = _of_lives(group, sample, ages, relative, period.end, seed)
-    if hazard is None or not hazard[named].max() > _TIE * hazard[named].min():
+    if hazard is None or not hazard[shown].max() > _TIE * hazard[shown].min():
         return group
     if forecast.blend and not (histories.repairable or forecast.renewed):
         chance = -np.expm1(-hazard)
         chance *= (period.failures.estimate or 0) / (serving @ chance)
         hazard = -np.log1p(-chance.clip(max=np.nextafter(1, 0)))
     order = np.lexsort((-ages, -hazard))
-    order = order[named[order]][:_MOST_UNITS]
+    order = order[shown[order]][:_MOST_UNITS]
     listed = AtRisk(
         period=period.end,
         unit=histories.names.iloc[rows[order]].tolist(),
