@@ -50,16 +50,22 @@ def reduce(rows: pd.DataFrame, context: Context) -> pd.DataFrame:
     watches = watches_of(rows, context)
     if len(times):
         watches = operating_time.within(watches, times)
-    outages = _outages(rows, watches, context)
-    failures = columns_of(outages, ["machine", "start"])[(outages["count"] > 0) & (outages["kind"] == "repair")]
+    batches = _outages(rows, watches, context)
+    _survey_failures(batches, watches, context)
+    records = _records(watches, batches)
+    if len(times):
+        records = operating_time.on_own_clocks(with_plain_names(records), times, context)
+    return with_factors(records, rows, context)
+
+
+def _survey_failures(batches: list[pd.DataFrame], watches: pd.DataFrame, context: Context) -> None:
+    failures = joined_columns(
+        [outages[["machine", "start"]][(outages["count"] > 0) & (outages["kind"] == "repair")] for outages in batches]
+    )
     doubt_silence(failures, watches, context)
     doubt_absent_machines(failures, watches, context)
     machines = int(watches.drop_duplicates(MACHINE)["count"].sum())
     context.tally["never_failed"] += machines - failures["machine"].nunique()
-    records = _records(watches, outages)
-    if len(times):
-        records = operating_time.on_own_clocks(with_plain_names(records), times, context)
-    return with_factors(records, rows, context)
 
 
 def _with_all_columns(rows: pd.DataFrame) -> pd.DataFrame:
@@ -74,7 +80,8 @@ def _with_all_columns(rows: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def _outages(rows: pd.DataFrame, watches: pd.DataFrame, context: Context) -> pd.DataFrame:
+def _outages(rows: pd.DataFrame, watches: pd.DataFrame, context: Context) -> list[pd.DataFrame]:
+    """In batches of machines."""
     seen, rows = _Seen(are_events=_lacks_all_ends(rows)), columns_of(rows, [*_OF_AN_OUTAGE, *_TO_FIND_COPIES])
     batches = [_checked(rows_at(rows, positions), watches, seen, context) for positions in _batches(rows)]
     counts = seen.counts
@@ -84,7 +91,7 @@ def _outages(rows: pd.DataFrame, watches: pd.DataFrame, context: Context) -> pd.
         context.audit.warn("forgotten_end", count=counts["unknown"], place=context.place(pd.concat(seen.unknown)))
     _doubt_swallowing(counts["merged"], counts["repairs"], context)
     tell_of_days(counts, context)
-    return joined_columns(batches)
+    return batches
 
 
 def _batches(rows: pd.DataFrame) -> Iterator[np.ndarray]:
@@ -111,16 +118,20 @@ def _checked(outages: pd.DataFrame, watches: pd.DataFrame, seen: _Seen, context:
     return with_columns(kept, end=end)
 
 
-def _records(watches: pd.DataFrame, outages: pd.DataFrame) -> pd.DataFrame:
+def _records(watches: pd.DataFrame, batches: list[pd.DataFrame]) -> pd.DataFrame:
+    """The list of batches is emptied, so that a long log's outages are held only once."""
     watches = watches.rename(columns={"from": "start", "to": "end"}).assign(kind="watch", mode="", cost=np.nan)
-    watches = watches.astype({name: outages[name].dtype for name in (*MACHINE, "kind", "mode")})
+    watches = watches.astype({name: batches[0][name].dtype for name in (*MACHINE, "kind", "mode")})
     columns = ["group", "unit", "kind", "mode", "start", "end", "origin", "count"]
-    if "cost" in outages and outages["cost"].notna().any():
+    if any("cost" in outages and outages["cost"].notna().any() for outages in batches):
         columns.append("cost")
-    else:
-        outages = outages[(outages["count"] > 0) | (outages["end"] > outages["start"])]
-    outages = with_columns(outages, origin=np.broadcast_to(np.nan, len(outages)))
-    return joined_columns([columns_of(rows, columns) for rows in (watches, outages) if len(rows)])
+    parts = [columns_of(watches, columns)]
+    while batches:
+        outages = batches.pop(0)
+        if "cost" not in columns:
+            outages = outages[(outages["count"] > 0) | (outages["end"] > outages["start"])]
+        parts.append(columns_of(with_columns(outages, origin=np.broadcast_to(np.nan, len(outages))), columns))
+    return joined_columns([rows for rows in parts if len(rows)])
 
 
 def _paired(rows: pd.DataFrame) -> pd.DataFrame:
