@@ -8,6 +8,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
+from urllib.parse import unquote
 
 from lifelaw.support.errors import InputError
 from lifelaw.support.translation import Translator
@@ -86,7 +87,8 @@ class Address:
     def recipients(self, words: Translator) -> list[Recipient]:
         own_key, services = _digest(self.written), _apprise()
         try:
-            if not services.add(filled_in(self.written, words, for_apprise=True)):
+            url = filled_in(self.written, words, for_apprise=True)
+            if not services.add(url):
                 raise InputError(words("project.undelivered.unknown", address=self.label))
         except InputError as error:
             return [Recipient(own_key, self.label, own_key, fault=str(error))]
@@ -96,6 +98,9 @@ class Address:
             label = f"{self.label} → {_hint_at_target(single, number)}" if singles[1:] else self.label
             key = _digest(f"{single.url_id()} {single.url(privacy=True)}")
             recipients.append(Recipient(key, label, own_key, single))
+        if _has_mistyped_mailbox(url, singles):
+            fault = words("project.undelivered.mistyped", address=self.label)
+            recipients.append(Recipient(own_key, self.label, own_key, fault=fault))
         return recipients
 
 
@@ -119,6 +124,14 @@ def _one_for_each_target(service: Any) -> list["NotifyBase"]:
             single.cc, single.bcc = set(), set()
         singles.append(single)
     return singles
+
+
+def _has_mistyped_mailbox(url: str, singles: Sequence[Any]) -> bool:
+    """Apprise leaves one out of a list in silence. An entry with no dot and no @ is part of somebody's name."""
+    mailboxes = [single.targets[0][1] for single in singles if single.service_name == _MAIL and single.targets]
+    lists = re.findall(r"[?&](?:to|cc|bcc)=([^&]*)", url) if mailboxes else []
+    entries = [entry for listed in lists for entry in re.split("[,;]", unquote(listed)) if re.search("[.@]", entry)]
+    return any(all(mailbox.casefold() not in entry.casefold() for mailbox in mailboxes) for entry in entries)
 
 
 def _hint_at_target(single: Any, number: int) -> str:

@@ -75,6 +75,15 @@ def test_a_variable_that_is_not_set_is_a_problem_before_any_alarm(project, monke
     assert "PLANT_MAIL is not set" in lifelaw_command.refusal("notify", "--test")
 
 
+def test_a_mistyped_mailbox_in_a_list_is_a_problem_and_gets_what_it_missed(project, mail, monkeypatch):
+    monkeypatch.setenv("PLANT_MAIL", mail.url + ",bob.example.org")
+    assert project.run()[1]["pumps"]["problems"] == ["undelivered"]
+    assert "a mailbox that cannot be read" in opening(project.index) and mail.recipients == ["ann@example.org"]
+    monkeypatch.setenv("PLANT_MAIL", mail.url + ",Bob <bob@example.org>")
+    assert project.run()[1]["pumps"]["problems"] == []
+    assert mail.recipients == ["ann@example.org", "bob@example.org"]
+
+
 def test_a_failure_is_sent_once_and_again_if_it_comes_back(project, webhook):
     project.configure('notify = "${PLANT_CHAT}"', pumps="")
     for text in ("time\n5\n-7\n", "time\n5\n-7\n", lives(), "time\n5\n-7\n"):
