@@ -27,11 +27,13 @@ def next_run_due(plan: Plan, ledger: Ledger) -> datetime | None:
 
 def overdue_problem(plan: Plan, ledger: Ledger, store: Store) -> ReportingProblem | None:
     due = next_run_due(plan, ledger)
-    if due is None or _is_under_way(plan, ledger, store):
+    if due is None or is_under_way(plan, ledger, store):
         return None
     following = cron.next_time(str(plan.schedule), plan.timezone, due)
     period = following - due if following else _MOST_GRACE
-    if datetime.now(UTC) <= due + min(max(period, _LEAST_GRACE), _MOST_GRACE):
+    # A run that came due during the last one could not begin before that had ended.
+    could_begin = max(due, ledger.ended or due)
+    if datetime.now(UTC) <= could_begin + min(max(period, _LEAST_GRACE), _MOST_GRACE):
         return None
     return ReportingProblem("overdue", [Message("project.overdue", {"moment": f"{due:%Y-%m-%d %H:%M}\u00a0UTC"})])
 
@@ -42,7 +44,7 @@ def note_under_way(store: Store) -> None:
         write_file(store.notes / _UNDER_WAY, datetime.now(UTC).isoformat().encode())
 
 
-def _is_under_way(plan: Plan, ledger: Ledger, store: Store) -> bool:
+def is_under_way(plan: Plan, ledger: Ledger, store: Store) -> bool:
     """Whether a run has begun since the last that ended, and is still within its time limit."""
     try:
         began = datetime.fromisoformat((store.notes / _UNDER_WAY).read_text())

@@ -12,6 +12,7 @@ from lifelaw.support.translation import Translator
 from lifelaw_flows.health.concerns import follow_alarms, follow_problems
 from lifelaw_flows.health.dataset_state import DatasetState, state_of
 from lifelaw_flows.health.notices import Audience, Situation, post_notice
+from lifelaw_flows.health.overdue_runs import is_under_way
 from lifelaw_flows.health.problems import ReportingProblem
 from lifelaw_flows.health.undelivered import delivery_problems
 from lifelaw_flows.notify.channels import recipients_of
@@ -47,9 +48,11 @@ def follow_up_dataset(
     disk.manage_reserve(project)
     with open_ledger(store.notes) as ledger:
         if finished:
-            ledger.checked = finished.began
+            ledger.checked, ledger.ended = finished.began, datetime.now(UTC)
             ledger.failure = finished.ending if finished.ending.status == "failed" else None
-        _post_notices(project, plan, store, ledger)
+        # A backfill stores old reports as it goes, and what they hold is no news.
+        if finished or not is_under_way(plan, ledger, store):
+            _post_notices(project, plan, store, ledger)
         Outbox(ledger, store.notes, plan.name, recipients_of([plan], words), words, store).deliver(insist)
         if not plan.heartbeat:
             ledger.heartbeat_fault = None

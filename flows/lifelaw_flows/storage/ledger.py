@@ -69,7 +69,7 @@ class Concern(BaseModel):
 class Ledger(BaseModel):
     """What is remembered of one data set, or of the service as a whole.
 
-    `checked` is when the last run that came to an end began, and `failure` is that run's ending if it failed.
+    `checked` and `ended` are the start and the end of the last finished run, and `failure` is its ending if it failed.
     `schedule` has been served since `scheduled_since`. The alarms among the `concerns` are as of the run `alarms_of`,
     and `outbox` holds the notices that some recipient has yet to get. Before there were `concerns`, `problems_told`
     and `alarm_told` held what people knew; they are only read.
@@ -86,6 +86,7 @@ class Ledger(BaseModel):
     concerns: list[Concern] = []
     alarms_of: str | None = None
     heartbeat_fault: str | None = None
+    ended: datetime | None = None
 
 
 def read_ledger(folder: Path) -> Ledger:

@@ -9,6 +9,8 @@ import pytest
 from lifelaw_flows.health.overdue_runs import note_under_way
 from lifelaw_flows.project import cron
 from lifelaw_flows.project.config import load_project
+from lifelaw_flows.service.after_run import FinishedRun, follow_up_dataset
+from lifelaw_flows.storage.run_ending import RunEnding
 from lifelaw_flows.storage.store import Store
 from tests.flows.projects import fleet, ledger_of, lives, opening, subjects
 
@@ -86,7 +88,7 @@ def test_a_run_that_has_not_come_is_a_problem_until_one_does(project, webhook, l
     project.export(lives(), keys)
     with ledger_of(project, "pumps") as ledger:
         ledger.schedule = "0 6 * * * (UTC)"
-        ledger.checked = ledger.scheduled_since = datetime.now(UTC) - timedelta(days=2)
+        ledger.checked = ledger.ended = ledger.scheduled_since = datetime.now(UTC) - timedelta(days=2)
     loaded = load_project(project.root)
     store = Store(loaded, loaded.plan("pumps"))
     shutil.copytree(store.notes, project.root / "notes")
@@ -100,6 +102,33 @@ def test_a_run_that_has_not_come_is_a_problem_until_one_does(project, webhook, l
     assert subjects(webhook) == ["A run is overdue"]
     assert "has not been made" in opening(project.index) and "has not been made" in opening(project.latest("pumps"))
     assert project.export(lives(), keys) == (False, ["All clear (was: A run is overdue)"])
+
+
+def test_a_run_that_outlasts_its_schedule_makes_the_next_one_not_overdue(project, webhook):
+    project.export(lives(), 'schedule = "*/5 * * * *"')
+    began = datetime.now(UTC) - timedelta(minutes=30)
+    with ledger_of(project, "pumps") as ledger:
+        ledger.schedule, ledger.scheduled_since = "*/5 * * * * (UTC)", began
+    loaded = load_project(project.root)
+    state = follow_up_dataset(loaded, loaded.plan("pumps"), FinishedRun(began, RunEnding(status="unchanged")))
+    assert state.problems == [] and subjects(webhook) == []
+
+
+def test_a_backfill_that_is_under_way_sends_none_of_its_old_alarms(project, webhook, monkeypatch):
+    from lifelaw_flows.runs import update
+
+    project.put("data/raw/pumps/0.csv", lives(seed=1))
+    backfill = update._backfill
+
+    def backfill_then_follow_up(context):
+        note_under_way(context.store)
+        backfill(context)
+        follow_up_dataset(context.project, context.plan)
+        assert context.store.runs()[-1].summary.alarms and subjects(webhook) == []
+
+    monkeypatch.setattr(update, "_backfill", backfill_then_follow_up)
+    is_alarm, (subject,) = project.export(lives(), "min_b10 = 5000\nbackfill = 1")
+    assert is_alarm and UNMET in subject
 
 
 @pytest.mark.parametrize("start", [datetime(2026, 3, 27, 12, tzinfo=UTC), datetime(2026, 10, 23, 12, tzinfo=UTC)])
