@@ -64,13 +64,13 @@ def find_header(cells: Cells, options: Options, signatures: Sequence[Signature],
         outcome = _attempt(row, options, signatures, alone)
         if isinstance(outcome, Header) and _is_beyond_doubt(row, outcome):
             return _settled(outcome, options)
-        if isinstance(outcome, Refusal) or not _may_be_a_record(row) or _is_listed_once(outcome):
+        if isinstance(outcome, Refusal) or not _may_be_a_record(row.texts) or _is_listed_once(outcome):
             by_words.append((row, outcome))
     outcomes = [_attempt(row, options, signatures, alone) for row in (*shipments_in_columns(cells), *by_shape(cells))]
     outcomes += [outcome for _, outcome in by_words]
     if headers := [outcome for outcome in outcomes if isinstance(outcome, Header)]:
         return _settled(min(headers, key=_doubtfulness), options)
-    upright = [outcome for row, outcome in by_words if not row.body.sideways and not _may_be_a_record(row)]
+    upright = [outcome for row, outcome in by_words if not row.body.sideways and not _may_be_a_record(row.texts)]
     for outcome in (*upright, *outcomes):
         if isinstance(outcome, Refusal):
             raise outcome
@@ -78,7 +78,11 @@ def find_header(cells: Cells, options: Options, signatures: Sequence[Signature],
 
 
 def _is_beyond_doubt(row: HeaderRow, header: Header) -> bool:
-    return header.match.weakest == Evidence.EXACT and not _may_be_a_record(row) and not header.match.signature.partial
+    return (
+        header.match.weakest == Evidence.EXACT
+        and not _may_be_a_record(row.texts)
+        and not header.match.signature.partial
+    )
 
 
 def _is_listed_once(header: Header) -> bool:
@@ -87,13 +91,16 @@ def _is_listed_once(header: Header) -> bool:
     return header.match.weakest == Evidence.EXACT and all(header.texts.count(title) <= 1 for title in titles)
 
 
-def _may_be_a_record(row: HeaderRow) -> bool:
-    written = list(filter(None, row.texts))
+def _may_be_a_record(texts: Sequence[str]) -> bool:
+    written = list(filter(None, texts))
     return any(map(is_value, written)) or len(set(written)) < len(written)
 
 
-def _doubtfulness(header: Header) -> tuple[bool, bool]:
-    return header.match.weakest == Evidence.GUESS and not header.made_up, header.match.signature.partial
+def _doubtfulness(header: Header) -> tuple[bool, bool, bool]:
+    """The first column of any upright table, turned on its side, begins with a header too."""
+    is_guess = header.match.weakest == Evidence.GUESS and not header.made_up
+    may_be_a_column = header.body.sideways and not header.made_up and _may_be_a_record(header.texts)
+    return is_guess, may_be_a_column, header.match.signature.partial
 
 
 def _attempt(row: HeaderRow, options: Options, signatures: Sequence[Signature], alone: bool) -> Header | Refusal:

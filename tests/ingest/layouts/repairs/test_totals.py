@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+import pytest
 from pytest import approx
 
 import lifelaw
@@ -55,6 +56,14 @@ def test_hours_worked_beside_a_log_are_its_operating_time(write):
     hours = "unit,month,operating hours\nA,2025-01,310\nA,2025-02,140\nB,2025-01,100\nB,2025-02,50\n"
     found = flow(write(LOG, "log.csv"), write(hours, "hours.csv"), since="2025-01-01", as_of="2025-02-28")
     assert (found.operating_time, found.mtbf.estimate, found.mttr.estimate) == approx((600, 200, 14))
+
+
+def test_a_short_table_of_hours_is_not_turned_on_its_side(write):
+    log = write(LOG, "log.csv")
+    hours = "operating hours,month,unit\n310,2025-01,A\n140,2025-02,A\n100,2025-01,B\n50,2025-02,B\n"
+    assert flow(log, write(hours, "hours.csv"), since="2025-01-01", as_of="2025-02-28").operating_time == approx(600)
+    with pytest.raises(lifelaw.InputError, match="row 2, column 'operating hours'"):
+        flow(log, write("unit,month,operating hours\nA,2025-01,n/a\nA,2025-02,140\nB,2025-01,100\n", "hours.csv"))
 
 
 def test_meter_readings_beside_a_log_are_its_operating_time(write):
