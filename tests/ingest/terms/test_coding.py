@@ -102,3 +102,10 @@ def test_upkeep_may_be_named_in_a_column_of_actions_or_of_types(lifelaw_command,
     log = f"machine,part,date,{header}\n" + "".join(f"A,seal,2024-{day},{cells}\n" for day, cells in rows.items())
     records = lifelaw_command.json("check", write(log), "--layout", "replacements")["records"]
     assert [life["upper"] for life in records if life["lower"]] == [30]
+
+
+def test_remarks_that_take_most_failures_for_upkeep_are_named_with_the_remedy(lifelaw_command, write):
+    rows = "".join(f"A,seal,2024-0{month}-10,failure,checked\n" for month in range(1, 6))
+    log = write("machine,part,date,reason,Remarks\n" + rows)
+    refusal = lifelaw_command.refusal("check", log, "--layout", "replacements")
+    assert "'Remarks'" in refusal and "--column text=" in refusal

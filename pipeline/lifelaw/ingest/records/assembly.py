@@ -17,7 +17,7 @@ from lifelaw.ingest.dataset import Dataset
 from lifelaw.ingest.layouts.context import Context, factors_in
 from lifelaw.ingest.layouts.layout import Layout
 from lifelaw.ingest.layouts.registry import LAYOUTS, leading_layout
-from lifelaw.ingest.questions import quoted, refusal, roles_given
+from lifelaw.ingest.questions import Refusal, quoted, refusal, roles_given
 from lifelaw.ingest.records.details import factor_values, records_and_details
 from lifelaw.ingest.records.effects import refuse_unknown_columns, warn_of_idle_options, warn_of_selection
 from lifelaw.ingest.records.exports import successors
@@ -135,6 +135,8 @@ def _refuse_unusable(name: str, records: pd.DataFrame, context: Context) -> None
     audit, options = context.audit, context.options
     if audit.fatal or not options.skip_invalid or records.empty:
         audit.raise_faults()
+    if records.empty and (doubts := audit.decisive_questions()):
+        raise Refusal(audit.words.say(doubts[0].cause), doubts[0])
     if records.empty and (left_out := lives_left_out(context)):
         raise InputError(
             f"{', '.join(context.files[:3])}: {audit.words('reading.no_lives')} "

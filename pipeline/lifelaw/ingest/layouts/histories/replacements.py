@@ -102,6 +102,10 @@ def _renewing(table: ColumnReader, renews: np.ndarray, failed: Array) -> np.ndar
     renewing = renews & np.where(blank, by_text, ~codes["upkeep"])
     if count := int((renews & ~renewing).sum()):
         table.audit.note("renew_nothing", file=table.name, count=count)
+    listed = renews & ~blank & (failed == 1)
+    if 2 * (lost := int((listed & ~renewing).sum())) > listed.sum():
+        without_text, column = [roles_given(text="")], table.title("text")
+        table.audit.ask("failures_as_upkeep", "column", without_text, decisive=True, column=column, count=lost)
     return renewing
 
 
