@@ -130,6 +130,20 @@ def test_months_with_no_year_run_into_the_next(write):
     assert read(named, Options()).records.equals(read(dated, Options()).records)
 
 
+def test_months_with_no_year_may_have_the_newest_first(write):
+    dated = read(write("Month,Shipped,2023-12,2024-01\n2023-11,100,1,2\n2023-12,50,,3\n", "dated.csv"), Options())
+    for table in ("Month,Shipped,Jan,Dec\nNov,100,2,1\nDec,50,3,\n", "Month,Shipped,Dec,Jan\nDec,50,,3\nNov,100,1,2\n"):
+        assert read(write(table, "named.csv"), Options()).records.equals(dated.records)
+
+
+def test_readings_with_their_unit_leave_claims_claims_and_a_sale_is_never_a_failure(write):
+    sales = write("serial,produced,sold\nA,2024-01-05,2024-02-01\nB,2024-01-05,2024-02-11\n", "sales.csv")
+    claims = write("serial,failed on,reported,odometer\nA,2024-03-02,2024-03-09,1514 km\n", "claims.csv")
+    dataset = read([sales, claims], Options())
+    assert not dataset.repairable and dataset.details["usage"].dropna().tolist() == [1514]
+    assert (read([sales, claims], Options(repairable=True)).records["kind"] == "repair").sum() == 1
+
+
 def test_a_failure_in_the_year_of_installation_comes_after_it(write):
     # The 60 days before the failure are all equally likely.
     assert read(write("installed,failed_on\n2019,2019-03-02\n"), Options()).records["upper"].tolist() == [30]

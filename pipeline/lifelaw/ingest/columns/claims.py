@@ -69,7 +69,8 @@ def _with_meter(columns: list[Column], of_claims: bool) -> list[Column]:
 
 
 def _is_meter(column: Column) -> bool:
-    if column.profile.content not in ("number", "empty") or column.words.has("other_quantity"):
+    holds_readings = column.profile.content in ("number", "empty") or column.profile.holds_measures
+    if not holds_readings or column.words.has("other_quantity"):
         return False
     if claim_meaning(column.title) == "usage" or heading(column.title).unit in ("km", "thousand_km", "miles"):
         return True

@@ -18,7 +18,7 @@ from lifelaw.ingest.cells.lengths import worded_lengths
 from lifelaw.ingest.cells.numbers import RANGE, AmbiguousNumber, parse_numbers
 from lifelaw.ingest.cells.periods import YEAR, period_of
 from lifelaw.ingest.cells.senses import senses_of, status_word
-from lifelaw.ingest.cells.vocabulary import spellings
+from lifelaw.ingest.cells.vocabulary import meaning_of, spellings
 from lifelaw.lifetimes import Array
 
 Content = Literal["empty", "number", "date", "range", "text"]
@@ -30,6 +30,7 @@ _FEW_VALUES = 40  # more are no set of statuses or kinds
 _FEWEST_NUMBERED = 4  # shorter runs of 1, 2, 3 happen by chance
 _NUMBER = re.compile(r"[<>≥+−-]? ?(\d[\d\s'’.,]*|[.,]\d+)(e[+-]?\d+)? ?\+?|\d+(:\d\d){2}|inf", re.IGNORECASE)
 TOTALS = rf"^({spellings('total')}( {spellings('total_of')} .*|,.*)?[:.]?|{spellings('total_and_more')}([ :,].*)?)$"
+_MEASURE = re.compile(r"\d[\d\s.,]*(?P<unit>[^\W\d]+)\.?")
 _IDENTIFIER = re.compile(r"[^\W\d]+([_-][^\W\d]+)?[ _#№-]{0,2}\d[\w-]*")
 
 
@@ -145,6 +146,12 @@ class Profile:
     def holds_clock_times(self) -> bool:
         """A length of time may look the same, until one is far past 24 hours. A night shift may end at 25:30."""
         return self._mostly(CLOCK_TIME) and not any(re.match(r"([3-9]\d|\d{3,}):", text) for text in self.counts)
+
+    @property
+    def holds_measures(self) -> bool:
+        """Such as 1514 km."""
+        found = filter(None, map(_MEASURE.fullmatch, self._telling))
+        return 2 * sum(bool(meaning_of(measure["unit"], "units")) for measure in found) > len(self._telling)
 
     @cached_property
     def holds_worded_lengths(self) -> bool:

@@ -108,7 +108,7 @@ class StatusColumn:
         say(self._account, column=self.title, failed=self._shown(failed), working=self._shown(others))
         # Where failures are marked and all other cells are left empty, empty means working. So it does in a log
         # that often has no reason to give.
-        if self._of_work and np.mean(self.missing[self.codes]) > _OFTEN_BLANK:
+        if self._of_work and self.missing[self.codes].sum() > _OFTEN_BLANK * self.codes.size:
             return failed.astype(float)
         return np.where(self.missing & ~failed & others.any(), np.nan, failed)
 

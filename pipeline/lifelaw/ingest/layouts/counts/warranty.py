@@ -4,7 +4,7 @@ The periods, which are also the unit of age, are months, quarters or years.
 """
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
@@ -114,18 +114,26 @@ def _numbers(periods: Sequence[Period | None]) -> Array:
 
 
 def _through_the_years(shipped: Array, returned: Array, table: ColumnReader) -> tuple[Array, Array]:
-    """Months with no year follow one another down the rows of each group, and across the columns."""
-    named = np.concatenate([shipped, returned])
+    """Months with no year follow one another down the rows of each group, and across the columns; or the other way."""
+    groups = table.label("group", "all").codes
+    named = np.concatenate([*(shipped[own] for own in _in_order_of_time(shipped, groups)), returned])
     first = named[~np.isnan(named)][0] % 12
 
-    def onwards(months: Array) -> Array:
-        known, counted = ~np.isnan(months), months.copy()
-        counted[known] = first + np.cumsum(np.diff(months[known], prepend=first) % 12)
+    def onwards(months: Array, series: np.ndarray) -> Array:
+        counted = months.copy()
+        for own in _in_order_of_time(months, series):
+            counted[own] = first + np.cumsum(np.diff(months[own], prepend=first) % 12)
         return counted
 
     table.audit.note("no_years")
-    by_group = pd.Series(shipped).groupby(table.label("group", "all").codes)
-    return by_group.transform(lambda months: onwards(months.to_numpy())).to_numpy(), onwards(returned)
+    return onwards(shipped, groups), onwards(returned, np.zeros(returned.size))
+
+
+def _in_order_of_time(months: Array, series: np.ndarray) -> Iterator[np.ndarray]:
+    """For each series, the positions of its known months. One in which each precedes the last has the newest first."""
+    for name in pd.unique(series):
+        own = np.flatnonzero((series == name) & ~np.isnan(months))
+        yield own[::-1] if (np.diff(months[own]) % 12 == 11).all() else own
 
 
 def _month_of(days: Array) -> Array:

@@ -11,6 +11,7 @@ import numpy as np
 from lifelaw.ingest.cells.dates import DAY_SECONDS
 from lifelaw.ingest.cells.vocabulary import DAYS_IN, meaning_of
 from lifelaw.ingest.cells.words import age_unit_in
+from lifelaw.ingest.columns.claims import claim_meaning
 from lifelaw.ingest.columns.column import STATUS, Column, Evidence
 from lifelaw.ingest.columns.contents import follows, follows_soon, runs_with, varies_within
 from lifelaw.ingest.columns.joins import piece_of_date
@@ -68,6 +69,8 @@ def _is_the_day_of_another(column: Column, dates: Sequence[Column]) -> bool:
 
 def _is_of_rows(column: Column, unit: Column | None) -> bool:
     """Whether it may date what happens in a row, and not the machine."""
+    if claim_meaning(column.title) in ("sold", "produced"):
+        return False
     if column.concept not in ("installed", "last_seen"):
         return True
     if column.words.has("installed", "acquired", "removed", "seen", "last", "first"):
