@@ -142,3 +142,11 @@ def test_a_stray_cell_in_a_far_corner_is_refused(tmp_path, monkeypatch):
     monkeypatch.setattr(limits, "WORKBOOK_CELLS", 27 * 3 - 1)
     with pytest.raises(InputError, match="stray cells"):
         read(save_xlsx(tmp_path / "log.xlsx", {"A": [*AGES, {"AA": 1}]}), Options())
+
+
+def test_a_summary_is_not_read_in_place_of_the_log_that_it_sums_up(tmp_path):
+    stops = [["2025-04-19", ("Falha", "Almoço")[n % 2], f"14:0{n}:00", f"14:0{n}:30", 0.5] for n in range(9)]
+    stops = [["Data", "Motivo", "Início", "Fim", "Duração (min)"], *stops, ["TOTAL", None, None, None, 4.5]]
+    summary = [["Processo", "Tempo Total (min)"], ["a", 2.5], ["b", 1.5], ["c", 0.5]]
+    with pytest.raises(InputError, match="several sheets"):
+        read(save_xlsx(tmp_path / "line.xlsx", {"Paradas": stops, "Resumo": summary}), Options())

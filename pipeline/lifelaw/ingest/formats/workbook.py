@@ -12,6 +12,7 @@ from xml.etree.ElementTree import ParseError
 from lifelaw.ingest import limits
 from lifelaw.ingest.audit import Audit
 from lifelaw.ingest.cells.block import Cells, as_text
+from lifelaw.ingest.cells.dates import looks_like_date
 from lifelaw.ingest.cells.words import wording
 from lifelaw.ingest.formats.markup import Markup, column_number, markup_of
 from lifelaw.ingest.formats.old_workbook import markup_of_xls
@@ -24,7 +25,7 @@ if TYPE_CHECKING:
 
 _TIMES_LONGER = 20
 _CELL_ADDRESS = re.compile(rb'<(?:\w+:)?c r="([A-Z]+)(\d+)"[^>]*(?<!/)>')
-_TOP_ROWS = 2
+_TOP_ROWS, _ROWS_SOUGHT_FOR_DATES = 2, 30
 
 
 @dataclass(frozen=True)
@@ -136,6 +137,8 @@ def chosen(
     listed = {title: found for title, found in readable.items() if found.listed}
     likely = listed if any(not found.is_register for found in listed.values()) else readable
     likely = _without_summaries(likely, {sheet.member: sheet.height for sheet in sheets})
+    if len(likely) == 1 and not listed and _may_sum_up_a_log(next(iter(likely)), sheets):
+        raise _which_sheet(sheets, {}, name, audit.words.lang)
     if len(likely) == 1 or (len(likely) == 2 and sum(found.is_register for found in likely.values()) == 1):
         _tell_of_unread([sheet.member for sheet in sheets if sheet.member not in likely], readable, name, audit)
         return [sheet for sheet in sheets if sheet.member in likely]
@@ -169,6 +172,14 @@ def _without_summaries(likely: dict[str, SheetContent], heights: dict[str, int])
         if title == longest or found.is_register or _TIMES_LONGER * heights[title] > heights[longest]
     }
     return kept if sum(not found.is_register for found in kept.values()) == 1 else likely
+
+
+def _may_sum_up_a_log(title: str, sheets: list[Cells]) -> bool:
+    """Whether a longer sheet has dated rows of failures, though it could not be read as it stands."""
+    height = next(sheet.height for sheet in sheets if sheet.member == title)
+    longer = [sheet for sheet in sheets if sheet.height > height and _speaks_of_failures(sheet)]
+    rows = [row for sheet in longer for row in sheet.rows(range(min(sheet.height, _ROWS_SOUGHT_FOR_DATES)))]
+    return sum(any(map(looks_like_date, row)) for row in rows) > _TOP_ROWS  # a title may have a date too
 
 
 def _speaks_of_failures(sheet: Cells) -> bool:
