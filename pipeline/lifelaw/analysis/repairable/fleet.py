@@ -140,7 +140,7 @@ class Fleet:
             continues=self.units.duplicated("unit").to_numpy(),
         )
 
-    @property
+    @cached_property
     def in_service(self) -> Array:
         """Each row's count, or 0 if a dated log lost sight of the unit over a month before its end.
 
