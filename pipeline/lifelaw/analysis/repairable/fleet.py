@@ -206,16 +206,12 @@ class Fleet:
         """
         units, failures, (entry, _, count) = self.units, self.failures, self.watched
         # Each window's failures, which are in order, and then its end.
-        after = np.searchsorted(failures["position"], np.arange(len(units)), "right")
-        position, moment, weight, failed = (
-            np.insert(np.broadcast_to(of_failures, len(failures)), after, of_ends)
-            for of_failures, of_ends in (
-                (failures["position"], np.arange(len(units))),
-                (failures["start"], units["end"]),
-                (1.0, count),
-                (True, False),
-            )
-        )
+        windows = np.arange(len(units))
+        ends_at = np.searchsorted(failures["position"], windows, "right")
+        position = np.insert(failures["position"].to_numpy(), ends_at, windows)
+        moment = np.insert(failures["start"].to_numpy(), ends_at, units["end"])
+        failed = np.insert(np.ones(len(failures), dtype=bool), ends_at, False)
+        weight = np.where(failed, 1.0, count[position])
         operated, is_first = self._operated(position, moment), np.diff(position, prepend=-1) > 0
         gap = np.where(is_first, operated, np.diff(operated, prepend=0)).round(9)
         known = (gap > 0) & ~(is_first & (entry[position] != 0))
