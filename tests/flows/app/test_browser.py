@@ -236,6 +236,9 @@ def test_an_analysis_is_adjusted_and_saved_and_a_model_then_takes_its_law(visit,
     page.get_by_role("link", name="Calculators").click()
     page.get_by_role("link", name="A law's figures").click()
     page.get_by_label("Take the law from").select_option("exponential")
+    # The choice loads a new page, whose script keeps what is typed only once it has run.
+    expect(page.get_by_label("Failure rate")).to_be_visible()
+    page.wait_for_load_state()
     page.get_by_label("Failure rate").fill("0,004")
     page.reload()
     page.get_by_label("Failure rate").press("Enter")

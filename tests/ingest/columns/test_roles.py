@@ -72,10 +72,18 @@ def expected(name):
     return read(pd.DataFrame(TABLES[name]), options_of(name)).records
 
 
+def apart_from_costs(dataset):
+    """A log of repairs has a use for that one of the further columns."""
+    records = dataset.records.copy()
+    if "cost" in records:
+        assert records.pop("cost").sum() == EXTRAS["Repair cost"].sum()
+    return records
+
+
 @given(rewritten(known=True))
 def test_known_words_give_the_same_records(drawn):
     name, table, _ = drawn
-    assert read(table, options_of(name)).records.equals(expected(name))
+    assert apart_from_costs(read(table, options_of(name))).equals(expected(name))
 
 
 @settings(max_examples=20)
@@ -90,7 +98,7 @@ def test_unknown_words_give_the_same_records_or_are_named(drawn):
     else:
         missed = set(headers).intersection(dataset.reading.files[0].unused)
         named = [header for header in missed if any(header in warning for warning in dataset.warnings)]
-        assert dataset.records.equals(expected(name)) or named
+        assert apart_from_costs(dataset).equals(expected(name)) or named
         advice = dataset.advice
     for choice in (choice for each in advice for choice in each.choices):
         assert not {"LONGITUDE", "REPAIR COST"} & {
