@@ -87,7 +87,7 @@ def analyze_dataset(
     works, workers = steps.batched(samples), options.workers
     share = 1 / len(works)
     here = partial(steps.all_steps, options=options, progress=lambda done: progress(done * share))
-    if may_use_cores:
+    if may_use_cores and len(works) > 1:
         began = time.process_time()
         groups += here(works.pop(0))
         workers = parallel.workers_worth_starting(len(works), time.process_time() - began)

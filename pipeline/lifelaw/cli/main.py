@@ -17,7 +17,8 @@ from lifelaw.cli.flags import Commands
 from lifelaw.support.errors import InputError
 from lifelaw.support.translation import Translator
 
-_OBJECTS_BETWEEN_COLLECTIONS = 100_000
+# New objects are searched after so many are made; their survivors after so many such searches; and all after so many.
+_COLLECTION_THRESHOLDS = (100_000, 25, 4)
 # The arguments that take any number of words, and so may go on after an option.
 _LISTS = ("files", "params")
 
@@ -53,7 +54,7 @@ def main(argv: Sequence[str] | None = None, more_commands: Sequence[Callable[[Co
 
 def _collect_garbage_seldom() -> None:
     """The libraries make a million objects that live to the end. Searching them would take a sixth of a short run."""
-    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    gc.set_threshold(*_COLLECTION_THRESHOLDS)
     atexit.register(gc.freeze)
 
 

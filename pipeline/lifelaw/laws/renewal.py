@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterator
 from functools import cached_property
 
 import numpy as np
-from scipy import fft
 
 from lifelaw.lifetimes import Array
 
@@ -23,6 +22,8 @@ class RenewalProcess:
 
     def more_than(self) -> Iterator[Array]:
         """P(N(t) > k) for k = 0, 1, 2 and so on without end: F, F∗F, F∗F∗F."""
+        from scipy import fft
+
         size = fft.next_fast_len(2 * self.grid.size - 1)
         spectrum, chances = fft.rfft(self._rounded_life, size), self._failure
         while True:
