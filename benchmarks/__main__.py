@@ -33,7 +33,7 @@ def main() -> None:
             "buckets": lambda: work_orders.ten_million(folder),
             "log": lambda: commands.long_log(folder),
             "snapshots": lambda: snapshots.rows(scratch=folder),
-            "workers": lambda: commands.two_workers(folder),
+            "workers": lambda: commands.workers_unasked(folder),
         }
         parser = argparse.ArgumentParser(description=__doc__)
         parser.add_argument("parts", nargs="*", default=list(parts), help=", ".join(parts))

@@ -1,4 +1,4 @@
-"""Whole processes: beside the last release, a long log, and two workers."""
+"""Whole processes: beside the last release, a long log, and the workers."""
 
 import os
 import shutil
@@ -63,11 +63,11 @@ def memory(work: str, ours: Usage, other: str, theirs: Usage) -> Row:
     return Row(work, f"{ours.gigabytes:.2f} GB", f"{other}, {theirs.gigabytes:.2f} GB", ratio)
 
 
-def two_workers(folder: Path) -> Iterator[Row]:
+def workers_unasked(folder: Path) -> Iterator[Row]:
     """They are judged by the clock on the wall, so this needs two idle cores."""
     file = records.ages(folder / "many.csv", 1000, 20)
     one = analyze(file, "--by", "lot", "--workers", 1)
     result = (folder / "many" / "result.json").read_bytes()
-    two = analyze(file, "--by", "lot", "--workers", 2)
+    unasked = analyze(file, "--by", "lot")
     assert result == (folder / "many" / "result.json").read_bytes()
-    yield faster("1,000 groups of 20 on two workers (wall time)", two.wall, "one", one.wall)
+    yield faster("1,000 groups of 20, with the workers that start unasked (wall time)", unasked.wall, "none", one.wall)

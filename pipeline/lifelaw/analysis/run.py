@@ -88,9 +88,10 @@ def analyze_dataset(
     share = 1 / len(works)
     here = partial(steps.all_steps, options=options, progress=lambda done: progress(done * share))
     if may_use_cores and len(works) > 1:
-        began = time.process_time()
-        groups += here(works.pop(0))
-        workers = parallel.workers_worth_starting(len(works), time.process_time() - began)
+        began, first = time.process_time(), works.pop(0)
+        groups += here(first)
+        seconds_left = (time.process_time() - began) / first.effort * sum(work.effort for work in works)
+        workers = parallel.workers_worth_starting(len(works), seconds_left / len(works))
     with parallel.local_workers(max(min(workers, len(works)), 1)) as mapper:
         # Progress within a batch can be reported only from this process.
         for batch in mapper(here if mapper is map else partial(steps.all_steps, options=options), works):

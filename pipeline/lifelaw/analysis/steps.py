@@ -22,6 +22,8 @@ from lifelaw.result.repairable import Repairable
 
 # Batches never depend on the number of workers, so that no result does.
 _MOST_GROUPS, _MOST_ROWS = 50, 20_000
+# However small, a group takes about as long as this many more rows would, in the benchmark of work orders.
+_ROWS_LIKE_A_GROUP = 10_000
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,15 @@ class Work:
     sizes: Sequence[int] = ()
     subjects: Sequence[Subject] = ()
 
+    @property
+    def effort(self) -> int:
+        """In proportion to the time that it takes."""
+        return sum(_ROWS_LIKE_A_GROUP + _rows(sample) for sample in self.samples)
+
+
+def _rows(sample: Sample | Fleet) -> int:
+    return sample.lifetimes.count.size if isinstance(sample, Sample) else len(sample.outages)
+
 
 def batched(samples: Sequence[Sample | Fleet]) -> list[Work]:
     batches: list[list[Sample | Fleet]] = []
@@ -42,7 +53,7 @@ def batched(samples: Sequence[Sample | Fleet]) -> list[Work]:
             batches.append([])
             rows = 0
         batches[-1].append(sample)
-        rows += sample.lifetimes.count.size if isinstance(sample, Sample) else len(sample.outages)
+        rows += _rows(sample)
     return [Work(batch) for batch in batches]
 
 
