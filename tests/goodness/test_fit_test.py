@@ -7,8 +7,12 @@ from scipy import stats
 
 import lifelaw
 from lifelaw import Lifetimes
+from lifelaw.fitting.search import find_maximum
 from lifelaw.goodness.censoring import scheme_of
 from lifelaw.goodness.rounding import find_rounding
+from lifelaw.goodness.selection import select
+from lifelaw.laws import LAWS
+from lifelaw.result.lives import FitTest
 from tests.references import REFERENCE
 
 AGES = 50 * np.random.default_rng(8).weibull(1.7, 35)
@@ -105,3 +109,12 @@ def test_a_choice_needs_five_failures(failures, verdict):
 def test_the_largest_gap_is_kolmogorovs_distance():
     group = lifelaw.analyze(AGES, laws="weibull").groups[0]
     assert group.selection.largest_gap == approx(100 * group.fits[0].test.others["kolmogorov"])
+
+
+@pytest.mark.parametrize(("free_period", "chosen"), [(100, "weibull_3p"), (3, "weibull")])
+def test_a_composite_displaces_a_simple_law_that_stands_only_if_it_is_clearly_better(free_period, chosen):
+    lives = Lifetimes.from_ages(free_period + 50 * stats.weibull_min.ppf(np.arange(0.5, 100) / 100, 1.8))
+    fits = {name: find_maximum(lives, LAWS[name]) for name in ("weibull", "weibull_3p")}
+    assert fits["weibull_3p"].loglik > fits["weibull"].loglik
+    standing = dict.fromkeys(fits, FitTest(name="anderson_darling", p_value=0.5))
+    assert select(lives, fits, standing, 0.05).law == chosen
