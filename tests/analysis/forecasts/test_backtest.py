@@ -8,6 +8,7 @@ from scipy import stats
 
 import lifelaw
 from lifelaw.analysis.forecasts import weighing
+from lifelaw.analysis.forecasts.backtest import _scatter
 from lifelaw.report.pages.analysis import page_of
 from lifelaw_flows.pages.history import forecasts_figure
 from lifelaw_flows.storage.manifest import Summary
@@ -101,3 +102,8 @@ def test_a_step_that_nobody_foresaw_decides_nothing():
     shock = outcome(0, [0.2, *[0.002] * 5], 24.0)
     calm = [outcome(step, [10, *[20.0] * 5], 20.0) for step in range(1, 6)]
     assert weighing.weights_of(calm[-1].trial, 6, [shock, *calm])[0] < 0.05
+
+
+def test_the_scatter_of_a_count_has_the_mean_one_and_its_variance():
+    scatter = _scatter(0.04, 600)
+    assert (scatter.mean(), scatter.var()) == approx((1, 0.04), rel=0.01)
