@@ -35,14 +35,17 @@ def last_release(folder: Path) -> dict[str, str]:
 def beside_the_last_release(folder: Path) -> Iterator[Row]:
     release = last_release(folder)
     works = {
-        "100 lives to a report": (records.ages(folder / "lives.csv", 1, 100), (), 3),
-        "30,000-unit log in 40 groups": (records.fleet_log(folder / "fleet.csv"), ("--by", "model"), 1),
+        "100 lives to a report": (records.ages(folder / "lives.csv", 1, 100), (), 7),
+        "30,000-unit log in 40 groups": (records.fleet_log(folder / "fleet.csv"), ("--by", "model"), 2),
         "200 groups of 20 lives": (records.ages(folder / "lots.csv", 200, 20), ("--by", "lot"), 1),
     }
     for work, (file, flags, runs) in works.items():
-        ours = analyze(file, *flags, "--workers", 1, runs=runs)
-        theirs = analyze(file, *flags, runs=runs, environment=release)
-        yield longer(work, ours.cpu, "the last release", theirs.cpu)
+        # In turns, so that a slow spell of the machine falls on both.
+        ours, theirs = [], []
+        for _ in range(runs):
+            ours.append(analyze(file, *flags, "--workers", 1).cpu)
+            theirs.append(analyze(file, *flags, environment=release).cpu)
+        yield longer(work, min(ours), "the last release", min(theirs))
 
 
 def long_log(folder: Path) -> Iterator[Row]:
