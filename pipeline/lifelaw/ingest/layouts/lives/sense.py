@@ -100,9 +100,10 @@ def _goes_on_unheaded(age: Column, header: Header) -> bool:
     """As when a machine's successive failures fill its row."""
     beyond = header.columns[age.position + 1 : age.position + 3]
     unheaded = [column for column in beyond if not column.is_headed and column.profile.may_be_ages]
-    return (
-        age.is_headed and len(unheaded) == 2 and bool(np.nanmedian(unheaded[0].profile.values - age.profile.values) > 0)
-    )
+    if not (age.is_headed and len(unheaded) == 2):
+        return False
+    steps = unheaded[0].profile.values - age.profile.values
+    return bool(np.isfinite(steps).any() and np.nanmedian(steps) > 0)
 
 
 def _multiplies_named_units(count: Column, header: Header) -> bool:
